@@ -1,0 +1,1 @@
+"""The c2lut command, one module a subcommand."""

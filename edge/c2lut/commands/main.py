@@ -1,0 +1,80 @@
+"""The entry point: finds a subcommand, and turns errors and notices into single lines."""
+
+import importlib
+import sys
+import warnings
+from typing import TextIO
+
+import click
+
+from c2lut import __version__
+from c2lut.errors import Error, Notice
+
+# Listed here so that --help imports none of them. Each module holds a click command, `command`.
+SUBCOMMANDS = {
+    "demo": "Correct a simulated clip, and compare with the usual matrices.",
+    "correct": "Develop raw files into images or video.",
+    "stream": "Correct a camera live, and serve or record it.",
+    "calibrate": "Fit a model to your own camera and lamp.",
+    "models": "List the shipped models, or describe one.",
+    "doctor": "Check the install, the kernel and the camera.",
+    "profile": "Measure latency, stage by stage.",
+    "train": "Train a model from spectral curves or a tuning file.",
+    "evaluate": "Run an accuracy experiment, and write its report.",
+    "export": "Write a model as ONNX, TFLite or .cube.",
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(SUBCOMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in SUBCOMMANDS:
+            return None
+        return importlib.import_module(f"c2lut.commands.{cmd_name}").command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(SUBCOMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> object:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", Notice)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except click.UsageError as error:
+                where = error.ctx.command_path if error.ctx else "c2lut"
+                say(f"error: {error.format_message()} See `{where} --help`.")
+                ctx.exit(2)
+            except Error as error:
+                say(f"error: {error}")
+                ctx.exit(1)
+
+
+def say(message: str) -> None:
+    """Print one line on standard error. Names from users' files cannot steer the terminal."""
+    print(f"c2lut: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelt out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def _show_warning(
+    message: Warning | str,
+    category: type[Warning],
+    filename: str,
+    lineno: int,
+    file: TextIO | None = None,
+    line: str | None = None,
+) -> None:
+    say(f"warning: {message}")
+
+
+@click.group("c2lut", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="c2lut")
+def main() -> None:
+    """True colour from a Raspberry Pi camera under any light, in real time."""

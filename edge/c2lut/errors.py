@@ -1,0 +1,36 @@
+"""What c2lut raises and warns with."""
+
+import importlib
+import warnings
+from types import ModuleType
+
+
+class Error(Exception):
+    """Bad input or a missing part. The message is one line: the cause, then the remedy."""
+
+
+class MissingExtra(Error):
+    """An optional dependency is not installed."""
+
+    def __init__(self, purpose: str, module: str, extra: str) -> None:
+        super().__init__(
+            f"{purpose} needs {module}, which is not installed; "
+            f'in the c2lut checkout, run: pip install ".[{extra}]"'
+        )
+
+
+class Notice(UserWarning):
+    """The work goes on, but the result may not be what the user expects."""
+
+
+def notify(message: str) -> None:
+    """Warn with a Notice. The command prints it as one line."""
+    warnings.warn(message, Notice, stacklevel=3)
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional module, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise MissingExtra(purpose, error.name or module, extra) from error

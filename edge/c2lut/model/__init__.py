@@ -1,0 +1,1 @@
+"""Models: what turns a white point into a table, and the files that hold it."""

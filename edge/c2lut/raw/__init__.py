@@ -1,0 +1,1 @@
+"""Raw frames: their formats, their files and their lens shading."""

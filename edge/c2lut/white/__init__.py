@@ -1,0 +1,1 @@
+"""White points: given, estimated, and followed from scene to scene."""
