@@ -1,0 +1,59 @@
+"""Options that several subcommands share, so that they mean the same everywhere."""
+
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from c2lut.white.estimate import METHODS
+from c2lut.white.request import FORMS
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Size(click.ParamType):
+    """WxH in pixels, as a (width, height) tuple."""
+
+    name = "WxH"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[int, int]:
+        if isinstance(value, tuple):
+            return value
+        match = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*", value)
+        if match is None:
+            self.fail(f"{value!r} is not WIDTHxHEIGHT, such as 1920x1080.", param, ctx)
+        return int(match[1]), int(match[2])
+
+
+model = click.option(
+    "--model", "-m", help="A shipped model, or an .npz, .onnx or .tflite file. Default: by sensor."
+)
+white = click.option("--white", "-w", help=f"The white point: {FORMS}.")
+estimator = click.option(
+    "--estimator", type=click.Choice(list(METHODS)), help="How an automatic white is found."
+)
+backend = click.option(
+    "--backend",
+    type=click.Choice(["auto", "native", "opencv"]),
+    default="auto",
+    help="The compiled kernel, or OpenCV and NumPy. Default: the kernel, if it is built.",
+)
+threads = click.option("--threads", type=click.IntRange(min=1), help="Default: one for each core.")
+interpolation = click.option(
+    "--interpolation",
+    type=click.Choice(["tetrahedral", "trilinear"]),
+    default="tetrahedral",
+    help="How the table is read between nodes. Default: tetrahedral.",
+)
+half = click.option("--half", is_flag=True, help="Half size, by 2x2 binning.")
+look = click.option("--look", metavar="FILE.cube", help="A creative LUT to fold into the table.")
+
+
+def correction(function: Function) -> Function:
+    """All of the above: model, white, estimator, backend, threads, interpolation, half, look."""
+    for option in (look, half, interpolation, threads, backend, estimator, white, model):
+        function = option(function)
+    return function

@@ -1,0 +1,163 @@
+"""Raw frames in, corrected pictures out."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from c2lut.config import suggest
+from c2lut.errors import Error
+from c2lut.files import PathLike
+from c2lut.lut.table import Lut
+from c2lut.model.catalog import load_model
+from c2lut.model.model import Model
+from c2lut.pipeline import Pipeline
+from c2lut.raw.frame import RawFrame, checked_shading
+from c2lut.raw.orientation import upright, upright_yuv420
+from c2lut.white.control import Status, WhiteControl
+from c2lut.white.estimate import METHODS
+from c2lut.white.point import White
+from c2lut.white.request import parse_white
+
+
+class Corrector:
+    """Corrects the frames of one camera, and builds a new table only when the light changes.
+
+    `white` is a camera RGB triple, or "auto", "as-shot", "gains:RED,BLUE", "5600K" or
+    "rect:X,Y,W,H". `output` is "srgb" (uint8), "srgb_bgr", "srgb16", "yuv420", or the float32
+    "linear" or "xyz". `shading` is "auto" (the model's flat field, else the frame's own grid),
+    None, or a grid of gains. With `background=False` a stream's white point is followed on the
+    calling thread, so that a recorded clip comes out the same every time.
+
+    Give it frames from one thread. The white may be set, locked and read from any.
+    """
+
+    def __init__(
+        self,
+        model: Model | PathLike,
+        white: str | ArrayLike = "auto",
+        output: str = "srgb",
+        backend: str = "auto",
+        threads: int | None = None,
+        *,
+        interpolation: str = "tetrahedral",
+        half: bool = False,
+        demosaic: str = "bilinear",
+        shading: str | np.ndarray | None = "auto",
+        look: Lut | None = None,
+        estimator: str | None = None,
+        background: bool = True,
+    ) -> None:
+        self.model = model if isinstance(model, Model) else load_model(model)
+        _check_choice("demosaic", demosaic, ("bilinear", "best"))
+        if estimator is not None:
+            _check_choice("estimator", estimator, METHODS)
+        if threads is not None and (not isinstance(threads, int | np.integer) or threads < 1):
+            raise Error(f"threads is a positive whole number or None, not {threads!r}")
+        self._output, self._threads, self._half, self._demosaic = output, threads, half, demosaic
+
+        self._own_shading = False
+        if isinstance(shading, str):
+            _check_choice("shading", shading, ("auto",))
+            shading = self.model.extras.get("shading/gains_rgb")
+            self._own_shading = shading is None
+        self._shading = None if shading is None else checked_shading(shading)
+
+        make = partial(
+            Pipeline, output=output, interpolation=interpolation, backend=backend, look=look
+        )
+        # Bad options fail here rather than on the first frame.
+        self._backend = make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1.0, 1.0, 1.0)).backend
+        chosen = self.model
+        self._control = WhiteControl(
+            chosen,
+            lambda white: make(chosen.table(white), chosen.gamma, chosen.limit_white(white)),
+            estimator,
+            background,
+        )
+        self.white = white
+
+    @property
+    def white(self) -> White | None:
+        """The white point in use, with its largest channel at 1. None until there is one."""
+        return self._control.status.white
+
+    @white.setter
+    def white(self, value: str | ArrayLike) -> None:
+        self._control.ask(parse_white(value, self.model))
+
+    @property
+    def status(self) -> Status:
+        """The white point's mode, confidence and warning, and what its tables cost."""
+        return self._control.status
+
+    @property
+    def backend(self) -> str:
+        """The back end in use: "native" or "opencv"."""
+        return self._backend
+
+    def lock(self) -> None:
+        """Hold the present white point until `unlock`."""
+        self._control.lock()
+
+    def unlock(self) -> None:
+        """Follow the light again."""
+        self._control.unlock()
+
+    def process(self, frame: RawFrame, out: np.ndarray | None = None) -> np.ndarray:
+        """Develop a raw frame into an upright picture. The frame's memory is free on return."""
+        if not isinstance(frame, RawFrame):
+            raise Error(
+                f"process takes a RawFrame, not {type(frame).__name__}; "
+                "use read_raw for a file, or apply for linear RGB"
+            )
+        if not self._own_shading and frame.shading is not self._shading:
+            frame = replace(frame, shading=self._shading)
+        develop = partial(
+            self._control.table_for(frame).process,
+            threads=self._threads,
+            half=self._half,
+            demosaic=self._demosaic,
+        )
+        if frame.orientation == 1:
+            return develop(frame, out)
+        turn = upright_yuv420 if self._output == "yuv420" else upright
+        return _deliver(turn(develop(frame), frame.orientation), out)
+
+    def apply(self, rgb: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+        """Correct (H, W, 3) linear camera RGB: float32 in 0..1, or uint16."""
+        is_image = isinstance(rgb, np.ndarray) and rgb.ndim == 3 and rgb.shape[2] == 3
+        if not is_image or not rgb.size or rgb.dtype.kind not in "uf":
+            found = (
+                f"{rgb.shape} {rgb.dtype}" if isinstance(rgb, np.ndarray) else type(rgb).__name__
+            )
+            raise Error(f"apply takes an (H, W, 3) float32 or uint16 array, not {found}")
+        return self._control.table_for(rgb).apply(rgb, out, threads=self._threads)
+
+    def close(self) -> None:
+        """Stop the background thread now, rather than when the corrector is collected."""
+        self._control.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def _check_choice(name: str, value: str, choices: Iterable[str]) -> None:
+    if value not in choices:
+        raise Error(f"unknown {name} {value!r}; {suggest(str(value), choices)}")
+
+
+def _deliver(image: np.ndarray, out: np.ndarray | None) -> np.ndarray:
+    if out is None:
+        return np.ascontiguousarray(image)
+    fits = isinstance(out, np.ndarray) and (out.shape, out.dtype) == (image.shape, image.dtype)
+    if not fits or not out.flags.writeable:
+        raise Error(f"out must be a writable {image.shape} {image.dtype} array")
+    out[...] = image
+    return out

@@ -1,0 +1,92 @@
+"""Linear camera RGB from a raw frame, for measuring rather than viewing."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from c2lut.raw.formats import LINEAR_RGB
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.unpack import unpack
+
+THUMBNAIL_SIZE = (64, 48)
+
+# Sensors leave their straight line a little before the top code.
+_CLIP_SHARE = 0.98
+
+
+def camera_rgb(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Half-size float32 RGB, one pixel for each 2x2 block, and a mask of the clipped ones.
+
+    Black is 0 and the sensor clips at 1, before shading. Noise below black is kept, so that
+    means stay unbiased. Digital gain and orientation are not applied.
+    """
+    width, height = frame.size[0] // 2, frame.size[1] // 2
+    samples, order = (
+        unpack(frame.rows[: 2 * height], frame.layout, frame.size[0]),
+        frame.layout.order,
+    )
+    sites = [(row, column) for row in (0, 1) for column in (0, 1)]
+    if order == "RGB":
+        pixels = samples.reshape(2 * height, -1, 3)
+        planes = [
+            (pixels[r::2, c : 2 * width : 2, k], (0, 1, 3)[k]) for r, c in sites for k in range(3)
+        ]
+    else:
+        # The site across the row from red is Gr, and the one across the column is Gb.
+        red = order.index("R")
+        planes = [(samples[r::2, c : 2 * width : 2], (2 * r + c) ^ red) for r, c in sites]
+    channels = np.zeros((3, height, width), np.float32)
+    clipped = np.zeros((height, width), bool)
+    blacks, counts = frame.black_levels, np.bincount([(0, 1, 1, 2)[site] for _, site in planes])
+    for plane, site in planes:
+        channel, span = (0, 1, 1, 2)[site], frame.clip_level - blacks[site]
+        level = plane.astype(np.float32) - np.float32(blacks[site])
+        clipped |= level >= _CLIP_SHARE * span
+        channels[channel] += level * np.float32(1 / (span * counts[channel]))
+    rgb = cv2.merge(list(channels))
+    if frame.shading is not None:
+        rgb *= cv2.resize(frame.shading, (width, height), interpolation=cv2.INTER_LINEAR)
+    return rgb, clipped
+
+
+def sample_rows(frame: RawFrame, top: int = 0, bottom: int | None = None) -> RawFrame:
+    """A copy of evenly spread row pairs: cheap, and it outlives the camera's buffer."""
+    pairs = _spread(top // 2, min(-(-(bottom or frame.size[1]) // 2), frame.size[1] // 2))
+    shading = frame.shading
+    if shading is not None:
+        place = ((2 * pairs + 1) / frame.size[1] * len(shading) - 0.5).clip(0, len(shading) - 1)
+        above, share = place.astype(int), (place % 1)[:, None, None]
+        below = np.minimum(above + 1, len(shading) - 1)
+        shading = shading[above] + share * (shading[below] - shading[above])
+    rows = (2 * pairs[:, None] + (0, 1)).ravel()
+    size = (frame.size[0], len(rows))
+    return replace(frame, data=frame.data[rows], size=size, shading=shading)
+
+
+def sample_image(rgb: np.ndarray) -> RawFrame:
+    """The same for an (H, W, 3) linear image: float in 0..1, or integers at full scale."""
+    picked = rgb[np.repeat(_spread(0, len(rgb)), 2)]
+    if picked.shape[1] < 2 * THUMBNAIL_SIZE[0]:
+        picked = np.repeat(picked, 2, axis=1)
+    top = np.iinfo(rgb.dtype).max if rgb.dtype.kind == "u" else 1
+    codes = (np.nan_to_num(picked.astype(np.float32)).clip(0, top) * (65535 / top) + 0.5).astype(
+        "u2"
+    )
+    return RawFrame(codes.reshape(len(codes), -1), LINEAR_RGB)
+
+
+def thumbnail(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
+    """At most 64x48 of linear camera RGB, and a mask of the cells with nothing clipped."""
+    rgb, clipped = camera_rgb(
+        frame if frame.size[1] <= 2 * THUMBNAIL_SIZE[1] else sample_rows(frame)
+    )
+    size = (min(THUMBNAIL_SIZE[0], rgb.shape[1]), len(rgb))
+    clipped_share = cv2.resize(clipped.astype(np.float32), size, interpolation=cv2.INTER_AREA)
+    return np.maximum(cv2.resize(rgb, size, interpolation=cv2.INTER_AREA), 0), clipped_share == 0
+
+
+def _spread(start: int, stop: int) -> np.ndarray:
+    start = min(start, stop - 1)
+    count = min(stop - start, THUMBNAIL_SIZE[1])
+    return start + (2 * np.arange(count) + 1) * (stop - start) // (2 * count)

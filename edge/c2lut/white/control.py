@@ -1,0 +1,197 @@
+"""Keeping a table ready for the present white point, beside the frame path."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from c2lut.difference import angle_degrees
+from c2lut.errors import Error, notify
+from c2lut.model.model import Model
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.thumbnail import sample_image, sample_rows, thumbnail
+from c2lut.white.estimate import estimate
+from c2lut.white.point import White, normalise
+from c2lut.white.region import region_white
+from c2lut.white.request import Request
+from c2lut.white.scene import SceneTracker
+
+Baked = TypeVar("Baked")
+
+_LOOK_SECONDS = 0.09  # between looks at a steady scene
+_AS_SHOT_DEGREES = 0.3  # a camera's own gains jitter by less than this
+
+
+@dataclass(frozen=True)
+class Status:
+    """What the white point is doing."""
+
+    mode: str  # "auto", "as-shot", "fixed", "locked", or "rect" until a frame is measured
+    white: White | None  # None until there is one
+    confidence: float | None  # 0 to 1 for an estimate, None for a white that was given
+    warning: str | None
+    tables_built: int
+    estimate_ms: float | None  # the latest look at the scene
+    table_ms: float | None  # the latest table, from white point to kernel-ready
+
+
+class WhiteControl(Generic[Baked]):
+    """Follows a request from frame to frame. `bake` turns a white point into a ready table.
+
+    The table is replaced by one assignment, so a frame sees the old one or the new one.
+    """
+
+    def __init__(
+        self, model: Model, bake: Callable[[White], Baked], method: str | None, background: bool
+    ) -> None:
+        self._model, self._bake, self._method, self._background = model, bake, method, background
+        self._lock = threading.RLock()  # held to change state, and never by a stream's frames
+        self._request = self._following = Request("auto")
+        self._scene: tuple[White, Baked] | None = None
+        self._tracker: SceneTracker | None = None
+        self._worker: ThreadPoolExecutor | None = None
+        self._job: Future[None] | None = None
+        self._looked_at = -np.inf
+        self._confidence: float | None = None
+        self._warning: str | None = None
+        self._tables_built = 0
+        self._estimate_ms: float | None = None
+        self._table_ms: float | None = None
+
+    @property
+    def status(self) -> Status:
+        return Status(
+            self._request.mode,
+            self._scene[0] if self._scene else None,
+            self._confidence,
+            self._warning,
+            self._tables_built,
+            self._estimate_ms,
+            self._table_ms,
+        )
+
+    def ask(self, request: Request) -> None:
+        """Take a new request. A given white is ready when this returns."""
+        with self._lock:
+            if request.white is not None:
+                self._use(request.white, None)
+            if request.mode in ("auto", "as-shot"):
+                self._following, self._tracker, self._looked_at = request, None, -np.inf
+            self._request = request
+
+    def lock(self) -> None:
+        """Hold the present white, or the first one if no frame has come yet."""
+        with self._lock:
+            if self._request.mode in ("auto", "as-shot"):
+                self._request = Request("locked")
+
+    def unlock(self) -> None:
+        """Follow the light again."""
+        with self._lock:
+            if self._request.mode not in ("auto", "as-shot"):
+                self.ask(self._following)
+
+    def close(self) -> None:
+        """Stop the background thread. A later frame starts a new one."""
+        worker, self._worker = self._worker, None
+        if worker is not None:
+            worker.shutdown()
+
+    def table_for(self, image: RawFrame | np.ndarray) -> Baked:
+        """The table for this frame. A stream waits only for its very first one."""
+        stamp_ns = image.timestamp_ns if isinstance(image, RawFrame) else None
+        seconds = None if stamp_ns is None else stamp_ns / 1e9
+        if self._job is not None and self._job.done():
+            job, self._job = self._job, None
+            job.result()
+        beside = self._background and seconds is not None and self._scene is not None
+        if not (beside and self._job):
+            request = self._request
+            work = self._plan(request, image, seconds)
+            if work is not None and beside:
+                self._worker = self._worker or ThreadPoolExecutor(1, "c2lut-white")
+                self._job = self._worker.submit(self._run, request, work)
+            elif work is not None:
+                self._run(request, work)
+        assert self._scene is not None
+        return self._scene[1]
+
+    def _plan(
+        self, request: Request, image: RawFrame | np.ndarray, seconds: float | None
+    ) -> Callable[[], None] | None:
+        """Take what is needed from the frame now, and return the slow part as a job."""
+        if request.rect is not None:
+            try:
+                return partial(self.ask, Request("fixed", region_white(image, request.rect)))
+            except Error as error:
+                if seconds is None or self._scene is None:
+                    raise
+                return partial(self._refuse_rect, str(error))
+        if request.mode in ("fixed", "locked") and self._scene is not None:
+            return None
+        note = None
+        if self._following.mode == "as-shot":
+            if isinstance(image, RawFrame) and image.as_shot_white is not None:
+                white = normalise(image.as_shot_white)
+                steady = (
+                    self._scene is not None and seconds is not None and self._confidence is None
+                )
+                if (
+                    steady
+                    and self._scene
+                    and angle_degrees(white, self._scene[0]) < _AS_SHOT_DEGREES
+                ):
+                    return None
+                return partial(self._use, white, None)
+            note = "the frame has no usable as-shot white point, so it is estimated"
+        if seconds is not None:
+            resting = self._tracker is not None and not self._tracker.unsettled
+            if resting and self._scene and 0 <= seconds - self._looked_at < _LOOK_SECONDS:
+                return None
+            self._looked_at = seconds
+        sample = sample_rows(image) if isinstance(image, RawFrame) else sample_image(image)
+        return partial(self._look, sample, seconds, note)
+
+    def _run(self, request: Request, work: Callable[[], None]) -> None:
+        with self._lock:
+            # Whatever was asked for since this job was planned wins over it.
+            if request is self._request or self._scene is None:
+                work()
+
+    def _look(self, sample: RawFrame, seconds: float | None, note: str | None) -> None:
+        start = time.perf_counter()
+        if self._tracker is None:
+            self._tracker = SceneTracker(
+                lambda rgb, valid: estimate(rgb, self._model, self._method, valid),
+                self._scene[0] if self._scene else self._daylight(),
+            )
+        white = self._tracker.observe(*thumbnail(sample), seconds)
+        self._estimate_ms = 1e3 * (time.perf_counter() - start)
+        self._use(white, self._tracker.confidence, note)
+
+    def _use(self, white: White, confidence: float | None, note: str | None = None) -> None:
+        if self._scene is None or white != self._scene[0]:
+            start = time.perf_counter()
+            self._scene = (white, self._bake(white))
+            self._table_ms = 1e3 * (time.perf_counter() - start)
+            self._tables_built += 1
+        self._confidence = confidence
+        self._warn(self._model.light_warning(white) or note)
+
+    def _refuse_rect(self, reason: str) -> None:
+        # A bad tap must not end a stream, nor move its white.
+        self._request = Request("locked")
+        self._warn(reason)
+
+    def _warn(self, warning: str | None) -> None:
+        earlier, self._warning = self._warning, warning
+        if warning and warning != earlier:
+            notify(warning)
+
+    def _daylight(self) -> White:
+        return self._model.locus.white_at(5000) if self._model.locus else (1.0, 1.0, 1.0)
