@@ -1,0 +1,1 @@
+"""Where corrected pictures go: image files, JPEG, H.264 and pipes."""

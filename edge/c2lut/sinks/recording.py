@@ -1,0 +1,57 @@
+"""A file that is cut back to its last whole piece when the disk fills."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+
+class RecordingFile:
+    """What a muxer writes to. It is unbuffered, so a killed process leaves all that was muxed.
+
+    A failed write is held until `commit`, because PyAV cannot always carry an exception out
+    through FFmpeg.
+    """
+
+    def __init__(self, path: Path) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._file = path.open("wb", buffering=0)
+        self._whole_bytes = 0
+        self._failure: OSError | None = None
+
+    def write(self, data: bytes) -> int:
+        rest = memoryview(data)
+        while rest and self._failure is None:
+            try:
+                rest = rest[self._file.write(rest) :]
+            except OSError as error:
+                self._failure = error
+        return len(data)
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        return self._file.seek(offset, whence)
+
+    def tell(self) -> int:
+        return self._file.tell()
+
+    def commit(self) -> None:
+        """Mark what has been written as playable, or drop the torn piece and raise."""
+        if self._failure is None:
+            self._whole_bytes = os.fstat(self._file.fileno()).st_size
+            return
+        with suppress(OSError):
+            self._file.truncate(self._whole_bytes)
+        raise self._failure
+
+    def finish(self) -> None:
+        with suppress(OSError):  # a device cannot be synchronised
+            os.fsync(self._file.fileno())
+        self._file.close()
+
+
+def unused_name(path: Path) -> Path:
+    """`path`, or else the first of name-2, name-3 and so on that would overwrite nothing."""
+    candidate, number = path, 1
+    while os.path.lexists(candidate):
+        number += 1
+        candidate = path.with_stem(f"{path.stem}-{number}")
+    return candidate
