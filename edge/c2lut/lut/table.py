@@ -1,0 +1,119 @@
+"""A 3D lookup table on an even grid, such as a .cube file holds."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from c2lut import native
+from c2lut.errors import Error
+from c2lut.lut import checks, strips
+from c2lut.lut.gather import GatherTable
+
+
+class Lut:
+    """An (N, N, N, 3) table, indexed [r, g, b], whose corners are `domain_min` and `domain_max`.
+
+    It keeps its own copy of the table, never changes, and may be used from many threads at once.
+    """
+
+    def __init__(
+        self, table: ArrayLike, domain_min: ArrayLike = 0.0, domain_max: ArrayLike = 1.0
+    ) -> None:
+        self._table = checks.checked_table(table)
+        self._low, self._high = _checked_domain(domain_min, domain_max)
+        self._scale = (1 / (self._high - self._low)).astype(np.float32)
+        self._unit_domain = bool((self._low == 0).all() and (self._high == 1).all())
+
+    @property
+    def table(self) -> np.ndarray:
+        """The nodes, as read-only float32."""
+        return self._table
+
+    @property
+    def size(self) -> int:
+        """The number of points along each axis."""
+        return len(self._table)
+
+    @property
+    def domain_min(self) -> tuple[float, ...]:
+        return tuple(self._low.tolist())
+
+    @property
+    def domain_max(self) -> tuple[float, ...]:
+        return tuple(self._high.tolist())
+
+    def __repr__(self) -> str:
+        return f"<Lut of {self.size} points, from {self.domain_min} to {self.domain_max}>"
+
+    def apply(
+        self,
+        rgb: np.ndarray,
+        dtype: DTypeLike | None = None,
+        threads: int | None = None,
+        *,
+        out: np.ndarray | None = None,
+        interpolation: str = "tetrahedral",
+        backend: str = "auto",
+    ) -> np.ndarray:
+        """Look up an (H, W, 3) image, or any (..., 3) array of colours.
+
+        Integers have 1 at their full scale, in and out. Input beyond the domain takes the
+        nearest edge, and NaN the lower one. Float results are not clipped. The result's type is
+        `dtype`, else that of `out`, else the input's.
+        """
+        checks.check_colours(rgb)
+        checks.check_choice("interpolation", interpolation, checks.INTERPOLATIONS)
+        if dtype is None and isinstance(out, np.ndarray):
+            dtype = out.dtype
+        elif dtype is None:
+            dtype = np.float32 if rgb.dtype.kind == "f" else rgb.dtype.newbyteorder("=")
+        result = checks.checked_out(out, rgb.shape, checks.checked_type(dtype), rgb)
+        apply = self._apply_native if native.choose(backend) == "native" else self._apply_opencv
+        count = checks.thread_count(threads)
+        if rgb.size:
+            for source, target in zip(*map(checks.as_images, (rgb, result)), strict=True):
+                apply(source, target, interpolation, count)
+        return result
+
+    @cached_property
+    def _gather(self) -> GatherTable:
+        return GatherTable(self._table)
+
+    def _apply_native(
+        self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int
+    ) -> None:
+        raise NotImplementedError
+
+    def _apply_opencv(
+        self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int
+    ) -> None:
+        table = self._gather
+        in_codes = self._unit_domain and interpolation == "tetrahedral" and out.itemsize == 1
+        in_codes = in_codes and rgb.dtype.kind == "u" and rgb.dtype.isnative
+
+        def work(piece: tuple[slice, slice]) -> None:
+            if in_codes:
+                strips.store(table.lookup_codes(rgb[piece]), out[piece])
+                return
+            planes = strips.to_planes(rgb[piece]).reshape(3, -1)
+            if not self._unit_domain:
+                with np.errstate(over="ignore", invalid="ignore"):
+                    planes -= self._low.astype(np.float32)[:, None]
+                    planes *= self._scale[:, None]
+            strips.store(table.lookup(strips.clamp(planes), interpolation), out[piece])
+
+        strips.run(work, strips.pieces(*rgb.shape[:2]), threads)
+
+
+def _checked_domain(domain_min: ArrayLike, domain_max: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    try:
+        low, high = (np.full(3, np.asarray(end, np.float64)) for end in (domain_min, domain_max))
+    except (TypeError, ValueError):
+        raise Error("domain_min and domain_max are one number or three (R, G, B)") from None
+    if not (np.abs([low, high]).max() < 1e30 and (high - low).min() > 1e-30):
+        raise Error(
+            f"the domain must be finite and rise on every axis, not {low.tolist()} "
+            f"to {high.tolist()}"
+        )
+    return low, high

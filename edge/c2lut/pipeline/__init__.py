@@ -1,0 +1,6 @@
+"""From raw samples to a finished picture, through one scene's table."""
+
+from c2lut.pipeline.outputs import OUTPUTS
+from c2lut.pipeline.pipeline import DEMOSAICS, Pipeline
+
+__all__ = ["DEMOSAICS", "OUTPUTS", "Pipeline"]

@@ -1,0 +1,150 @@
+"""The back end that needs no compiler: NumPy and OpenCV, a strip at a time."""
+
+from collections.abc import Callable
+from functools import cache
+
+import cv2
+import numpy as np
+
+from c2lut import srgb
+from c2lut.lut import strips
+from c2lut.lut.gather import GatherTable
+from c2lut.pipeline.demosaic import MARGINS, demosaic
+from c2lut.pipeline.highlights import KNEE, fit_cube, protect
+from c2lut.pipeline.outputs import RGB_TO_YCBCR, yuv_planes
+from c2lut.pipeline.scene import Scene
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.unpack import unpack
+
+# A strip rereads its margins, so it is never thin.
+_LEAST_ROWS = 16
+_BLOCK = np.ones((3, 3), np.uint8)
+_YCBCR = np.column_stack([RGB_TO_YCBCR, (0, 128, 128)]).astype(np.float32)
+
+
+class OpenCvBackend:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._table = GatherTable(*scene.baked())
+
+    def process(self, frame: RawFrame, out: np.ndarray, method: str, threads: int) -> None:
+        read = _linear_rows if frame.layout.order == "RGB" else _mosaic_rows
+        grid, scale = self._scene.gain_grid(frame), 2 if method == "half" else 1
+
+        def balanced(top: int, bottom: int) -> np.ndarray:
+            return read(frame, grid, top * scale, bottom * scale, method)
+
+        self._run(balanced, out, threads)
+
+    def apply(self, rgb: np.ndarray, out: np.ndarray, threads: int) -> None:
+        gains = np.moveaxis(self._scene.gain_grid(None), 2, 0)
+
+        def balanced(top: int, bottom: int) -> np.ndarray:
+            return _balance_planes(strips.clamp(strips.to_planes(rgb[top:bottom])), gains)
+
+        self._run(balanced, out, threads)
+
+    def _run(
+        self, balanced: Callable[[int, int], np.ndarray], out: np.ndarray, threads: int
+    ) -> None:
+        yuv = yuv_planes(out) if self._scene.output == "yuv420" else None
+        height, width = (yuv[0] if yuv else out).shape[:2]
+        rows = max(strips.STRIP_PIXELS // width & ~1, _LEAST_ROWS)
+
+        def work(top: int) -> None:
+            bottom = min(top + rows, height)
+            planes = balanced(top, bottom)[..., :width]
+            target = np.empty((bottom - top, width, 3), np.uint8) if yuv else out[top:bottom]
+            for piece in strips.pieces(bottom - top, width):
+                self._colour(planes[(..., *piece)].reshape(3, -1), target[piece])
+            if yuv:
+                _store_yuv(target, top, *yuv)
+
+        strips.run(work, range(0, height, rows), threads)
+
+    def _colour(self, planes: np.ndarray, out: np.ndarray) -> None:
+        inside, excess = fit_cube(planes, axis=0) if planes.max() > 1 else (planes.clip(0, 1), None)
+        rgbx = self._table.lookup(inside, self._scene.interpolation)
+        if out.dtype == np.uint8:
+            np.clip(rgbx, 0, 1, out=rgbx)
+            rgbx *= 65535
+            levels = cv2.cvtColor(rgbx[None], cv2.COLOR_RGBA2RGB).astype(np.intp)
+            out[...] = _encoding().take(levels, mode="wrap").reshape(out.shape)
+            return
+        if out.dtype == np.uint16:
+            rgbx = srgb.encode(rgbx)
+        elif excess is not None:
+            rgbx *= excess.T
+        strips.store(rgbx, out)
+
+
+def _mosaic_rows(
+    frame: RawFrame, grid: np.ndarray, top: int, bottom: int, method: str
+) -> np.ndarray:
+    (width, height), margin = frame.size, MARGINS[method]
+    rows = _mirrored(np.arange(top - margin - 1, bottom + margin + 1), height)
+    samples = unpack(frame.rows[rows], frame.layout, width)
+    gains = _gain_planes(grid, rows, frame.size)
+    level, balanced = samples.astype(np.float32), np.empty(samples.shape, np.float32)
+    for site in range(4):
+        at = np.s_[(site // 2 - margin - 1) % 2 :: 2, site % 2 :: 2]
+        colour = site ^ frame.layout.order.index("R")  # R, Gr, Gb, B
+        black, gain = frame.black_levels[colour], gains[(colour + 1) // 2]
+        level[at] = (level[at] - black) / (frame.clip_level - black)
+        balanced[at] = level[at] * (gain if gain.size == 1 else gain[at])
+    if level.max() > KNEE:
+        balanced = protect(balanced, cv2.dilate(level, _BLOCK), gains[3])
+    mosaic = cv2.copyMakeBorder(balanced[1:-1], 0, 0, margin, margin, cv2.BORDER_REFLECT_101)
+    return demosaic(mosaic, frame.layout.order, method)
+
+
+def _linear_rows(
+    frame: RawFrame, grid: np.ndarray, top: int, bottom: int, method: str
+) -> np.ndarray:
+    width = frame.size[0]
+    samples = unpack(frame.rows[top:bottom], frame.layout, width).reshape(-1, width, 3)
+    black = np.array(frame.black_levels, np.float32)[[0, 1, 3], None, None]
+    level = (np.moveaxis(samples, 2, 0) - black) / (frame.clip_level - black)
+    planes = _balance_planes(level, _gain_planes(grid, np.arange(top, bottom), frame.size))
+    if method != "half":
+        return planes
+    pairs = planes[:, ::2] + planes[:, 1::2]
+    return (pairs[..., : width - 1 : 2] + pairs[..., 1::2]) * 0.25
+
+
+def _balance_planes(level: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    balanced = level * gains[:3]
+    return protect(balanced, level.max(axis=0), gains[3]) if level.max() > KNEE else balanced
+
+
+def _gain_planes(grid: np.ndarray, rows: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """The grid at these rows of the frame: (4, rows, width), or (4, 1, 1) if it is one cell."""
+    if grid.shape[:2] == (1, 1):
+        return grid.reshape(4, 1, 1)
+    place = ((rows + 0.5) * len(grid) / size[1] - 0.5).clip(0, len(grid) - 1)
+    above, share = place.astype(int), (place % 1).astype(np.float32)[:, None, None]
+    lines = grid[above] * (1 - share) + grid[np.minimum(above + 1, len(grid) - 1)] * share
+    stacked = np.moveaxis(lines, 2, 0).reshape(4 * len(rows), -1)
+    return cv2.resize(stacked, (size[0], len(stacked))).reshape(4, len(rows), -1)
+
+
+def _mirrored(index: np.ndarray, length: int) -> np.ndarray:
+    """Reflect about the first and last row, which keeps the Bayer pattern."""
+    return length - 1 - np.abs(index % (2 * length - 2) - (length - 1))
+
+
+def _store_yuv(
+    rgb: np.ndarray, top: int, luma: np.ndarray, blue: np.ndarray, red: np.ndarray
+) -> None:
+    height, width = rgb.shape[:2]
+    luma[top : top + height] = cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY)
+    small = cv2.resize(rgb.astype("f4"), (width // 2, height // 2), interpolation=cv2.INTER_AREA)
+    ycbcr = cv2.convertScaleAbs(cv2.transform(small, _YCBCR))
+    rows = slice(top // 2, (top + height) // 2)
+    blue[rows], red[rows] = ycbcr[..., 1], ycbcr[..., 2]
+
+
+@cache
+def _encoding() -> np.ndarray:
+    """The 8-bit sRGB code for each truncated 16-bit linear level."""
+    return np.rint(255 * srgb.encode((np.arange(65536) + 0.5) / 65535)).astype(np.uint8)

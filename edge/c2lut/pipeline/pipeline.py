@@ -1,0 +1,93 @@
+"""One scene's table, baked for a back end."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from c2lut import native
+from c2lut.errors import Error
+from c2lut.lut import checks
+from c2lut.lut.table import Lut
+from c2lut.pipeline.opencv import OpenCvBackend
+from c2lut.pipeline.outputs import OUTPUTS, array_shape, picture_size
+from c2lut.pipeline.scene import Scene
+from c2lut.raw.frame import RawFrame
+from c2lut.white.point import normalise
+
+DEMOSAICS = ("bilinear", "best")
+
+_MAX_GAIN = 1e6  # as for a model
+
+
+class Pipeline:
+    """Develops frames under one light. It never changes, and many threads may use it at once.
+
+    `table_xyz` and `gamma` are a model's; `white` is the gain-limited white point that the table
+    was made for. `look` is a table on encoded sRGB, which is folded into the model's.
+    """
+
+    def __init__(
+        self,
+        table_xyz: ArrayLike,
+        gamma: float,
+        white: ArrayLike,
+        *,
+        output: str = "srgb",
+        interpolation: str = "tetrahedral",
+        backend: str = "auto",
+        look: Lut | None = None,
+    ) -> None:
+        checks.check_choice("output", output, OUTPUTS)
+        checks.check_choice("interpolation", interpolation, checks.INTERPOLATIONS)
+        if gamma not in (1, 2):
+            raise Error(f"a table's gamma is 1 or 2, not {gamma!r}")
+        if look is not None and not isinstance(look, Lut):
+            raise Error(f"a look is a Lut, such as read_cube gives, not {type(look).__name__}")
+        balance = normalise(white)
+        if min(balance) * _MAX_GAIN < 0.999:
+            raise Error("the white point needs a gain above a million; use Model.limit_white")
+        self._output, self._backend = output, native.choose(backend)
+        scene = Scene(checks.checked_table(table_xyz), gamma, balance, output, interpolation, look)
+        self._engine = OpenCvBackend(scene)
+
+    @property
+    def backend(self) -> str:
+        """The back end in use: "native" or "opencv"."""
+        return self._backend
+
+    def process(
+        self,
+        frame: RawFrame,
+        out: np.ndarray | None = None,
+        *,
+        threads: int | None = None,
+        half: bool = False,
+        demosaic: str = "bilinear",
+    ) -> np.ndarray:
+        """Develop a raw frame, as the sensor lies. `half` bins each 2x2 block into one pixel."""
+        if not isinstance(frame, RawFrame):
+            raise Error(f"process takes a RawFrame, not {type(frame).__name__}; apply takes RGB")
+        checks.check_choice("demosaic", demosaic, DEMOSAICS)
+        result = self._result(out, picture_size(self._output, *frame.size, half), frame.data)
+        method = "half" if half else demosaic
+        self._engine.process(frame, result, method, checks.thread_count(threads))
+        return result
+
+    def apply(
+        self, rgb: np.ndarray, out: np.ndarray | None = None, *, threads: int | None = None
+    ) -> np.ndarray:
+        """Correct (H, W, 3) linear camera RGB, which clips at 1 or at an integer's full scale."""
+        checks.check_colours(rgb)
+        if rgb.ndim != 3 or not rgb.size:
+            raise Error(f"an image is an (H, W, 3) RGB array with pixels in it, not {rgb.shape}")
+        result = self._result(out, picture_size(self._output, rgb.shape[1], len(rgb)), rgb)
+        self._engine.apply(rgb, result, checks.thread_count(threads))
+        return result
+
+    def _result(
+        self, out: np.ndarray | None, size: tuple[int, int], source: np.ndarray
+    ) -> np.ndarray:
+        shape = array_shape(self._output, *size)
+        result = checks.checked_out(out, shape, OUTPUTS[self._output], source)
+        if self._output == "yuv420" and not result.flags.c_contiguous:
+            raise Error("for yuv420, out must be contiguous, since its three planes lie end to end")
+        return result

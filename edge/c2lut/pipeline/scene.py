@@ -1,0 +1,86 @@
+"""One scene's colour, and the tables that the back ends bake from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from c2lut import srgb
+from c2lut.lut.table import Lut
+from c2lut.model.generator import node_levels
+from c2lut.raw.frame import RawFrame
+from c2lut.white.point import White
+
+# A look bends the table, so it gets at least this many points, dense in the shadows.
+_LOOK_POINTS = 41
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Everything that stays the same from frame to frame."""
+
+    table_xyz: np.ndarray
+    gamma: float
+    white: White
+    output: str = "srgb"
+    interpolation: str = "tetrahedral"
+    look: Lut | None = None
+
+    def gain_grid(self, frame: RawFrame | None) -> np.ndarray:
+        """(rows, columns, 4) float32: all the gains of R, G and B in one, then the least of them."""
+        gains = np.reciprocal(self.white).reshape(1, 1, 3)
+        if frame is not None:
+            gains = gains * frame.digital_gain
+        gains = gains.astype(np.float32)
+        if frame is not None and frame.shading is not None:
+            gains = gains * frame.shading
+        least = np.minimum(np.minimum(gains[..., 0], gains[..., 1]), gains[..., 2])
+        return np.dstack([gains, least]).clip(min=1e-20)
+
+    def baked(self) -> tuple[np.ndarray, float]:
+        """The table in the output's linear space and channel order, and its gamma."""
+        if self.look is None:
+            return self._in_output_space(self.table_xyz), self.gamma
+        return self.resampled(node_levels(max(len(self.table_xyz), _LOOK_POINTS), 2)), 2
+
+    def resampled(self, levels: np.ndarray) -> np.ndarray:
+        """The same with its nodes at the given levels along each axis."""
+        points, count = len(self.table_xyz), len(levels)
+        own_levels = node_levels(points, self.gamma)
+        position = np.interp(levels, own_levels, np.arange(points))
+        weights = np.maximum(1 - np.abs(position[:, None] - np.arange(points)), 0).astype("f4")
+        # Batches of small products stay on one thread, whatever the BLAS.
+        table = weights @ self.table_xyz.transpose(1, 0, 2, 3).reshape(points, points, -1)
+        table = weights @ table.transpose(1, 0, 2)
+        table = weights @ table.reshape(count, count, points, 3)
+        if self.interpolation == "tetrahedral":
+            # Tetrahedra take greys from the diagonal alone; resampling must not tint them.
+            table[np.diag_indices(count, 3)] = weights @ self.table_xyz[np.diag_indices(points, 3)]
+        return self._in_output_space(table)
+
+    def _in_output_space(self, table_xyz: np.ndarray) -> np.ndarray:
+        look = self.look
+        if look is None and self.output == "xyz":
+            return table_xyz
+        table = _times(srgb.XYZ_TO_SRGB, table_xyz)
+        if look is not None:
+            table = with_look(table, lambda encoded: look.apply(encoded, threads=1))
+        if self.output == "xyz":
+            return _times(srgb.SRGB_TO_XYZ, table)
+        return _times(np.eye(3)[::-1], table) if self.output == "srgb_bgr" else table
+
+
+def with_look(linear: np.ndarray, look: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Put linear sRGB through a look that works on encoded values in 0..1."""
+    inside = np.clip(linear, 0, 1)
+    graded = srgb.decode(np.clip(look(srgb.encode(inside)), -4, 4))
+    # A channel that is out of gamut, and that the look leaves at the limit, keeps its overshoot.
+    # That spares the baked table a crease along the edge of the gamut.
+    kept = np.clip(1 - np.abs(graded - inside) * 1000, 0, 1)
+    return graded + kept * (linear - inside)
+
+
+def _times(matrix: np.ndarray, table: np.ndarray) -> np.ndarray:
+    return (table.reshape(len(table), -1, 3) @ matrix.T.astype("f4", order="C")).reshape(
+        table.shape
+    )
