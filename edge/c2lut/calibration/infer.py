@@ -1,0 +1,126 @@
+"""The lamps' spectra and the camera's curves that best explain the shots.
+
+Twenty-four patches cannot give either exactly. They do pin down the product of the two as far as
+smooth surfaces can feel it, which is all that colour correction needs.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from c2lut.calibration.beliefs import Belief, lamp_beliefs
+from c2lut.calibration.exposure import UNKNOWNS, Exposure, Lighting
+from c2lut.calibration.lamps import Lamp
+
+_MAX_STEPS = 20
+_TRIAL_STEPS = 5
+
+
+class Finding(NamedTuple):
+    """One lamp, as this camera sees it."""
+
+    response: np.ndarray  # (31, 3), the lamp's power times each channel's sensitivity
+    lightings: list[Lighting]  # one for each of its shots
+
+
+def infer(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Finding]]:
+    """The camera's (31, 3) curves, and a finding for each lamp."""
+    exposures = [[Exposure.of(shot) for shot in lamp.shots] for lamp in lamps]
+    kinds = [
+        _likeliest(camera, lamp_beliefs(lamp.spectrum), shots)
+        for lamp, shots in zip(lamps, exposures, strict=True)
+    ]
+    problem = _Problem(camera, kinds, exposures)
+    return problem.findings(problem.solve(_MAX_STEPS)[0])
+
+
+def _likeliest(camera: Belief, kinds: list[Belief], shots: list[Exposure]) -> Belief:
+    """The kind of lamp with the most evidence, judged on the shot with the most patches."""
+    if len(kinds) == 1:
+        return kinds[0]
+    best = max(shots, key=lambda shot: int(shot.usable.sum()))
+
+    def surprise(kind: Belief) -> float:
+        _, cost, curvature = _Problem(camera, [kind], [[best]]).solve(_TRIAL_STEPS)
+        return cost + np.linalg.slogdet(curvature)[1] - 2 * np.log(kind.share)  # Laplace's method
+
+    return min(kinds, key=surprise)
+
+
+class _Problem:
+    """Least squares over one vector: the camera, then each lamp followed by its shots."""
+
+    def __init__(self, camera: Belief, kinds: list[Belief], shots: list[list[Exposure]]) -> None:
+        self._camera, self._size = camera, 0
+        self._camera_part = self._claim(camera.axes.shape[1])
+        self._lamps = [
+            (kind, self._claim(kind.axes.shape[1]), [(shot, self._claim(UNKNOWNS)) for shot in own])
+            for kind, own in zip(kinds, shots, strict=True)
+        ]
+        # Every shot shows the same chart, so its errors do not average out as noise does.
+        self._shot_weight = 1 / np.sqrt(max(sum(map(len, shots)), 1))
+
+    def solve(self, steps: int) -> tuple[np.ndarray, float, np.ndarray]:
+        """Levenberg-Marquardt from the priors' means: the estimate, its cost and curvature."""
+        estimate, damping = np.zeros(self._size), 1.0
+        cost, slope, curvature = self._expand(estimate)
+        for _ in range(steps):
+            step = np.linalg.solve(curvature + damping * np.eye(self._size), -slope)
+            step /= max(np.abs(step).max() / 3, 1)
+            trial = self._expand(estimate + step)
+            if trial[0] < cost:
+                estimate, damping, gained = estimate + step, damping / 4, cost - trial[0]
+                cost, slope, curvature = trial
+                if gained < 0.02:
+                    break
+            else:
+                damping = 8 * max(damping, 1)
+        return estimate, cost, curvature
+
+    def findings(self, estimate: np.ndarray) -> tuple[np.ndarray, list[Finding]]:
+        curves = self._camera.root(estimate[self._camera_part]).reshape(-1, 3) ** 2
+        found = []
+        for kind, part, shots in self._lamps:
+            response = _response(kind.root(estimate[part]) ** 2, curves)
+            lightings = [shot.lighting(response, estimate[own]) for shot, own in shots]
+            found.append(Finding(response, lightings))
+        return curves, found
+
+    def _claim(self, count: int) -> np.ndarray:
+        self._size += count
+        return np.arange(self._size - count, self._size)
+
+    def _expand(self, estimate: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        """The cost, with half its gradient and half its Gauss-Newton Hessian."""
+        weight = self._shot_weight
+        prior = np.ones(self._size)
+        for _, _, shots in self._lamps:
+            for _, own in shots:
+                prior[own] = weight
+        cost, slope, curvature = prior @ estimate**2, prior * estimate, np.diag(prior)
+        camera_root = self._camera.root(estimate[self._camera_part])
+        curves = camera_root.reshape(-1, 3) ** 2
+        curves_by_latent = 2 * camera_root[:, None] * self._camera.axes
+        for kind, part, shots in self._lamps:
+            lamp_root = kind.root(estimate[part])
+            power, power_by_latent = lamp_root**2, 2 * lamp_root[:, None] * kind.axes
+            response_by_latent = np.hstack(
+                [
+                    power.repeat(3)[:, None] * curves_by_latent,
+                    curves.reshape(-1, 1) * power_by_latent.repeat(3, axis=0),
+                ]
+            )
+            for shot, own in shots:
+                fit = shot.linearise(_response(power, curves), estimate[own])
+                by_latent = fit.by_response.reshape(len(fit.residuals), -1) @ response_by_latent
+                jacobian = np.hstack([by_latent, fit.by_unknowns])
+                where = np.concatenate([self._camera_part, part, own])
+                cost += weight * fit.cost
+                slope[where] += weight * (fit.residuals @ jacobian)
+                curvature[np.ix_(where, where)] += weight * (jacobian.T @ jacobian)
+        return float(cost), slope, curvature
+
+
+def _response(power: np.ndarray, curves: np.ndarray) -> np.ndarray:
+    return power[:, None] * curves + 1e-9  # a channel that is quite dark still needs a total
