@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 from c2lut.config import suggest
 from c2lut.errors import Error
 from c2lut.files import PathLike
+from c2lut.lut.checks import thread_count
 from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
-from c2lut.pipeline import Pipeline
+from c2lut.pipeline import DEMOSAICS, Pipeline
 from c2lut.raw.frame import RawFrame, checked_shading
 from c2lut.raw.orientation import upright, upright_yuv420
 from c2lut.white.control import Status, WhiteControl
-from c2lut.white.estimate import METHODS
+from c2lut.white.estimate import choose_method
 from c2lut.white.point import White
 from c2lut.white.request import parse_white
 
@@ -52,12 +53,9 @@ class Corrector:
         background: bool = True,
     ) -> None:
         self.model = model if isinstance(model, Model) else load_model(model)
-        _check_choice("demosaic", demosaic, ("bilinear", "best"))
-        if estimator is not None:
-            _check_choice("estimator", estimator, METHODS)
-        if threads is not None and (not isinstance(threads, int | np.integer) or threads < 1):
-            raise Error(f"threads is a positive whole number or None, not {threads!r}")
-        self._output, self._threads, self._half, self._demosaic = output, threads, half, demosaic
+        _check_choice("demosaic", demosaic, DEMOSAICS)
+        self._threads = thread_count(threads)
+        self._output, self._half, self._demosaic = output, half, demosaic
 
         self._own_shading = False
         if isinstance(shading, str):
@@ -75,7 +73,7 @@ class Corrector:
         self._control = WhiteControl(
             chosen,
             lambda white: make(chosen.table(white), chosen.gamma, chosen.limit_white(white)),
-            estimator,
+            choose_method(chosen, estimator),
             background,
         )
         self.white = white
