@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BUILD_INPUTS := pyproject.toml setup.py $(shell find edge -name '*.[ch]')
+
+.PHONY: demo test lint dev pi wheels
+
+demo: $(VENV)/.core
+	$(BIN)/c2lut demo -o out
+
+test: dev
+	$(BIN)/pytest $(TESTS)
+
+lint: dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+dev: $(VENV)/.dev
+
+pi:
+	scripts/install-on-pi $(VENV)
+
+wheels: $(BIN)/python
+	PYTHON=$(BIN)/python scripts/build-wheels
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.core: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# picamera2 comes without its dependencies: the tests only hold the fake camera against its source.
+$(VENV)/.dev: $(BUILD_INPUTS) constraints.txt | $(BIN)/python
+	scripts/install-test-tools
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target $(VENV)/picamera2 picamera2==0.3.38
+	touch $@ $(VENV)/.core
