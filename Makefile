@@ -21,8 +21,8 @@ dev: $(VENV)/.dev
 pi:
 	scripts/install-on-pi $(VENV)
 
-wheels: $(BIN)/python
-	PYTHON=$(BIN)/python scripts/build-wheels
+wheels:
+	PYTHON=$(PYTHON) scripts/build-wheels
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -1,17 +1,16 @@
 """Raw frames in, corrected pictures out."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from math import isclose
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut.config import suggest
-from c2lut.errors import Error
+from c2lut.errors import Error, notify
 from c2lut.files import PathLike
-from c2lut.lut.checks import thread_count
+from c2lut.lut.checks import check_choice, check_colours, checked_out, thread_count
 from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
@@ -53,15 +52,18 @@ class Corrector:
         background: bool = True,
     ) -> None:
         self.model = model if isinstance(model, Model) else load_model(model)
-        _check_choice("demosaic", demosaic, DEMOSAICS)
+        check_choice("demosaic", demosaic, DEMOSAICS)
         self._threads = thread_count(threads)
         self._output, self._half, self._demosaic = output, half, demosaic
 
-        self._own_shading = False
+        self._own_shading, self._flat_size = False, None
         if isinstance(shading, str):
-            _check_choice("shading", shading, ("auto",))
+            check_choice("shading", shading, ("auto",))
             shading = self.model.extras.get("shading/gains_rgb")
-            self._own_shading = shading is None
+            self._own_shading, self._flat_size = (
+                shading is None,
+                self.model.extras.get("shading/size"),
+            )
         self._shading = None if shading is None else checked_shading(shading)
 
         make = partial(
@@ -113,6 +115,7 @@ class Corrector:
                 "use read_raw for a file, or apply for linear RGB"
             )
         if not self._own_shading and frame.shading is not self._shading:
+            self._check_flat_fits(frame)
             frame = replace(frame, shading=self._shading)
         develop = partial(
             self._control.table_for(frame).process,
@@ -123,39 +126,35 @@ class Corrector:
         if frame.orientation == 1:
             return develop(frame, out)
         turn = upright_yuv420 if self._output == "yuv420" else upright
-        return _deliver(turn(develop(frame), frame.orientation), out)
+        image = turn(develop(frame), frame.orientation)
+        result = checked_out(out, image.shape, image.dtype, frame.data)
+        result[...] = image
+        return result
 
     def apply(self, rgb: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """Correct (H, W, 3) linear camera RGB: float32 in 0..1, or uint16."""
-        is_image = isinstance(rgb, np.ndarray) and rgb.ndim == 3 and rgb.shape[2] == 3
-        if not is_image or not rgb.size or rgb.dtype.kind not in "uf":
-            found = (
-                f"{rgb.shape} {rgb.dtype}" if isinstance(rgb, np.ndarray) else type(rgb).__name__
-            )
-            raise Error(f"apply takes an (H, W, 3) float32 or uint16 array, not {found}")
+        check_colours(rgb)
+        if rgb.ndim != 3 or not rgb.size:
+            raise Error(f"apply takes an (H, W, 3) image with pixels in it, not {rgb.shape}")
         return self._control.table_for(rgb).apply(rgb, out, threads=self._threads)
 
     def close(self) -> None:
         """Stop the background thread now, rather than when the corrector is collected."""
         self._control.close()
 
+    def _check_flat_fits(self, frame: RawFrame) -> None:
+        # Binning keeps the field of view, so only another shape gives another crop away.
+        if self._flat_size is not None and self._flat_size.shape == (2,):
+            flat_width, flat_height = self._flat_size.tolist()
+            if not isclose(flat_width * frame.size[1], flat_height * frame.size[0], rel_tol=0.01):
+                self._flat_size = None
+                notify(
+                    f"the model's flat field is {flat_width}x{flat_height}, another shape than "
+                    "this frame, so its shading may not fit; shoot the flat in this sensor mode"
+                )
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self.close()
-
-
-def _check_choice(name: str, value: str, choices: Iterable[str]) -> None:
-    if value not in choices:
-        raise Error(f"unknown {name} {value!r}; {suggest(str(value), choices)}")
-
-
-def _deliver(image: np.ndarray, out: np.ndarray | None) -> np.ndarray:
-    if out is None:
-        return np.ascontiguousarray(image)
-    fits = isinstance(out, np.ndarray) and (out.shape, out.dtype) == (image.shape, image.dtype)
-    if not fits or not out.flags.writeable:
-        raise Error(f"out must be a writable {image.shape} {image.dtype} array")
-    out[...] = image
-    return out
