@@ -25,7 +25,7 @@ class GainGrids:
 
 @dataclass(frozen=True, eq=False)
 class LensShading:
-    """Gain grids, cell-centred over the whole unflipped sensor."""
+    """Gain grids, cell-centred over the whole sensor as it is read without --hflip or --vflip."""
 
     red: GainGrids
     blue: GainGrids

@@ -22,7 +22,7 @@ _GRID_SHAPES = {192: (12, 16), 1024: (32, 32)}  # earlier boards, and the Pi 5
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """What a tuning file knows about colour. NoIR files have no curve, and mono ones no matrices."""
+    """What a tuning file knows of colour. NoIR files have no curve, and mono ones no matrices."""
 
     name: str  # the file's stem, such as "imx708_wide"
     black_levels: tuple[float, ...]  # R, Gr, Gb, B on the 16-bit scale
@@ -42,7 +42,7 @@ class Tuning:
         """Gains for `RawFrame.shading`, or None if the file has no lens shading.
 
         `crop` is the sensor mode's left, top, width and height, as fractions of the sensor.
-        The flips are those that the sensor made, mounting rotation included.
+        The flips are those that the user asked for: the tables already allow for the mounting.
         """
         return self.lens.grid(kelvin, crop, hflip, vflip) if self.lens else None
 

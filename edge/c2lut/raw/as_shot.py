@@ -1,0 +1,23 @@
+"""Telling a measured as-shot white point from a placeholder."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from c2lut.white.point import White, normalise
+
+_MAX_GAIN = 32  # libcamera's limit on its colour gains
+
+
+def plausible_white(neutral: ArrayLike, balanced: bool = False) -> White | None:
+    """The white point that a file states, or None if no camera can have measured it.
+
+    `balanced` allows 1, 1, 1, which is right for RGB that software has already balanced.
+    """
+    rgb = np.asarray(neutral, np.float64)
+    if rgb.shape != (3,) or not np.all(np.isfinite(rgb) & (rgb > 0)):
+        return None
+    # A Pi records 1, 1, 1 when its white balance is off.
+    unset = np.ptp(rgb) < 1e-3 * rgb.max() and not balanced
+    # Cameras scale green or the largest channel to 1. Magic Lantern's fixed stand-in does neither.
+    unscaled = rgb.max() > 1.02 and abs(rgb[1] - 1) > 0.02
+    return None if unset or unscaled or rgb.min() < rgb.max() / _MAX_GAIN else normalise(rgb)

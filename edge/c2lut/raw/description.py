@@ -1,0 +1,40 @@
+"""What the user says about a file that does not describe itself."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from c2lut.errors import Error
+from c2lut.raw.formats import BAYER_ORDERS
+
+
+@dataclass(frozen=True)
+class Description:
+    """The arguments of `read_frames` that the readers share. Levels are on the 16-bit scale."""
+
+    format: str | None = None
+    size: tuple[int, int] | None = None
+    stride: int | None = None
+    black_level: float | Sequence[float] | None = None
+
+
+def undescribed(name: str, kind: str, needs_size: bool) -> Error:
+    """Ask for the options that a file needs. Its name often holds them, but is only a hint."""
+    size = re.search(r"(?<![0-9])[0-9]{2,5}x[0-9]{2,5}", name) if needs_size else None
+    format_name = _format_in(name.upper())
+    options = f"--format {format_name or 'SBGGR10' + '_CSI2P' * needs_size}"
+    if needs_size:
+        options += f" --size {size[0] if size else '1920x1080'}"
+    guessed = format_name and (size or not needs_size)
+    return Error(
+        f"{kind} does not say how its pixels are stored; give --format{' and --size' * needs_size} "
+        f"({'its name suggests' if guessed else 'for example'} {options})"
+    )
+
+
+def _format_in(name: str) -> str | None:
+    orders = "|".join(BAYER_ORDERS)
+    if whole := re.search(rf"S({orders})(8|1[0246])(_CSI2P)?|({orders})_PISP_COMP1", name):
+        return whole[0]
+    order, bits = re.search(orders, name), re.search(r"(?<![0-9])(8|1[0246])[-_ ]?BIT", name)
+    return f"S{order[0]}{bits[1]}" if order and bits else None

@@ -1,0 +1,124 @@
+"""Reading raw files of every kind."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from c2lut.errors import Error, notify
+from c2lut.files import PathLike
+from c2lut.raw import arrays, checks
+from c2lut.raw.description import Description
+from c2lut.raw.dng.reader import read_dng
+from c2lut.raw.dump import read_dump
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.kinds import identify
+from c2lut.raw.libraw import NotForLibRaw, read_libraw
+from c2lut.raw.metadata import Record, frame_facts, read_metadata
+from c2lut.raw.sensors import find_sensor
+from c2lut.raw.sequence import Lazy
+
+_BARE_READERS = {
+    "dump": read_dump,
+    "npy": arrays.read_npy,
+    "png": arrays.read_png,
+    "tiff": arrays.read_tiff,
+}
+
+
+def read_raw(path: PathLike, *, index: int = 0, **options: Any) -> RawFrame:
+    """Read one frame as a still: the file's first, or frame `index`. Options as `read_frames`."""
+    frames = read_frames(path, **options)
+    if not -len(frames) <= index < len(frames):
+        raise Error(f"{path}: has no frame {index}; they run from 0 to {len(frames) - 1}")
+    return replace(frames[index], timestamp_ns=None)
+
+
+def read_frames(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    size: tuple[int, int] | None = None,
+    stride: int | None = None,
+    black_level: float | Sequence[float] | None = None,
+    white_level: float | None = None,
+    sensor: str | None = None,
+    metadata: PathLike | Record | Sequence[Record] | None = None,
+) -> Sequence[RawFrame]:
+    """Every frame of a DNG, a camera's raw file, a headerless dump, an .npy, a PNG or a TIFF.
+
+    Dumps and .npy files are memory-mapped, and each frame is made when it is asked for.
+
+    A dump needs `format` and `size`, and takes `stride` (bytes a row) if its padding is unusual.
+    An array needs `format`. Levels are on the 16-bit scale and replace the file's own. `sensor`
+    names the camera of a file that does not, and brings a Pi module's black level. `metadata` is
+    the file of `rpicam-raw --metadata`, or picamera2's dictionaries, one for each frame.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise Error(f"a raw file is named by a path, not {type(path).__name__}")
+    records = _records(metadata)
+    with _naming(path):
+        frames, bare = _open(Path(path), Description(format, size, stride, black_level))
+        if bare:
+            checks.check_depth(frames[0])
+    if 1 < len(records) < len(frames):
+        notify(
+            f"{path} has {len(frames)} frames, but there is metadata for {len(records)}; "
+            "the last record serves for the rest"
+        )
+    module = find_sensor(sensor) if bare else None
+    defaults: dict[str, Any] = {"black_level": module.black_level} if module else {}
+    stated = {"black_level": black_level, "white_level": white_level}
+    overrides = {key: value for key, value in stated.items() if value is not None}
+
+    def described(index: int) -> RawFrame:
+        with _naming(path):
+            frame = frames[index]
+            facts = frame_facts(records[min(index, len(records) - 1)]) if records else {}
+            if index >= len(records):
+                facts.pop("timestamp_ns", None)
+            return replace(frame, sensor=frame.sensor or sensor, **defaults | facts | overrides)
+
+    first = described(0)
+    if bare or black_level is not None:
+        checks.check_black_level(first, str(path))
+    if bare and checks.greens_misplaced(first):
+        orders = " or ".join(checks.other_orders(first.layout.order))
+        notify(f"{path}: its pixels look like {orders}, not {first.layout.order}; check --format")
+    return Lazy(range(len(frames)), described)
+
+
+def _open(path: Path, given: Description) -> tuple[Sequence[RawFrame], bool]:
+    """A file's frames, and whether they are bare: without levels or colour of their own."""
+    kind, camera = identify(path)
+    if kind == "dng":
+        return [read_dng(path, given)], False
+    # raspistill appends raw data to its JPEGs, and a few cameras name their raw files .tif.
+    if kind in ("camera", "jpeg") or (kind == "tiff" and camera and given.format is None):
+        try:
+            return [read_libraw(path, camera)], False
+        except NotForLibRaw:
+            if kind == "camera":
+                raise
+    if kind == "jpeg":
+        raise Error("a JPEG is already developed; capture raw, as with `rpicam-still --raw`")
+    return _BARE_READERS[kind](path, given), True
+
+
+def _records(metadata: PathLike | Record | Sequence[Record] | None) -> Sequence[Record]:
+    if isinstance(metadata, str | os.PathLike):
+        return read_metadata(metadata)
+    return [metadata] if isinstance(metadata, Mapping) else metadata or []
+
+
+@contextmanager
+def _naming(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise Error(f"{path}: cannot read it: {error.strerror or error}") from error
+    except Error as error:
+        error.args = (f"{path}: {error}",)
+        raise
