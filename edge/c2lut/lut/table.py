@@ -9,6 +9,9 @@ from c2lut import native
 from c2lut.errors import Error
 from c2lut.lut import checks, strips
 from c2lut.lut.gather import GatherTable
+from c2lut.native import job, nodes
+
+_TARGETS = {1: job.Target.OUT8, 2: job.Target.OUT16, 4: job.Target.FLOAT}  # by item size
 
 
 class Lut:
@@ -80,10 +83,24 @@ class Lut:
     def _gather(self) -> GatherTable:
         return GatherTable(self._table)
 
+    @cached_property
+    def _float_nodes(self) -> job.Nodes:
+        return nodes.float_nodes(self._table)
+
+    @cached_property
+    def _code_nodes(self) -> job.Nodes | None:
+        """The fastest form, for integers in and 8 bits out, if this table fits it."""
+        fits = self._unit_domain and self.size <= nodes.MAX_FIXED_POINTS
+        fits = fits and max(-self._table.min(), self._table.max()) <= nodes.FIXED_RANGE
+        return nodes.code_nodes(self._table) if fits else None
+
     def _apply_native(
         self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int
     ) -> None:
-        raise NotImplementedError
+        samples = job.rgb_samples(rgb, self.domain_min, self.domain_max)
+        in_codes = rgb.dtype.kind == "u" and out.itemsize == 1
+        table = (self._code_nodes if in_codes else None) or self._float_nodes
+        job.run(samples, table, out, _TARGETS[out.itemsize], interpolation, threads)
 
     def _apply_opencv(
         self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int

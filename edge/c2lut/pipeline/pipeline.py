@@ -7,6 +7,7 @@ from c2lut import native
 from c2lut.errors import Error
 from c2lut.lut import checks
 from c2lut.lut.table import Lut
+from c2lut.pipeline.native import NativeBackend
 from c2lut.pipeline.opencv import OpenCvBackend
 from c2lut.pipeline.outputs import OUTPUTS, array_shape, picture_size
 from c2lut.pipeline.scene import Scene
@@ -47,7 +48,7 @@ class Pipeline:
             raise Error("the white point needs a gain above a million; use Model.limit_white")
         self._output, self._backend = output, native.choose(backend)
         scene = Scene(checks.checked_table(table_xyz), gamma, balance, output, interpolation, look)
-        self._engine = OpenCvBackend(scene)
+        self._engine = NativeBackend(scene) if self._backend == "native" else OpenCvBackend(scene)
 
     @property
     def backend(self) -> str:

@@ -1,0 +1,91 @@
+/* What an instruction set provides. Each kernel works on one run of pixels from one row.
+ *
+ * Counts are multiples of BLOCK. Kernels check nothing: job.c has checked the table, and the
+ * tiles hand over the caller's memory only where a whole run lies inside it.
+ */
+#ifndef C2LUT_KERNELS_H
+#define C2LUT_KERNELS_H
+
+#include "job.h"
+
+#ifndef RUN
+#define RUN 384 /* pixels: a tile's rows and its share of the table stay in a 32 KB cache */
+#endif
+
+enum {
+    BLOCK = 16,
+    MARGIN = 8,        /* columns read on each side of a tile; a whole group in any packing */
+    SLACK = 2 * BLOCK, /* floats that a kernel may touch beyond either end of a working row */
+    PACKED_SLACK = 16, /* bytes that unpacking may read beyond its run */
+    NODE_BITS = 13,    /* fixed-point nodes span -4 to 4 */
+    WEIGHT_BITS = 15,
+    OCTAVE_CELLS = 8,
+};
+
+#define KNEE 0.95f /* as in highlights.py */
+
+typedef struct {
+    const void *nodes;
+    int points, squares, trilinear;
+} Table;
+
+typedef struct {
+    float *channel[3];
+} Planes;
+
+/* How samples become levels, in even and in odd columns. */
+typedef struct {
+    float black[2], scale[2];
+} Range;
+
+/* The gains of one row, which lies `share` of the way between two rows of the grid. */
+typedef struct {
+    const float *above, *below;
+    float share;
+} Gains;
+
+typedef struct {
+    float level, balanced;
+} Peaks;
+
+typedef struct {
+    const char *name;
+
+    void (*unpack)(const uint8_t *bytes, int source, int bits, int count, float *samples);
+    void (*split)(const void *rgb, int source, int count, Planes samples);
+    /* Samples to levels in 0..1, in place. NaN becomes 0. */
+    void (*normalise)(float *samples, float black, float scale, int count);
+
+    Peaks (*balance)(const float *samples, Range range, Gains gains, int count, float *balanced);
+    void (*brightest)(const float *const rows[3], const Range ranges[3], int count, float *level);
+    void (*protect)(float *balanced, const float *brightest, int reach, Gains ceiling, int count);
+    void (*fit_cube)(Planes light, int count, float *excess);
+
+    /* These start on a red or blue site. The planes are that colour, green, then the other. */
+    void (*bilinear)(const float *const rows[3], int count, Planes light);
+    void (*green)(const float *const rows[5], int count, float *green, float *difference);
+    void (*add_green)(const float *green, int count, Planes light);
+    /* The mean of four samples for each 2x2 block; the same one may be given twice or more. */
+    void (*bin)(const float *const sites[4], int count, float *mean);
+
+    void (*codes_to_bytes)(const Table *table, const void *rgb, int source, int count,
+                           uint8_t *out);
+    void (*light_to_srgb8)(const Table *table, Planes light, int count, uint8_t *out);
+    /* `excess` scales each result, unless it is NULL. */
+    void (*light_to_floats)(const Table *table, Planes light, const float *excess, int count,
+                            float *out);
+    void (*quantise)(const float *values, int target, int count, void *out);
+    void (*yuv420)(const uint8_t *upper_rgb, const uint8_t *lower_rgb, int count, uint8_t *upper_y,
+                   uint8_t *lower_y, uint8_t *cb, uint8_t *cr);
+} Kernels;
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+/* The vector sets are NULL where they were not compiled. Only job.c knows if they can run. */
+extern const Kernels *const portable_kernels, *const avx2_kernels, *const neon_kernels;
+
+/* Fill the portable set's sRGB curve. */
+void prepare_portable(void);
+
+#endif

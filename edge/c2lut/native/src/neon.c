@@ -1,0 +1,222 @@
+/* The kernels for baseline ARMv8.0, and for ARMv7 once job.c has found NEON. */
+#include "kernels.h"
+
+/* 32-bit Raspberry Pi OS compiles for ARMv6, so this file alone asks for more. GCC keeps floats
+ * out of ARMv7's NEON unless it may flush denormals to zero. */
+#if defined(__arm__) && defined(__ARM_FP) && defined(__linux__) && !defined(__clang__)
+#pragma GCC target("arch=armv7-a", "fpu=neon")
+#pragma GCC optimize("unsafe-math-optimizations")
+#define HAS_NEON
+#elif defined(__ARM_NEON)
+#define HAS_NEON
+#endif
+
+#ifndef HAS_NEON
+const Kernels *const neon_kernels = NULL;
+#else
+
+#include <arm_neon.h>
+
+#define NAME "neon"
+enum { LANES = 4 };
+typedef float32x4_t floats;
+typedef uint16x8_t words;
+typedef union {
+    uint32x4_t half[2];
+    uint32_t pixel[8];
+} Offsets;
+typedef struct {
+    int32x4_t pixel[8];
+} Sums;
+
+#include "types.h"
+
+INLINE floats splat(float value) { return vdupq_n_f32(value); }
+
+/* The few operations that ARMv7 has to spell out. */
+#ifdef __aarch64__
+INLINE floats root(floats x) { return vsqrtq_f32(x); }
+INLINE floats reciprocal(floats x) { return 1 / x; }
+INLINE float peak(floats x) { return vmaxvq_f32(x); }
+INLINE words pair_sums(words a, words b) { return vpaddq_u16(a, b); }
+INLINE uint8x16_t shuffled(uint8x16_t bytes, uint8x16_t pick) { return vqtbl1q_u8(bytes, pick); }
+#else
+INLINE floats root(floats x) {
+    floats safe = vmaxq_f32(x, splat(1e-30f)), inverse = vrsqrteq_f32(safe);
+    inverse *= vrsqrtsq_f32(safe * inverse, inverse);
+    return x * (inverse * vrsqrtsq_f32(safe * inverse, inverse));
+}
+
+INLINE floats reciprocal(floats x) {
+    floats inverse = vrecpeq_f32(x);
+    inverse *= vrecpsq_f32(x, inverse);
+    return inverse * vrecpsq_f32(x, inverse);
+}
+
+INLINE float peak(floats x) {
+    float32x2_t two = vmax_f32(vget_low_f32(x), vget_high_f32(x));
+    return vget_lane_f32(vpmax_f32(two, two), 0);
+}
+
+INLINE words pair_sums(words a, words b) {
+    uint16x8x2_t columns = vuzpq_u16(a, b);
+    return columns.val[0] + columns.val[1];
+}
+
+INLINE uint8x16_t shuffled(uint8x16_t bytes, uint8x16_t pick) {
+    uint8x8x2_t halves = {{vget_low_u8(bytes), vget_high_u8(bytes)}};
+    return vcombine_u8(vtbl2_u8(halves, vget_low_u8(pick)), vtbl2_u8(halves, vget_high_u8(pick)));
+}
+#endif
+
+INLINE floats load(const float *from) { return vld1q_f32(from); }
+INLINE void store(float *to, floats values) { vst1q_f32(to, values); }
+INLINE floats larger(floats a, floats b) { return vmaxq_f32(a, b); }
+INLINE floats smaller(floats a, floats b) { return vminq_f32(a, b); }
+INLINE floats truncated(floats x) { return vcvtq_f32_s32(vcvtq_s32_f32(x)); }
+INLINE floats in_order(floats x) { return x; }
+INLINE void store_integers(int32_t *to, floats x) { vst1q_s32(to, vcvtq_s32_f32(x)); }
+
+/* NEON's maximum passes NaN on, but a comparison with it is false. */
+INLINE floats unit(floats x) {
+    return smaller((floats)((uint32x4_t)x & vcgtq_f32(x, splat(0))), splat(1));
+}
+
+INLINE floats if_equal(floats a, floats b, floats yes, floats no) {
+    return vbslq_f32(vceqq_f32(a, b), yes, no);
+}
+
+INLINE Colours load_rgb(const float *rgb) {
+    float32x4x3_t planes = vld3q_f32(rgb);
+    return (Colours){{planes.val[0], planes.val[1], planes.val[2]}};
+}
+
+INLINE Pair load_pairs(const float *from) {
+    float32x4x2_t columns = vld2q_f32(from);
+    return (Pair){columns.val[0], columns.val[1]};
+}
+
+INLINE void store_pairs(float *to, floats even, floats odd) {
+    vst2q_f32(to, ((float32x4x2_t){{even, odd}}));
+}
+
+INLINE words word_max(words a, words b) { return vmaxq_u16(a, b); }
+INLINE words word_min(words a, words b) { return vminq_u16(a, b); }
+INLINE words q15_product(words a, words b) {
+    return (words)vqrdmulhq_s16((int16x8_t)a, (int16x8_t)b);
+}
+INLINE words load_words(const void *from) { return vld1q_u16(from); }
+INLINE words load_bytes(const uint8_t *from) { return vmovl_u8(vld1_u8(from)); }
+INLINE void store_words(uint16_t *to, words codes) { vst1q_u16(to, codes); }
+INLINE void store_bytes(uint8_t *to, words codes) { vst1_u8(to, vmovn_u16(codes)); }
+
+INLINE words word_if_equal(words a, words b, words yes, words no) {
+    return vbslq_u16(vceqq_u16(a, b), yes, no);
+}
+
+INLINE Product long_product(words a, words b) {
+    uint16x8x2_t halves = vuzpq_u16((words)vmull_u16(vget_low_u16(a), vget_low_u16(b)),
+                                    (words)vmull_u16(vget_high_u16(a), vget_high_u16(b)));
+    return (Product){halves.val[1], halves.val[0]};
+}
+
+INLINE Pair to_floats(words codes) {
+    return (Pair){vcvtq_f32_u32(vmovl_u16(vget_low_u16(codes))),
+                  vcvtq_f32_u32(vmovl_u16(vget_high_u16(codes)))};
+}
+
+INLINE Codes load_rgb8(const uint8_t *rgb) {
+    uint8x8x3_t planes = vld3_u8(rgb);
+    Codes codes;
+    UNROLLED for (int c = 0; c < 3; c++) {
+        uint8x16_t bytes = vcombine_u8(planes.val[c], vdup_n_u8(0));
+        codes.channel[c] = (words)vzipq_u8(bytes, bytes).val[0];
+    }
+    return codes;
+}
+
+INLINE Codes load_rgb16(const uint16_t *rgb) {
+    uint16x8x3_t planes = vld3q_u16(rgb);
+    return (Codes){{planes.val[0], planes.val[1], planes.val[2]}};
+}
+
+INLINE words narrowed(floats a, floats b) {
+    return vcombine_u16(vmovn_u32(vcvtq_u32_f32(a)), vmovn_u32(vcvtq_u32_f32(b)));
+}
+
+INLINE words octave_codes(floats a, floats b) {
+    return vcombine_u16(vrshrn_n_u32((uint32x4_t)a, 10), vrshrn_n_u32((uint32x4_t)b, 10));
+}
+
+INLINE words picked(const uint8_t *bytes, int step, const uint8_t pick[16]) {
+    (void)step;
+    return (words)shuffled(vld1q_u8(bytes), vld1q_u8(pick));
+}
+
+INLINE Offsets stepped(Offsets from, words steps) {
+    return (Offsets){{vaddw_u16(from.half[0], vget_low_u16(steps)),
+                      vaddw_u16(from.half[1], vget_high_u16(steps))}};
+}
+
+INLINE Offsets node_offsets(words line, int points, words blue) {
+    const uint16_t stride = (uint16_t)points;
+    Offsets lines = {
+        {vmull_n_u16(vget_low_u16(line), stride), vmull_n_u16(vget_high_u16(line), stride)}};
+    return stepped(lines, blue);
+}
+
+INLINE int16x4_t node_of(Corner corner, int i) {
+    return vld1_s16(corner.nodes[corner.offsets->pixel[i]].channel);
+}
+
+INLINE void weigh(Sums *sums, int first, Corner a, Corner b) {
+    UNROLLED for (int i = 0; i < 8; i++) {
+        int16_t of_a = (int16_t)a.weights[i], of_b = (int16_t)b.weights[i];
+        int32x4_t sum = first ? vmull_n_s16(node_of(a, i), of_a)
+                              : vmlal_n_s16(sums->pixel[i], node_of(a, i), of_a);
+        sums->pixel[i] = vmlal_n_s16(sum, node_of(b, i), of_b);
+    }
+}
+
+/* Two pixels' sums, limited to 0..1 on a scale of 65536. */
+INLINE words limited(const Sums *sums, int i) {
+    return vcombine_u16(vqrshrun_n_s32(sums->pixel[i], SUM_BITS - 16),
+                        vqrshrun_n_s32(sums->pixel[i + 1], SUM_BITS - 16));
+}
+
+INLINE void store_plain(uint8_t *out, const Sums *sums) {
+    uint8x16_t early = vuzpq_u8((uint8x16_t)limited(sums, 0), (uint8x16_t)limited(sums, 2)).val[1];
+    uint8x16_t late = vuzpq_u8((uint8x16_t)limited(sums, 4), (uint8x16_t)limited(sums, 6)).val[1];
+    uint8x16x2_t parts = vuzpq_u8(early, late);
+    words red_blue = (words)parts.val[0], green = (words)parts.val[1];
+    vst3_u8(out,
+            ((uint8x8x3_t){{vmovn_u16(red_blue), vmovn_u16(green), vshrn_n_u16(red_blue, 8)}}));
+}
+
+/* The power law is a cubic in the mantissa times a factor for the octave, good to a tenth of a
+ * code. The shuffle has no factor below 1/256, where the straight toe takes over. */
+INLINE uint8x8_t srgb_codes(words linear) {
+    const words factors = {17218, 12899, 9663, 7239, 5423, 4063, 3044, 2280};
+    words octave = vclzq_u16(linear), mantissa = vshlq_u16(linear, (int16x8_t)octave);
+    words power = q15_product(mantissa, vdupq_n_u16(299)) - 367;
+    power = q15_product(mantissa, power) + 3443;
+    power = q15_product(mantissa, power) + 16385;
+    words factor = (words)shuffled((uint8x16_t)factors, (uint8x16_t)(octave * 0x0202 + 0x0100));
+    words curve = vqsubq_u16(q15_product(power, factor), vdupq_n_u16(449));
+    words toe = q15_product(word_min(linear, vdupq_n_u16(255)) << 1, vdupq_n_u16(26357));
+    return vqrshrn_n_u16(word_max(curve, toe), 5);
+}
+
+INLINE void store_srgb(uint8_t *out, const Sums *sums) {
+    uint16x8x2_t early = vuzpq_u16(limited(sums, 0), limited(sums, 2));
+    uint16x8x2_t late = vuzpq_u16(limited(sums, 4), limited(sums, 6));
+    uint16x8x2_t red_blue = vuzpq_u16(early.val[0], late.val[0]);
+    words green = vuzpq_u16(early.val[1], late.val[1]).val[0];
+    vst3_u8(out, ((uint8x8x3_t){{srgb_codes(red_blue.val[0]), srgb_codes(green),
+                                 srgb_codes(red_blue.val[1])}}));
+}
+
+#include "vectors.h"
+
+const Kernels *const neon_kernels = &KERNELS;
+#endif

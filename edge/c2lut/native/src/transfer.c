@@ -1,0 +1,130 @@
+/* Runs of pixels to and from the caller's images. A run that is ragged, strided or unaligned goes
+ * through the tile's own buffers, so that no kernel reaches outside an image. */
+#include <string.h>
+
+#include "tile.h"
+
+enum { CACHE_LINE = 64 };
+
+static uint8_t *pixel_at(const Array *image, int x, int y) {
+    return image->data + y * image->strides[0] + x * image->strides[1];
+}
+
+static int is_plain_run(const Array *image, const uint8_t *start, int count) {
+    const ptrdiff_t item = image->item_bytes;
+    return image->strides[2] == item && image->strides[1] == 3 * item && count % BLOCK == 0 &&
+           ((uintptr_t)start & (uintptr_t)(item - 1)) == 0;
+}
+
+/* A tile's rows are too short for the processor to learn to fetch them by itself. */
+static void prefetch_below(const Array *image, int y, const uint8_t *run, ptrdiff_t bytes) {
+    if (y + 2 < image->shape[0])
+        for (ptrdiff_t i = 0; i < bytes; i += CACHE_LINE)
+            __builtin_prefetch(run + 2 * image->strides[0] + i);
+}
+
+INLINE void copy_items(uint8_t *to, const ptrdiff_t *to_strides, const uint8_t *from,
+                       const ptrdiff_t *from_strides, int count, size_t item) {
+    const ptrdiff_t to_pixel = to_strides[1], to_channel = to_strides[2];
+    const ptrdiff_t from_pixel = from_strides[1], from_channel = from_strides[2];
+    for (int i = 0; i < count; i++)
+        UNROLLED for (int c = 0; c < 3; c++) memcpy(to + i * to_pixel + c * to_channel,
+                                                    from + i * from_pixel + c * from_channel, item);
+}
+
+static void copy_pixels(uint8_t *to, const ptrdiff_t *to_strides, const uint8_t *from,
+                        const ptrdiff_t *from_strides, int count, ptrdiff_t item) {
+    if (to_strides[1] == from_strides[1] && to_strides[2] == from_strides[2])
+        memcpy(to, from, (size_t)(3 * count * item));
+    else if (item == 1)
+        copy_items(to, to_strides, from, from_strides, count, 1);
+    else if (item == 2)
+        copy_items(to, to_strides, from, from_strides, count, 2);
+    else
+        copy_items(to, to_strides, from, from_strides, count, 4);
+}
+
+/* Packed rows end on a whole group. */
+ptrdiff_t raw_bytes(const Settings *settings, int pixels) {
+    if (settings->source == RAW_COMP1)
+        return (pixels + 7) & -8;
+    if (settings->source != RAW_CSI2P)
+        return settings->source == RAW16 ? 2 * pixels : pixels;
+    const int group = settings->bits == 12 ? 2 : 4;
+    return ((pixels + group - 1) & -group) * settings->bits / 8;
+}
+
+void read_mosaic_row(Tile *tile, int y, float *samples) {
+    const Settings *settings = &tile->job->settings;
+    const Array *source = &tile->job->source;
+    const int first = tile->left ? -MARGIN : 0, end = whole_blocks(tile->width) + MARGIN;
+    const int count = whole_blocks(end - first), edge = settings->width - tile->left;
+    const ptrdiff_t start = raw_bytes(settings, tile->left + first);
+    const ptrdiff_t wanted = raw_bytes(settings, count), there = source->shape[1] - start;
+    const uint8_t *bytes = source->data + y * source->strides[0] + start;
+
+    prefetch_below(source, y, bytes, wanted < there ? wanted : there);
+    if (wanted + PACKED_SLACK > there || (settings->source == RAW16 && (uintptr_t)bytes % 2))
+        bytes = memcpy(tile->incoming, bytes, (size_t)(wanted < there ? wanted : there));
+    tile->kernels->unpack(bytes, settings->source, settings->bits, count, samples + first);
+
+    /* No result reads further than four columns out. The rest must not pass for highlights. */
+    for (int x = -MARGIN; x < first; x++)
+        samples[x] = x < -4 ? 0 : samples[mirrored(x, settings->width)];
+    for (int x = edge; x < end; x++)
+        samples[x] =
+            x >= edge + 4 ? 0 : samples[mirrored(tile->left + x, settings->width) - tile->left];
+}
+
+const void *read_rgb(Tile *tile, int x, int y, int count) {
+    const Array *source = &tile->job->source;
+    const uint8_t *start = pixel_at(source, x, y);
+    const ptrdiff_t item = source->item_bytes, packed[3] = {0, 3 * item, item};
+    if (is_plain_run(source, start, count)) {
+        if (tile->width < source->shape[1])
+            prefetch_below(source, y, start, 3 * count * item);
+        return start;
+    }
+    copy_pixels(tile->incoming, packed, start, source->strides, count, item);
+    memset(tile->incoming + 3 * count * item, 0,
+           (size_t)(3 * (whole_blocks(count) - count) * item));
+    return tile->incoming;
+}
+
+/* Where a kernel should write this run. close_run then delivers it, if it is not there yet. */
+void *open_run(Tile *tile, int x, int y, int count) {
+    const Array *target = &tile->job->target;
+    if (tile->job->settings.target == OUT_YUV420)
+        return tile->row_pair[y % 2];
+    uint8_t *start = pixel_at(target, x, y);
+    if (!is_plain_run(target, start, count))
+        return tile->outgoing;
+    if (tile->width < tile->job->settings.width)
+        prefetch_below(target, y, start, 3 * count * target->item_bytes);
+    return start;
+}
+
+/* An odd last row or column has no place in I420, and is dropped. */
+static void write_yuv420(Tile *tile, int x, int upper_y, int count) {
+    const Array *target = &tile->job->target;
+    const ptrdiff_t width = target->shape[1], height = target->shape[0] / 3 * 2;
+    uint8_t *luma = target->data + upper_y * width + x;
+    uint8_t *cb = target->data + height * width + upper_y / 2 * (width / 2) + x / 2;
+    uint8_t *const planes[4] = {luma, luma + width, cb, cb + height / 2 * (width / 2)};
+    const int ragged = count % (2 * BLOCK);
+    uint8_t *to[4];
+    for (int k = 0; k < 4; k++)
+        to[k] = ragged ? tile->outgoing + k * RUN : planes[k];
+    tile->kernels->yuv420(tile->row_pair[0], tile->row_pair[1], count, to[0], to[1], to[2], to[3]);
+    for (int k = 0; ragged && k < 4; k++)
+        memcpy(planes[k], to[k], (size_t)(k < 2 ? count & ~1 : count / 2));
+}
+
+void close_run(Tile *tile, int x, int y, int count, const void *run) {
+    const Array *target = &tile->job->target;
+    const ptrdiff_t item = target->item_bytes, packed[3] = {0, 3 * item, item};
+    if (run == tile->row_pair[1])
+        write_yuv420(tile, x, y - 1, count);
+    else if (run == tile->outgoing)
+        copy_pixels(pixel_at(target, x, y), target->strides, run, packed, count, item);
+}

@@ -1,0 +1,51 @@
+/* Every kernel, written once in terms of the vector operations below.
+ *
+ * The file of an instruction set defines those operations and its NAME, then includes this one.
+ * Arithmetic on vectors uses C's own operators.
+ *
+ * floats, of LANES values; words, of 2 * LANES unsigned 16-bit values:
+ *   splat, load, store, larger, smaller, unit (to 0..1, with NaN as 0), root, reciprocal,
+ *   truncated, peak, if_equal(a, b, yes, no), store_integers, load_rgb
+ *   load_pairs, store_pairs   even and odd columns, in any lane order that in_order undoes
+ *   word_max, word_min, word_if_equal, high_product, q15_product (signed, rounded)
+ *   load_words, load_bytes, store_words, store_bytes, to_floats, load_rgb8, load_rgb16
+ *   narrowed(a, b)            two vectors of floats in 0..65535, truncated
+ *   octave_codes(a, b)        bits 10 to 25 of each float, rounded
+ *   pair_sums(a, b)           sums of neighbouring words
+ *   picked(bytes, step, pick) a byte shuffle of each 16 bytes, which lie `step` apart
+ * Offsets of a node for each word, and Sums of weighted nodes, each in a layout of its own:
+ *   node_offsets(line, points, blue), stepped(offsets, steps)
+ *   weigh(sums, first, a, b), store_plain(out, sums), store_srgb(out, sums)
+ */
+#include <string.h>
+
+enum { WORDS = 2 * LANES };
+
+INLINE words repeated(int value) { return (words){0} + (uint16_t)value; }
+
+#include "input.h"
+#include "light.h"
+#include "demosaic.h"
+#include "fixed_lookup.h"
+#include "float_lookup.h"
+#include "output.h"
+
+static const Kernels KERNELS = {
+    .name = NAME,
+    .unpack = unpack,
+    .split = split,
+    .normalise = normalise,
+    .balance = balance,
+    .brightest = brightest,
+    .protect = protect,
+    .fit_cube = fit_cube,
+    .bilinear = bilinear,
+    .green = green,
+    .add_green = add_green,
+    .bin = bin,
+    .codes_to_bytes = codes_to_bytes,
+    .light_to_srgb8 = light_to_srgb8,
+    .light_to_floats = light_to_floats,
+    .quantise = quantise,
+    .yuv420 = yuv420,
+};

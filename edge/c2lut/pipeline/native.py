@@ -1,0 +1,58 @@
+"""The back end that hands a whole frame to the C kernels."""
+
+import numpy as np
+
+from c2lut.native import job, nodes
+from c2lut.native.job import Method, Samples, Source, Target
+from c2lut.pipeline.scene import Scene
+from c2lut.raw.frame import RawFrame
+
+_TARGETS = {
+    "srgb": Target.SRGB8,
+    "srgb_bgr": Target.SRGB8,
+    "srgb16": Target.SRGB16,
+    "linear": Target.FLOAT,
+    "xyz": Target.FLOAT,
+    "yuv420": Target.YUV420,
+}
+_PACKED = {"csi2p": Source.RAW_CSI2P, "comp1": Source.RAW_COMP1}
+
+
+class NativeBackend:
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._target = scene, _TARGETS[scene.output]
+        if self._target in (Target.SRGB8, Target.YUV420):
+            self._nodes = nodes.light_nodes(scene.resampled(nodes.octave_levels()))
+        else:
+            self._nodes = nodes.float_nodes(*scene.baked())
+
+    def process(self, frame: RawFrame, out: np.ndarray, method: str, threads: int) -> None:
+        self._run(_samples(frame), frame, out, Method[method.upper()], threads)
+
+    def apply(self, rgb: np.ndarray, out: np.ndarray, threads: int) -> None:
+        self._run(job.rgb_samples(rgb), None, out, Method.BILINEAR, threads)
+
+    def _run(
+        self,
+        samples: Samples,
+        frame: RawFrame | None,
+        out: np.ndarray,
+        method: Method,
+        threads: int,
+    ) -> None:
+        gains, interpolation = self._scene.gain_grid(frame), self._scene.interpolation
+        job.run(samples, self._nodes, out, self._target, interpolation, threads, gains, method)
+
+
+def _samples(frame: RawFrame) -> Samples:
+    layout, (width, height) = frame.layout, frame.size
+    step = 2 ** (16 - layout.bits)  # of one code, on the 16-bit scale
+    blacks = frame.black_levels
+    black = [level / step for level in blacks]
+    scale = [step / max(frame.clip_level - level, 1e-3) for level in blacks]
+    if layout.order == "RGB":
+        rgb = frame.rows.view(np.uint16).reshape(height, width, 3)
+        return Samples(rgb, Source.RGB16, frame.size, black, scale)
+    source = _PACKED.get(layout.packing, Source.RAW8 if layout.bits == 8 else Source.RAW16)
+    red_site = layout.order.index("R")
+    return Samples(frame.rows, source, frame.size, black, scale, layout.bits, red_site)
