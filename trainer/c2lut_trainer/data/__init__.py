@@ -1,0 +1,1 @@
+"""What training reads: lamps, reflectances, and their splits."""

@@ -1,0 +1,1 @@
+"""The torch networks: our generator, the paper's, and the baselines."""

@@ -1,0 +1,58 @@
+"""How a real capture differs from a perfect rendering."""
+
+import numpy as np
+
+from c2lut.spectra.files import WAVELENGTHS_NM
+
+# Standard deviations between units of one module, at unit_variation = 1. They are assumptions.
+_SHIFT_NM = 1.5
+_GAIN = 0.02
+_TILT = 0.03  # from the middle of the spectrum to either end
+
+_READ_NOISE = 0.05  # of the shot noise at full scale
+_BRIGHT_SHARE = 0.25
+# An inverse Gaussian with this shape per unit of mean has its median at 0.67 of its mean.
+_ERROR_SHAPE = 1.0
+
+
+def vary_curves(curves: np.ndarray, amount: float, rng: np.random.Generator) -> np.ndarray:
+    """(n, 31, 3) curves as n units of the module: dyes shifted, gains and lens tint changed."""
+    shape = (len(curves), 1, 3)
+    shifted = curves + np.gradient(curves, WAVELENGTHS_NM, axis=1) * rng.normal(
+        0, amount * _SHIFT_NM, shape
+    )
+    ramp = np.linspace(-1, 1, len(WAVELENGTHS_NM))[:, None]
+    tilt = ramp * rng.normal(0, amount * _TILT, (len(curves), 1, 1))
+    return np.maximum(shifted, 0) * np.exp(tilt + rng.normal(0, amount * _GAIN, shape))
+
+
+def exposures(peaks: np.ndarray, share: float, stops: float, rng: np.random.Generator) -> np.ndarray:
+    """A factor for each pixel, given its largest balanced channel. `share` of them are not 1.
+
+    Most of those are darker. The others rise to the faces of the cube, onto which the device
+    scales every colour above 1.
+    """
+    choice, place = rng.random((2, *peaks.shape), np.float32)
+    darker = np.exp2(-stops * place)
+    brighter = np.maximum(peaks, 1 / 16) ** -np.minimum(1.25 * place, 1)
+    return np.where(choice >= share, 1, np.where(choice < share * _BRIGHT_SHARE, brighter, darker))
+
+
+def add_noise(rgb: np.ndarray, noise: float, rng: np.random.Generator) -> np.ndarray:
+    """Shot and read noise, whose standard deviation at full scale is `noise`."""
+    spread = noise * np.sqrt(rgb + _READ_NOISE**2)
+    return np.maximum(rgb + spread * rng.standard_normal(rgb.shape, np.float32), 0)
+
+
+def misjudge_whites(whites: np.ndarray, mean_degrees: float, rng: np.random.Generator) -> np.ndarray:
+    """Turn (n, 3) white points by inverse-Gaussian angles, as the paper models an estimator."""
+    size = np.linalg.norm(whites, axis=1, keepdims=True)
+    along = whites / size
+    degrees = rng.wald(mean_degrees, _ERROR_SHAPE * mean_degrees, (len(whites), 1))
+    angle = np.radians(np.minimum(degrees, 30))
+    across = np.cross(along, rng.normal(size=(32, *whites.shape)))
+    across /= np.linalg.norm(across, axis=-1, keepdims=True)
+    tries = np.cos(angle) * along + np.sin(angle) * across
+    # No estimator gives a negative channel, so take the first direction that has none.
+    first = (tries > 0).all(axis=-1).argmax(axis=0)
+    return size * np.maximum(tries[first, np.arange(len(whites))], 1e-6)

@@ -1,0 +1,129 @@
+"""Every choice that a training makes, and the named sets of them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from c2lut import config
+from c2lut.errors import Error
+
+NETWORKS = ("pinned", "tucker", "dense", "cst-mlp", "rp-mlp", "cccnn")
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The defaults are the default recipe. docs/training.md explains each field."""
+
+    network: str = "pinned"
+    light_input: str = "rg"
+    hidden: tuple[int, ...] = (64, 64)
+    cores: int = 14
+    rank: int = 17
+    points: int = 33
+    max_gain: float = 16.0
+
+    # Shares of the training lamps. Kinds that the data lacks are left out.
+    thinned_share: float = 0.0
+    even_share: float = 0.45
+    ordinary_share: float = 0.25
+    natural_share: float = 0.15
+    bulb_share: float = 0.15
+    own_share: float = 0.25
+
+    exposure_share: float = 0.4
+    exposure_stops: float = 4.0
+    noise: float = 0.002
+    white_error: float = 0.005
+    white_error_degrees: float = 0.0
+    unit_variation: float = 1.0
+
+    loss: str = "ciede2000"
+    smoothness: float = 0.01
+    steps: int = 20000
+    lamps_per_step: int = 64
+    pixels_per_lamp: int = 48
+    learning_rate: float = 0.01
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise Error(f"{name} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
+        for name, value in asdict(self).items():
+            low, high = _RANGES.get(name, (0, 1))
+            if isinstance(value, int | float) and not low <= value <= high:
+                raise Error(f"{name} is from {low:g} to {high:g}, not {value!r}")
+        if not 1 <= len(self.hidden) <= 8 or not all(1 <= width <= 1024 for width in self.hidden):
+            raise Error("hidden lists 1 to 8 layer widths, each from 1 to 1024")
+        if self.rank > self.points:
+            raise Error(f"rank {self.rank} exceeds points {self.points}; lower the rank")
+        if self.lamps_per_step * self.pixels_per_lamp > 2**20:
+            raise Error("a step is at most 2^20 pixels; lower lamps_per_step or pixels_per_lamp")
+
+    @property
+    def fits_model_file(self) -> bool:
+        return self.network in ("pinned", "tucker") and self.light_input == "rg"
+
+    @property
+    def lamp_shares(self) -> dict[str, float]:
+        kinds = ("thinned", "even", "ordinary", "natural", "bulb", "own")
+        return {kind: getattr(self, f"{kind}_share") for kind in kinds}
+
+
+_CHOICES = {"network": NETWORKS, "light_input": ("rg", "cct"), "loss": ("cie76", "ciede2000")}
+_RANGES = {
+    "cores": (1, 64),
+    "rank": (4, 65),
+    "points": (4, 65),
+    "max_gain": (1, 1e6),
+    "exposure_stops": (0, 12),
+    "white_error_degrees": (0, 10),
+    "unit_variation": (0, 5),
+    "smoothness": (0, math.inf),
+    "steps": (1, 1e8),
+    "lamps_per_step": (1, 1024),
+    "pixels_per_lamp": (1, 2**16),
+    "seed": (0, 2**32 - 1),
+}
+
+_PAPER = Recipe(
+    network="tucker",
+    hidden=(32,),
+    cores=12,
+    points=65,
+    max_gain=1e4,
+    thinned_share=1.0,
+    even_share=0.0,
+    ordinary_share=0.0,
+    natural_share=0.0,
+    bulb_share=0.0,
+    exposure_share=0.0,
+    noise=0.0,
+    white_error=0.0,
+    unit_variation=0.0,
+    loss="cie76",
+    smoothness=100.0,
+    steps=8000,
+    lamps_per_step=32,
+    pixels_per_lamp=48,
+)
+_BASELINE = replace(_PAPER, smoothness=0.0, steps=12000, lamps_per_step=64)
+
+RECIPES = {
+    "default": Recipe(),
+    "paper": _PAPER,
+    "cst-mlp": replace(_BASELINE, network="cst-mlp"),
+    "rp-mlp": replace(_BASELINE, network="rp-mlp"),
+    "cccnn": replace(_BASELINE, network="cccnn"),
+}
+
+
+def build_recipe(table: Mapping[str, Any], source: str) -> Recipe:
+    """A recipe from a TOML table: `base` names one of RECIPES, and other keys change it."""
+    changes = dict(table)
+    base = changes.pop("base", "default")
+    if not isinstance(base, str) or base not in RECIPES:
+        raise Error(f"{source}: base is one of {', '.join(RECIPES)}, not {base!r}")
+    start = RECIPES[base]
+    return config.build(Recipe, asdict(start) | {"hidden": list(start.hidden)} | changes, source)
