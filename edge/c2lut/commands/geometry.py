@@ -6,6 +6,7 @@ from typing import Any, cast
 import click
 
 from c2lut.commands.options import Function, Size
+from c2lut.raw.tuned import FLIPS
 
 
 class Numbers(click.ParamType):
@@ -45,6 +46,19 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Where the sensor clips, on the 16-bit scale.",
     },
     "metadata": {"metavar": "FILE", "help": "The file that `rpicam-raw --metadata` wrote."},
+    "tuning": {
+        "metavar": "FILE|NAME",
+        "help": "Correct lens shading by this Pi tuning file, or the installed one of this name.",
+    },
+    "crop": {
+        "type": Numbers("LEFT,TOP,WIDTH,HEIGHT", 4),
+        "metavar": "X,Y,W,H",
+        "help": "For --tuning: the part of the sensor seen, in fractions. Default: by size.",
+    },
+    "flip": {
+        "type": click.Choice(list(FLIPS)),
+        "help": "For --tuning: the flips used in capture. Default: by Bayer order.",
+    },
 }
 
 

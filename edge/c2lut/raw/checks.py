@@ -26,17 +26,26 @@ def check_depth(frame: RawFrame) -> None:
         )
 
 
-def check_black_level(frame: RawFrame, name: str) -> None:
-    """Warn of a black level on the sensor's own scale, and of one above the whole picture."""
+def check_black_level(frame: RawFrame, name: str, stated: bool) -> None:
+    """Warn of a black level that is missing, on the sensor's own scale, or above the picture."""
     samples, black = _probe(frame), max(frame.black_levels)
-    scaled = black * 2 ** (16 - frame.layout.bits)
-    if black < scaled <= 8192 and 0.85 * scaled < np.percentile(samples, 1) < 3 * scaled:
+    darkest, scaled = np.percentile(samples, 1), black * 2 ** (16 - frame.layout.bits)
+    if stated and black < scaled <= 8192 and 0.85 * scaled < darkest < 3 * scaled:
         notify(
             f"{name}: black levels are on the 16-bit scale, where {black:g} in "
             f"{frame.layout.bits} bits is --black-level {scaled:g}"
         )
     elif samples.max() < black / 2:
         notify(f"{name}: every sample is far below the black level; check the bits of --format")
+    elif not stated and not black and frame.layout.order != "RGB" and samples.min() > 512:
+        notify(f"{name}: its black level is unknown, so 0 is used; give --black-level or --model")
+
+
+def check_order(frame: RawFrame, name: str) -> None:
+    """Warn of a Bayer order that the samples contradict. They cannot tell red from blue."""
+    if greens_misplaced(frame):
+        orders = " or ".join(other_orders(frame.layout.order))
+        notify(f"{name}: its pixels look like {orders}, not {frame.layout.order}; check --format")
 
 
 def greens_misplaced(frame: RawFrame) -> bool:

@@ -1,7 +1,6 @@
 """What the user says about a file that does not describe itself."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from c2lut.errors import Error
@@ -10,12 +9,11 @@ from c2lut.raw.formats import BAYER_ORDERS
 
 @dataclass(frozen=True)
 class Description:
-    """The arguments of `read_frames` that the readers share. Levels are on the 16-bit scale."""
+    """The arguments of `read_frames` that the readers share."""
 
     format: str | None = None
     size: tuple[int, int] | None = None
     stride: int | None = None
-    black_level: float | Sequence[float] | None = None
 
 
 def undescribed(name: str, kind: str, needs_size: bool) -> Error:

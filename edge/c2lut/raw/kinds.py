@@ -6,9 +6,9 @@ from c2lut.errors import Error
 from c2lut.raw.dng.container import Tags, open_tiff
 
 DUMP_SUFFIXES = (".raw", ".bin", ".bayer")
-CAMERA_SUFFIXES = tuple(
-    ".3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .iiq .kdc .mef .mos .mrw .nef .nrw .orf .pef .raf "
-    ".rw2 .rwl .sr2 .srf .srw".split()
+CAMERA_SUFFIXES = (
+    *(".3fr", ".arw", ".cr2", ".cr3", ".crw", ".dcr", ".dng", ".erf", ".iiq", ".kdc", ".mef"),
+    *(".mos", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".rwl", ".sr2", ".srw"),
 )
 PICTURE_SUFFIXES = (".png", ".tif", ".tiff")
 

@@ -22,10 +22,8 @@ _COUNTS = {
     "SensorBlackLevels": 4,
     "ColourGains": 2,
     "ColourCorrectionMatrix": 9,
-    "ColourTemperature": 1,
     "DigitalGain": 1,
     "SensorTimestamp": 1,
-    "FrameDuration": 1,
 }
 _KEYS = {key.lower(): key for key in _COUNTS}
 _BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")

@@ -19,6 +19,9 @@ from c2lut.raw.libraw import NotForLibRaw, read_libraw
 from c2lut.raw.metadata import Record, frame_facts, read_metadata
 from c2lut.raw.sensors import find_sensor
 from c2lut.raw.sequence import Lazy
+from c2lut.raw.shading import Crop
+from c2lut.raw.tuned import Tuned, load_tuning
+from c2lut.raw.tuning import Tuning
 
 _BARE_READERS = {
     "dump": read_dump,
@@ -46,6 +49,9 @@ def read_frames(
     white_level: float | None = None,
     sensor: str | None = None,
     metadata: PathLike | Record | Sequence[Record] | None = None,
+    tuning: PathLike | Tuning | None = None,
+    crop: Crop | None = None,
+    flip: str | None = None,
 ) -> Sequence[RawFrame]:
     """Every frame of a DNG, a camera's raw file, a headerless dump, an .npy, a PNG or a TIFF.
 
@@ -55,21 +61,24 @@ def read_frames(
     An array needs `format`. Levels are on the 16-bit scale and replace the file's own. `sensor`
     names the camera of a file that does not, and brings a Pi module's black level. `metadata` is
     the file of `rpicam-raw --metadata`, or picamera2's dictionaries, one for each frame.
+
+    `tuning` is a Pi tuning file, or the name of an installed one, and adds lens shading. The
+    sensor mode's `crop` (left, top, width, height, as fractions of the sensor) and the capture's
+    `flip` ("none", "h", "v" or "hv") follow from the frame's size and Bayer order by default.
     """
     if not isinstance(path, str | os.PathLike):
         raise Error(f"a raw file is named by a path, not {type(path).__name__}")
     records = _records(metadata)
+    tuning = None if tuning is None else load_tuning(tuning)
+    sensor = sensor or (tuning.name if tuning else None)
     with _naming(path):
-        frames, bare = _open(Path(path), Description(format, size, stride, black_level))
-        if bare:
-            checks.check_depth(frames[0])
+        frames, bare = _open(Path(path), Description(format, size, stride))
     if 1 < len(records) < len(frames):
         notify(
             f"{path} has {len(frames)} frames, but there is metadata for {len(records)}; "
             "the last record serves for the rest"
         )
-    module = find_sensor(sensor) if bare else None
-    defaults: dict[str, Any] = {"black_level": module.black_level} if module else {}
+    defaults = _default_levels(tuning, sensor) if bare else {}
     stated = {"black_level": black_level, "white_level": white_level}
     overrides = {key: value for key, value in stated.items() if value is not None}
 
@@ -82,19 +91,31 @@ def read_frames(
             return replace(frame, sensor=frame.sensor or sensor, **defaults | facts | overrides)
 
     first = described(0)
-    if bare or black_level is not None:
-        checks.check_black_level(first, str(path))
-    if bare and checks.greens_misplaced(first):
-        orders = " or ".join(checks.other_orders(first.layout.order))
-        notify(f"{path}: its pixels look like {orders}, not {first.layout.order}; check --format")
-    return Lazy(range(len(frames)), described)
+    with _naming(path):
+        if bare:
+            checks.check_depth(first)
+            checks.check_order(first, str(path))
+        if black_level is not None or bare:
+            checks.check_black_level(first, str(path), stated=black_level is not None)
+    if tuning is None:
+        return Lazy(range(len(frames)), described)
+    tuned = Tuned(tuning, first, crop, flip)
+    return Lazy(range(len(frames)), lambda index: tuned(described(index)))
+
+
+def _default_levels(tuning: Tuning | None, sensor: str | None) -> dict[str, Any]:
+    if tuning is not None:
+        return {"black_level": tuning.black_levels}
+    module = find_sensor(sensor)
+    return {"black_level": module.black_level} if module else {}
 
 
 def _open(path: Path, given: Description) -> tuple[Sequence[RawFrame], bool]:
     """A file's frames, and whether they are bare: without levels or colour of their own."""
     kind, camera = identify(path)
     if kind == "dng":
-        return [read_dng(path, given)], False
+        frame, bare = read_dng(path, given)
+        return [frame], bare
     # raspistill appends raw data to its JPEGs, and a few cameras name their raw files .tif.
     if kind in ("camera", "jpeg") or (kind == "tiff" and camera and given.format is None):
         try:

@@ -26,11 +26,7 @@ class Sensor:
         """The part of the sensor that a mode sees, or None if it has no such mode."""
         if size not in self.cropped:
             return (0, 0, 1, 1) if size in self.whole else None
-        return self.fractions(self.cropped[size])
-
-    def fractions(self, rect: tuple[int, int, int, int]) -> Crop:
-        """A rectangle in sensor pixels, as fractions of the sensor."""
-        (left, top, width, height), (across, down) = rect, self.whole[0]
+        (left, top, width, height), (across, down) = self.cropped[size], self.whole[0]
         return left / across, top / down, width / across, height / down
 
     def flips(self, order: str) -> tuple[bool, bool]:

@@ -21,8 +21,11 @@ _FILTER_COLOURS = "RGBCMYW"
 _NEEDED_TAGS = ("BlackLevel", "WhiteLevel", "ColorMatrix1", "AsShotNeutral")
 
 
-def read_dng(path: Path, given: Description) -> RawFrame:
-    """A DNG's main picture. A given format replaces the Bayer order of one with no colour tags."""
+def read_dng(path: Path, given: Description) -> tuple[RawFrame, bool]:
+    """A DNG's main picture, and whether it is bare: without a matrix or a black level.
+
+    A given format replaces the Bayer order of a file that has no matrix.
+    """
     with open_tiff(path) as tiff, np.errstate(all="ignore"):
         page = _raw_page(tiff)
         tags = Tags(page, tiff.pages[0])
@@ -34,15 +37,16 @@ def read_dng(path: Path, given: Description) -> RawFrame:
             check_pattern(order)
         frame = _read_frame(path, tiff, page, tags, order)
         missing = ", ".join(tag for tag in _NEEDED_TAGS if tag not in tags)
+        bare = suspect and "BlackLevel" not in tags
     if suspect and given.format is None and greens_misplaced(frame):
         first, second = (f"S{other}{frame.layout.bits}" for other in other_orders(order))
         raise Error(
             f"its CFAPattern tag says {order}, which its pixels contradict, and it lacks the tags "
             f"{missing}; give --format {first} or {second}, and --black-level"
         )
-    if suspect and given.black_level is None:
-        notify(f"{path} lacks the tags {missing}; give --black-level and --model")
-    return frame
+    if suspect and given.format is None:
+        notify(f"{path} lacks the tags {missing}, so the rest may be wrong too")
+    return frame, bare
 
 
 def _raw_page(tiff: Any) -> Any:

@@ -1,0 +1,78 @@
+"""The settings of a run, and how they turn each input into frames and a Corrector."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from c2lut.batch.inputs import Input
+from c2lut.corrector import Corrector
+from c2lut.errors import Error
+from c2lut.model.model import Model
+from c2lut.raw.choose import model_for
+from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame
+from c2lut.raw.kinds import CAMERA_SUFFIXES
+from c2lut.raw.metadata import Record
+from c2lut.raw.read import read_frames
+from c2lut.raw.sequence import Lazy
+
+
+@dataclass(frozen=True)
+class Clip:
+    """The chosen frames of one input."""
+
+    item: Input
+    frames: Sequence[RawFrame]
+    numbers: range | None  # their places in the file, unless it holds only one
+
+    def __iter__(self) -> Iterator[tuple[int | None, RawFrame]]:
+        return zip(self.numbers or [None], self.frames, strict=True)
+
+
+@dataclass
+class Job:
+    """What the options ask of every input."""
+
+    reading: dict[str, Any]  # for read_frames
+    correction: dict[str, Any]  # for Corrector
+    model: Model | None = None
+    white: str | None = None
+    records: Sequence[Record] = ()
+    span: slice = field(default_factory=lambda: slice(None))
+    exposure_stops: float = 0
+    _records_used: int = 0
+    _told: set[str] = field(default_factory=set)
+
+    def open(self, item: Input) -> Clip:
+        """Read an input. One metadata file runs on through them all, as --segment leaves it."""
+        if item.problem:
+            raise Error(f"{item.path}: {item.problem}")
+        first = self._records_used
+        self._records_used += 1  # a bad file still had its record
+        frames = read_frames(
+            item.path,
+            sensor=self.model.camera if self.model else None,
+            metadata=self.records[first:] or self.records[-1:],
+            **self.reading,
+        )
+        self._records_used = first + len(frames)
+        numbers = range(len(frames))[self.span]
+        if not numbers:
+            raise Error(f"{item.path}: --frames picks none of its frames, 0 to {len(frames) - 1}")
+        chosen = Lazy(numbers, lambda number: self._exposed(frames[number]))
+        return Clip(item, chosen, numbers if len(frames) > 1 else None)
+
+    def corrector(self, clip: Clip, output: str) -> Corrector:
+        """A corrector for this input's camera, which does all its work on the calling thread."""
+        first = clip.frames[0]
+        model = self.model or model_for(first, self._told)
+        if "tuning" in self.reading:  # shading that was asked for wins over the model's flat field
+            extras = {k: v for k, v in model.extras.items() if not k.startswith("shading/")}
+            model = replace(model, extras=extras)
+        # Where a white point should have been recorded, its absence deserves a warning.
+        recorded = self.records or clip.item.path.suffix.lower() in CAMERA_SUFFIXES
+        white = self.white or ("as-shot" if recorded or first.as_shot_white else "auto")
+        return Corrector(model, white, output, demosaic="best", background=False, **self.correction)
+
+    def _exposed(self, frame: RawFrame) -> RawFrame:
+        gain = min(frame.digital_gain * 2**self.exposure_stops, MAX_DIGITAL_GAIN)
+        return replace(frame, digital_gain=gain)

@@ -1,0 +1,102 @@
+"""Where a run's frames go: into pictures, or into one video."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from c2lut.batch.inputs import Input
+from c2lut.batch.job import Clip, Job
+from c2lut.corrector import Corrector
+from c2lut.errors import Error, notify
+from c2lut.files import replacing
+from c2lut.sinks.image import write_image
+from c2lut.sinks.video import VideoWriter, open_video
+from c2lut.sinks.yuv import picture_size
+
+DEFAULT_FPS = 30.0
+
+_SPACES = {"linear": "linear sRGB", "xyz": "CIE XYZ, D65 white"}
+_RATE_FRAMES = 32
+
+
+class Pictures:
+    """A picture for each frame, or for the first alone if there is only one name to give."""
+
+    def __init__(
+        self, name: Path | Callable[[Input, int | None], Path], output: str, quality: int
+    ) -> None:
+        self._name, self._output, self._quality = name, output, quality
+
+    def write(self, job: Job, clip: Clip) -> Iterator[None]:
+        """Develop a clip, yielding after each frame."""
+        single = isinstance(self._name, Path)
+        if single and len(clip.frames) > 1:
+            notify(
+                f"only the first of its {len(clip.frames)} frames is written; pick another with "
+                "--frames, or give -o a folder or an .mp4"
+            )
+        with job.corrector(clip, self._output) as corrector:
+            for number, frame in itertools.islice(clip, 1 if single else None):
+                image = corrector.process(replace(frame, timestamp_ns=None))
+                path = self._name if isinstance(self._name, Path) else self._name(clip.item, number)
+                write_image(path, image, self._quality, _SPACES.get(self._output, "sRGB"))
+                yield
+
+
+class Video:
+    """The frames of all inputs, one after another. It is put in place when `stack` closes."""
+
+    def __init__(self, path: Path, fps: float | None, stack: ExitStack) -> None:
+        self._path, self._asked_fps, self._stack = path, fps, stack
+        self._corrector: Corrector | None = None
+        self._writer: VideoWriter | None = None
+        self._size = (0, 0)
+        self._fps = fps or DEFAULT_FPS
+        self._clock_ns = -1
+        self._last_stamp_ns: int | None = None
+
+    def write(self, job: Job, clip: Clip) -> Iterator[None]:
+        """Add a clip, yielding after each frame."""
+        if self._writer is None:
+            self._corrector = self._stack.enter_context(job.corrector(clip, "yuv420"))
+            self._fps = self._asked_fps or _recorded_fps(job) or DEFAULT_FPS
+        assert self._corrector is not None
+        for frame in clip.frames:
+            time_ns = self._next_time_ns(frame.timestamp_ns)
+            picture = self._corrector.process(replace(frame, timestamp_ns=time_ns))
+            self._add(picture, time_ns)
+            self._clock_ns, self._last_stamp_ns = time_ns, frame.timestamp_ns
+            yield
+
+    def _next_time_ns(self, stamp_ns: int | None) -> int:
+        """The sensor's clock, which shows dropped frames; an even pace where there is none."""
+        known = stamp_ns is not None and self._last_stamp_ns is not None and not self._asked_fps
+        step_ns = (stamp_ns or 0) - (self._last_stamp_ns or 0) if known else 0
+        return self._clock_ns + (step_ns if step_ns > 0 else round(1e9 / self._fps))
+
+    def _add(self, picture: np.ndarray, time_ns: int) -> None:
+        size = picture_size(picture)
+        if self._writer is not None and size != self._size:
+            raise Error("its {}x{} frames cannot join a {}x{} video".format(*size, *self._size))
+        try:
+            if self._writer is None:
+                temporary = self._stack.enter_context(replacing(self._path))
+                self._writer = self._stack.enter_context(open_video(temporary, size, self._fps))
+                self._size = size
+            self._writer.write(picture, time_ns)
+        except Error as error:
+            raise OutputFailed(str(error)) from error
+
+
+class OutputFailed(Error):
+    """The one output of a run cannot be written, so there is no use in going on."""
+
+
+def _recorded_fps(job: Job) -> float | None:
+    stamps = [r["SensorTimestamp"] for r in job.records[:_RATE_FRAMES] if "SensorTimestamp" in r]
+    step_ns = float(np.median(np.diff(stamps))) if len(stamps) > 1 else 0
+    return round(1e9 / step_ns, 3) if 1e5 <= step_ns <= 1e12 else None

@@ -1,0 +1,74 @@
+"""A batch as the terminal shows it: a progress bar, and a line for each warning and bad file."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from c2lut.batch.inputs import Input
+from c2lut.batch.job import Job
+from c2lut.batch.writers import OutputFailed, Pictures, Video
+from c2lut.commands.main import printable, say
+from c2lut.errors import Error, Notice
+
+
+def run(job: Job, inputs: list[Input], writer: Pictures | Video) -> tuple[int, int]:
+    """Develop every input, and count the frames written and the inputs that failed."""
+    written = failed = 0
+    with _progress(len(inputs)) as show:
+        for index, item in enumerate(inputs):
+            show(index, item.path.name)
+            try:
+                with _warnings_named(item.path):
+                    clip = job.open(item)
+                    for done, _ in enumerate(writer.write(job, clip), 1):
+                        written += 1
+                        show(index + done / len(clip.frames), item.path.name)
+            except OutputFailed:
+                raise
+            except (Error, MemoryError) as error:
+                failed += 1
+                cause = str(error) if isinstance(error, Error) else "out of memory; try --half"
+                say(f"error: {_named(item.path, cause)}")
+    return written, failed
+
+
+def _named(path: Path, message: str) -> str:
+    return message if message.startswith(str(path)) else f"{path}: {message}"
+
+
+@contextmanager
+def _warnings_named(path: Path) -> Iterator[None]:
+    """Print each of a file's warnings once, with its name."""
+    told: set[str] = set()
+
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in told:
+            say(f"warning: {_named(path, str(message))}")
+        told.add(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def _progress(total: int) -> Iterator[Callable[[float, str], None]]:
+    """A bar on a terminal, and nothing in a log."""
+    if not sys.stderr.isatty():
+        yield lambda done, name: None
+        return
+    from rich import console, progress
+
+    columns = (
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda done, name: bar.update(task, completed=done, description=printable(name)[-40:])

@@ -1,0 +1,49 @@
+"""Which model develops a frame when the user has named none."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from c2lut.errors import notify
+from c2lut.model.catalog import load_model, shipped_for_sensor, unsupported_reason
+from c2lut.model.model import Model
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.sensors import SENSORS
+from c2lut.srgb import SRGB_TO_XYZ
+
+# Round figures, a little weaker than the daylight matrices of Raspberry Pi's modules.
+_TYPICAL_CCM = np.array([[1.7, -0.5, -0.2], [-0.3, 1.7, -0.4], [0.0, -0.6, 1.6]])
+
+_shipped = lru_cache(maxsize=None)(load_model)
+
+
+def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
+    """The shipped model of the frame's sensor; else one matrix, with a line that says so.
+
+    A batch passes the same `told` each time, and gets that line once for each camera.
+    """
+    if name := shipped_for_sensor(frame.sensor):
+        return _shipped(name)
+    own = frame.rgb_to_xyz
+    used = (
+        "a typical matrix gives rough colours" if own is None else "the file's own matrix is used"
+    )
+    if reason := unsupported_reason(frame.sensor or ""):
+        line = f"{reason}; for now {used}"
+    else:
+        cause = f"no model for {frame.sensor}" if frame.sensor else "the file names no camera"
+        line = f"{cause}, so {used}; {_model_hint(frame)}make a model with `c2lut calibrate`"
+    told = set() if told is None else told
+    if line not in told:
+        told.add(line)
+        notify(line)
+    matrix = SRGB_TO_XYZ @ _TYPICAL_CCM if own is None else own
+    return Model.from_matrix(matrix, frame.sensor or "unknown")
+
+
+def _model_hint(frame: RawFrame) -> str:
+    """A frame's size points to a Pi module, but cannot prove it."""
+    if frame.sensor and "picamera2" not in frame.sensor.lower():
+        return ""
+    names = [sensor.name for sensor in SENSORS if frame.size in sensor.sizes]
+    return f"for a Pi camera give --model {' or '.join(names) or 'NAME'}, else "
