@@ -19,6 +19,7 @@ _MIN_LIT_SHARE = 0.05
 # A new lamp shifts the colour of the whole picture, and an object only the part that it covers.
 _SAME_LOG_CHROMA = 0.04
 _SAME_SHARE = 0.3
+_REMNANT_SHARE = 0.05
 
 _CHANGE_DEGREES = 1.0  # a smaller move is not worth a table
 _STEADY_DEGREES = 3.0  # estimates that scatter more than this have not settled
@@ -47,16 +48,16 @@ class _View:
         log_rgb = np.log(mean + 0.02 * peak + 1e-9)
         return cls(log_rgb, (zones[:, 3] > 0.5) & (peak[:, 0] > _DARKEST))
 
-    def compare(self, earlier: "_View") -> tuple[bool, bool]:
-        """Whether the light is the same, and if not, whether the same things are lit anew."""
+    def compare(self, earlier: "_View") -> tuple[float, bool]:
+        """The share of zones that kept their colour, and whether the same things are lit anew."""
         both = self.lit & earlier.lit
         if both.mean() < _MIN_LIT_SHARE:
-            return False, False
+            return 0.0, False
         shift = self.log_rgb[both] - earlier.log_rgb[both]
         chroma = shift - shift.mean(axis=1, keepdims=True)
-        same = np.mean(np.linalg.norm(chroma, axis=1) < _SAME_LOG_CHROMA) >= _SAME_SHARE
+        kept = np.mean(np.linalg.norm(chroma, axis=1) < _SAME_LOG_CHROMA)
         scatter = np.median(np.linalg.norm(shift - np.median(shift, axis=0), axis=1))
-        return bool(same), bool(scatter < 0.25 * np.linalg.norm(np.median(chroma, axis=0)))
+        return float(kept), bool(scatter < 0.25 * np.linalg.norm(np.median(chroma, axis=0)))
 
 
 class SceneTracker:
@@ -88,11 +89,11 @@ class SceneTracker:
         elif view.lit.mean() < _MIN_LIT_SHARE:
             self._candidate = None
         else:
-            same_light, relit = view.compare(self._view)
-            if not same_light or (
+            kept, relit = view.compare(self._view)
+            if kept < _SAME_SHARE or (
                 seconds is not None and seconds - self._checked_at >= _RECHECK_SECONDS
             ):
-                self._weigh(view, self._estimator(rgb, valid), same_light, relit, seconds)
+                self._weigh(view, self._estimator(rgb, valid), kept, relit, seconds)
         if self._fade is not None and seconds is not None:
             since, start, end = self._fade
             share = (seconds - since) / _FADE_SECONDS
@@ -111,13 +112,14 @@ class SceneTracker:
             self._view = view
 
     def _weigh(
-        self, view: _View, estimate: Estimate, same_light: bool, relit: bool, seconds: float | None
+        self, view: _View, estimate: Estimate, kept: float, relit: bool, seconds: float | None
     ) -> None:
         white = normalise(estimate.white)
         held = self._fade[2] if self._fade else self.white
         if seconds is not None:
             self._checked_at = seconds
         # Under the same light, only a clearly better look at it may correct the white.
+        same_light = kept >= _SAME_SHARE
         worse = same_light and estimate.confidence < self.confidence + 0.15
         if worse or angle_degrees(white, held) < _CHANGE_DEGREES:
             self._candidate = None
@@ -130,7 +132,8 @@ class SceneTracker:
                 or angle_degrees(white, self._candidate[1]) > _STEADY_DEGREES
             ):
                 self._candidate = (seconds, white)
-            self._hurried = not same_light and (relit or estimate.confidence >= _TRUSTED)
+            all_new = kept < _REMNANT_SHARE and estimate.confidence >= _TRUSTED
+            self._hurried = not same_light and (relit or all_new)
             wait = _CONFIRM_SECONDS if self._hurried else _DOUBT_SECONDS
             if seconds - self._candidate[0] < wait:
                 return
