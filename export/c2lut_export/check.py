@@ -1,0 +1,105 @@
+"""Holding a written file to its source model. Each check returns its CIEDE2000 differences."""
+
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from c2lut import srgb
+from c2lut.difference import delta_e
+from c2lut.engines.read import from_export_bytes
+from c2lut.engines.runtimes import start_onnx
+from c2lut.errors import Error
+from c2lut.lut.cube import read_cube
+from c2lut.model.archive import read_arrays
+from c2lut.model.generator import node_levels
+from c2lut.model.lookup import lookup
+from c2lut.model.model import Model
+from c2lut.model.store import MAX_MODEL_BYTES, to_bytes, tucker_of
+from c2lut.pipeline import Pipeline
+from c2lut.pipeline.highlights import KNEE
+from c2lut.white.point import White
+
+# Rounding in float32 stays some ten times below the first; a wrong graph is far above either.
+_TABLE_TOLERANCE = 1e-4
+_FLOAT16_TABLE_TOLERANCE = 5e-3
+_CODE = 1 / 255
+
+
+def trial_whites(model: Model, count: int = 100) -> np.ndarray:
+    """White points: the model's own lamps, the most extreme lights, and seeded ones between."""
+    lamp_rg = tucker_of(model).lamp_rg
+    lamps = np.column_stack([lamp_rg, 1 - lamp_rg.sum(axis=1)]).clip(min=1e-6)
+    extremes = list(product((1, 1e-6), repeat=3))
+    between = np.random.default_rng(0).uniform(0.2, 1, (count, 3)) ** 2
+    return np.vstack([lamps, extremes, between])[:count].astype(np.float32)
+
+
+def trial_colours() -> np.ndarray:
+    """A (32, 32, 3) image in 0..1, with as many shadows as bright colours."""
+    return np.random.default_rng(0).random((32, 32, 3), np.float32) ** 2
+
+
+def check_table_graph(path: Path, model: Model, float16: bool) -> np.ndarray:
+    exported = from_export_bytes(path.read_bytes(), path.suffix.lower())
+    if _contents(exported) != _contents(model):
+        raise Error("the export's metadata differs from its source, so it was not written")
+    tolerance = _FLOAT16_TABLE_TOLERANCE if float16 else _TABLE_TOLERANCE
+    colours, differences = trial_colours(), []
+    for white in trial_whites(model):
+        tables = exported.table(white), model.table(white)
+        _require_close(*tables, tolerance * max(1, np.abs(tables[1]).max()), float16)
+        differences.append(
+            delta_e(*(lookup(t, model.gamma, colours, "tetrahedral") for t in tables))
+        )
+    return np.array(differences)
+
+
+def check_image_graph(path: Path, model: Model, float16: bool) -> np.ndarray:
+    run, rgb, differences = start_onnx(path.read_bytes()), trial_colours(), []
+    for white in trial_whites(model, 24):
+        images = run(rgb, white), _corrected(model, white, rgb)
+        tolerance = _FLOAT16_TABLE_TOLERANCE if float16 else _TABLE_TOLERANCE
+        # A channel of linear sRGB gathers up to 5.3 times the error of XYZ.
+        _require_close(srgb.decode(images[0]), srgb.decode(images[1]), 6 * tolerance, float16)
+        differences.append(srgb_delta_e(*images))
+    return np.array(differences)
+
+
+def check_cube(path: Path, model: Model, white: White) -> np.ndarray:
+    """The nodes must be right. What is lost between them, up to white, is only reported."""
+    cube = read_cube(path)
+    levels = node_levels(cube.size, 2).astype(np.float32)
+    nodes = np.stack(np.meshgrid(levels, levels, levels, indexing="ij"), axis=-1)
+    wanted = _corrected(model, white, nodes.reshape(cube.size, -1, 3))
+    _require_close(cube.table.clip(0, 1).reshape(wanted.shape), wanted, _CODE)
+    rgb = trial_colours() * np.float32(model.limit_white(white)) * KNEE
+    return srgb_delta_e(cube.apply(np.sqrt(rgb)).clip(0, 1), _corrected(model, white, rgb))
+
+
+def srgb_delta_e(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """CIEDE2000 between colours in encoded sRGB from 0 to 1."""
+    return delta_e(*(srgb.decode(image) @ srgb.SRGB_TO_XYZ.T for image in (first, second)))
+
+
+def _corrected(model: Model, white: White | np.ndarray, rgb: np.ndarray) -> np.ndarray:
+    # A Corrector would warn of each extreme light.
+    pipeline = Pipeline(model.table(white), model.gamma, model.limit_white(white), output="srgb16")
+    return pipeline.apply(rgb) / 65535
+
+
+def _contents(model: Model) -> dict[str, bytes]:
+    arrays = read_arrays(to_bytes(model, with_generator=False), MAX_MODEL_BYTES)
+    return {name: array.tobytes() for name, array in arrays.items()}
+
+
+def _require_close(
+    got: np.ndarray, wanted: np.ndarray, limit: float, float16: bool = False
+) -> None:
+    worst = np.abs(got - wanted).max()
+    if not worst <= limit:
+        remedy = "export it without --float16" if float16 else "use the .npz model"
+        raise Error(
+            f"the export differs from its source by {worst:.2g}, over the limit of {limit:.2g}, "
+            f"so it was not written; {remedy}"
+        )

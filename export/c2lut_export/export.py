@@ -1,0 +1,103 @@
+"""Choosing the format, writing the file, and checking it before it takes its name."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from c2lut.errors import Error, notify
+from c2lut.files import PathLike, replacing
+from c2lut.model.catalog import load_model
+from c2lut.model.generator import MAX_POINTS
+from c2lut.model.model import Model
+from c2lut.model.store import MAX_MODEL_BYTES
+from c2lut.white.point import White
+from c2lut.white.request import parse_white
+from c2lut_export import check
+from c2lut_export.cube_writer import cube_bytes, cube_table
+from c2lut_export.describe import describe
+from c2lut_export.image_graph import image_graph
+from c2lut_export.onnx_writer import onnx_bytes
+from c2lut_export.table_graph import table_graph
+from c2lut_export.tflite_writer import tflite_bytes
+
+CUBE_POINTS = 65
+
+_OPTIONS = {
+    ".onnx": ("--float16", "--whole-image"),
+    ".tflite": ("--float16",),
+    ".cube": ("--white", "--points"),
+}
+
+
+@dataclass(frozen=True)
+class Report:
+    """A written file, and its colour difference from the source model in CIEDE2000."""
+
+    size_bytes: int
+    mean_delta_e: float
+    max_delta_e: float
+
+
+def export_model(
+    model: Model | PathLike,
+    path: PathLike,
+    *,
+    float16: bool = False,
+    whole_image: bool = False,
+    white: str | ArrayLike | None = None,
+    points: int | None = None,
+) -> Report:
+    """Write an .onnx, .tflite or .cube file, as the path's suffix says.
+
+    A graph turns any white point into a table; with `whole_image` it corrects the image too.
+    A .cube is for one `white`, and has `points` nodes along each axis.
+    """
+    suffix = Path(path).suffix.lower()
+    given = {"--float16": float16, "--whole-image": whole_image}
+    _check_options(path, given | {"--white": white is not None, "--points": points is not None})
+    source = model if isinstance(model, Model) else load_model(model)
+    if suffix == ".cube":
+        light = _fixed_white(white, source)
+        data = cube_bytes(cube_table(source, light, _cube_points(points)), source.camera, light)
+        verify = partial(check.check_cube, model=source, white=light)
+    else:
+        graph = (image_graph if whole_image else table_graph)(source, float16)
+        metadata = describe(source, graph, "image" if whole_image else "table")
+        data = (onnx_bytes if suffix == ".onnx" else tflite_bytes)(graph, metadata)
+        if len(data) > MAX_MODEL_BYTES:
+            raise Error(f"the export is over the {MAX_MODEL_BYTES >> 20} MiB limit; try --float16")
+        check_graph = check.check_image_graph if whole_image else check.check_table_graph
+        verify = partial(check_graph, model=source, float16=float16)
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
+        differences = verify(temporary)
+    if (whole_image or suffix == ".cube") and "shading/gains_rgb" in source.extras:
+        notify("this export leaves out the model's flat field; correct lens shading before it")
+    return Report(len(data), float(differences.mean()), float(differences.max()))
+
+
+def _check_options(path: PathLike, given: dict[str, bool]) -> None:
+    suffix = Path(path).suffix.lower()
+    if suffix not in _OPTIONS:
+        raise Error(f"{path}: cannot tell the format; end the name with .onnx, .tflite or .cube")
+    for option, is_given in given.items():
+        if is_given and option not in _OPTIONS[suffix]:
+            formats = " and ".join(name for name in _OPTIONS if option in _OPTIONS[name])
+            raise Error(f"{option} is for {formats} files, not {suffix}; leave it out")
+
+
+def _fixed_white(white: str | ArrayLike | None, model: Model) -> White:
+    light = None if white is None else parse_white(white, model).white
+    if light is None:
+        raise Error("a .cube is for one known light; give --white R,G,B, gains:RED,BLUE or 5600K")
+    if warning := model.light_warning(light):
+        notify(warning)
+    return light
+
+
+def _cube_points(points: int | None) -> int:
+    if points is not None and not (isinstance(points, int) and 2 <= points <= MAX_POINTS):
+        raise Error(f"--points is a whole number from 2 to {MAX_POINTS}, not {points!r}")
+    return points or CUBE_POINTS
