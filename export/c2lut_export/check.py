@@ -58,7 +58,7 @@ def check_table_graph(path: Path, model: Model, float16: bool) -> np.ndarray:
 def check_image_graph(path: Path, model: Model, float16: bool) -> np.ndarray:
     run, rgb, differences = start_onnx(path.read_bytes()), trial_colours(), []
     for white in trial_whites(model, 24):
-        images = run(rgb, white), _corrected(model, white, rgb)
+        images = run(rgb, white), corrected(model, white, rgb)
         tolerance = _FLOAT16_TABLE_TOLERANCE if float16 else _TABLE_TOLERANCE
         # A channel of linear sRGB gathers up to 5.3 times the error of XYZ.
         _require_close(srgb.decode(images[0]), srgb.decode(images[1]), 6 * tolerance, float16)
@@ -71,10 +71,10 @@ def check_cube(path: Path, model: Model, white: White) -> np.ndarray:
     cube = read_cube(path)
     levels = node_levels(cube.size, 2).astype(np.float32)
     nodes = np.stack(np.meshgrid(levels, levels, levels, indexing="ij"), axis=-1)
-    wanted = _corrected(model, white, nodes.reshape(cube.size, -1, 3))
+    wanted = corrected(model, white, nodes.reshape(cube.size, -1, 3))
     _require_close(cube.table.clip(0, 1).reshape(wanted.shape), wanted, _CODE)
     rgb = trial_colours() * np.float32(model.limit_white(white)) * KNEE
-    return srgb_delta_e(cube.apply(np.sqrt(rgb)).clip(0, 1), _corrected(model, white, rgb))
+    return srgb_delta_e(cube.apply(np.sqrt(rgb)).clip(0, 1), corrected(model, white, rgb))
 
 
 def srgb_delta_e(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -82,8 +82,8 @@ def srgb_delta_e(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return delta_e(*(srgb.decode(image) @ srgb.SRGB_TO_XYZ.T for image in (first, second)))
 
 
-def _corrected(model: Model, white: White | np.ndarray, rgb: np.ndarray) -> np.ndarray:
-    # A Corrector would warn of each extreme light.
+def corrected(model: Model, white: White | np.ndarray, rgb: np.ndarray) -> np.ndarray:
+    """A Corrector's sRGB from 0 to 1, without its warning for each extreme light."""
     pipeline = Pipeline(model.table(white), model.gamma, model.limit_white(white), output="srgb16")
     return pipeline.apply(rgb) / 65535
 
