@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut.difference import angle_degrees
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
 from c2lut.white import classic, evidence
+from c2lut.white.chroma import to_chroma, to_rgb
+from c2lut.white.learned import Learned, has_estimator
 from c2lut.white.point import White, normalise
 from c2lut.white.zones import CLIPPED, SIDE, Zones, gather, sample
 
@@ -17,8 +18,6 @@ METHODS = ("learned", *classic.ESTIMATORS)
 _HALF_CONFIDENCE_DEGREES = 5.0
 # One colour may be a grey card or a painted wall. It is taken for grey, with this confidence.
 _ONE_COLOUR_CONFIDENCE = 0.15
-# The classic estimators are about this far out even when they agree.
-_CLASSIC_ERROR_DEGREES = 2.0
 _DAYLIGHT_KELVIN = 5500
 # Lens shading and digital gain lift floats past 1, but not this far.
 _MAX_FLOAT = 64.0
@@ -72,12 +71,12 @@ def estimate(
     if not zones.cover.any():
         return Estimate(_guess(gather(planes, finite), model), 0.0)
 
-    whites = {name: estimator(zones) for name, estimator in classic.ESTIMATORS.items()}
-    white = whites[method]
-    disagreement = float(angle_degrees(white, list(whites.values())).max())
-    error_degrees = _CLASSIC_ERROR_DEGREES + disagreement / 2
-
     variety = evidence.variety(zones)
+    if model is not None and method == "learned":
+        chroma, error_degrees = Learned.of(model).estimate(zones)
+        white = to_rgb(variety * chroma + (1 - variety) * to_chroma(classic.grey_world(zones)))
+    else:
+        white, error_degrees = classic.estimate(zones, method)
     confidence = 1 / (1 + (error_degrees / _HALF_CONFIDENCE_DEGREES) ** 2)
     confidence = variety * confidence + (1 - variety) * _ONE_COLOUR_CONFIDENCE
     return Estimate(normalise(white), confidence * evidence.signal(zones))
@@ -87,9 +86,14 @@ def choose_method(model: Model | None, method: str | None) -> str:
     """The method that `estimate` will use, or an Error that says why it cannot."""
     if method is not None and method not in METHODS:
         raise Error(f"there is no {method!r} estimator; choose from {', '.join(METHODS)}")
+    if method in classic.ESTIMATORS:
+        return method
+    if model is not None and has_estimator(model):
+        Learned.of(model)
+        return "learned"
     if method == "learned":
         raise Error("this model has no learned estimator; use shades-of-grey, or a trained model")
-    return method or "shades-of-grey"
+    return "shades-of-grey"
 
 
 def _as_image(rgb: ArrayLike) -> np.ndarray:

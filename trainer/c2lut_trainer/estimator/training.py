@@ -1,0 +1,131 @@
+"""Training the network of c2lut.white.network, which this mirrors in torch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from c2lut.white import network
+from c2lut.white.chroma import to_chroma
+from c2lut.white.zones import SIDE, Zones
+from c2lut_trainer.estimator.scenes import Studio
+
+_CHUNK = 50
+
+
+@dataclass(frozen=True)
+class Recipe:
+    scenes: int = 30_000
+    # Every pooling is a weighted mean, so a random part of the zones stands in for them all.
+    zones_a_scene: int = 256
+    steps: int = 9000
+    batch: int = 48
+    learning_rate: float = 8e-3
+    weight_decay: float = 0.03
+    distance_weight: float = 10.0  # of the mean guess's error, against the log-likelihood
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    features: torch.Tensor  # (n, zones, FEATURES) float16
+    targets: torch.Tensor  # (n, 2): white's log-chroma relative to the scene's mean colour
+
+
+class Network(torch.nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        shapes = network.LAYERS.items()
+        self.layers = torch.nn.ModuleDict({name: torch.nn.Linear(*s) for name, s in shapes})
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The layers as the device holds them."""
+        state = self.layers.state_dict()
+        return {
+            name: torch.vstack([state[f"{name}.weight"].T, state[f"{name}.bias"]]).numpy()
+            for name in network.LAYERS
+        }
+
+    def forward(self, features: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
+        """Log weights, centres, and Cholesky factors as (first, second, cross) for each guess."""
+        layers, chroma = self.layers, features[..., network.CHROMA_FEATURES]
+        first = layers["first"](torch.cat([_soften(chroma), features[..., 2:]], -1)).relu_()
+        anchor_weights = layers["anchor"](first).mT.softmax(-1)
+        anchor = anchor_weights @ chroma
+        away = _soften(chroma - anchor)
+        away = torch.cat([away, away.norm(dim=-1, keepdim=True)], -1)
+        even = torch.full_like(anchor_weights, 1 / features.shape[1])
+        context = layers["context"]((torch.cat([even, anchor_weights], 1) @ first).flatten(1))
+        second = (layers["second"](first) + layers["recentred"](away) + context[:, None]).relu_()
+
+        attention = layers["attention"](second).mT.softmax(-1)
+        centres = attention @ chroma
+        whole, attended = (torch.cat([even, attention], 1) @ second).split([1, network.GUESSES], 1)
+        summary = torch.cat([attended, whole.expand_as(attended), _soften(centres - anchor)], -1)
+        guess = layers["guess"](layers["head"](summary).relu_())
+
+        scale = network.OFFSET_SCALE
+        sigmas = network.MIN_SIGMA + scale * functional.softplus(guess[..., 2:4])
+        factors = torch.cat([sigmas, scale * guess[..., 4:5]], -1)
+        return guess[..., 5].log_softmax(-1), centres + scale * guess[..., :2], factors
+
+
+def render(studio: Studio, count: int, rng: np.random.Generator) -> Examples:
+    """Scenes as the network reads them, with zones drawn in proportion to their cover."""
+    features = torch.empty((count, SIDE * SIDE, network.FEATURES), dtype=torch.float16)
+    targets = torch.empty((count, 2))
+    for start in range(0, count, _CHUNK):
+        scenes, whites = zip(
+            *(studio.scene() for _ in range(min(_CHUNK, count - start))), strict=True
+        )
+        zones = Zones(np.stack([s.rgb for s in scenes]), np.stack([s.cover for s in scenes]))
+        rows = network.features(zones).reshape(len(scenes), SIDE * SIDE, -1)
+        for index, (row, scene) in enumerate(zip(rows, scenes, strict=True)):
+            order = np.resize(rng.permutation(np.flatnonzero(scene.cover)), SIDE * SIDE)
+            features[start + index] = torch.from_numpy(row[order])
+        offsets = to_chroma(np.array(whites) / zones.mean(zones.rgb)[..., 0, 0])
+        targets[start : start + len(scenes)] = torch.from_numpy(offsets)
+    return Examples(features, targets)
+
+
+def fit(examples: Examples, recipe: Recipe, seed: int) -> dict[str, np.ndarray]:
+    """The trained layers."""
+    torch.manual_seed(seed)
+    model = Network()
+    optimiser = torch.optim.AdamW(
+        model.parameters(), betas=(0.9, 0.98), weight_decay=recipe.weight_decay, fused=True
+    )
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, recipe.learning_rate, recipe.steps, pct_start=0.1, cycle_momentum=False
+    )
+    for _ in range(recipe.steps):
+        rows = torch.randint(len(examples.targets), (recipe.batch,))
+        start = int(torch.randint(SIDE * SIDE - recipe.zones_a_scene + 1, ()))
+        features = examples.features[rows, start : start + recipe.zones_a_scene].float()
+        loss = _loss(*model(features), examples.targets[rows], recipe.distance_weight)
+        optimiser.zero_grad()
+        loss.backward()
+        torch.nn.utils.clip_grad_norm_(model.parameters(), 2.0, foreach=True)
+        optimiser.step()
+        schedule.step()
+    return model.arrays()
+
+
+def _loss(
+    log_weights: torch.Tensor,
+    centres: torch.Tensor,
+    factors: torch.Tensor,
+    targets: torch.Tensor,
+    distance_weight: float,
+) -> torch.Tensor:
+    miss = targets[:, None] - centres
+    first, second, cross = factors.unbind(-1)
+    along = miss[..., 0] / first
+    across = (miss[..., 1] - cross * along) / second
+    log_density = log_weights - (along**2 + across**2) / 2 - (first * second).log()
+    distance = (log_weights.exp()[..., None] * miss).sum(1).norm(dim=-1)
+    return (distance_weight * distance - log_density.logsumexp(-1)).mean()
+
+
+def _soften(chroma: torch.Tensor) -> torch.Tensor:
+    return 3 * functional.softsign(chroma * (network.CHROMA_GAIN / 3))
