@@ -75,7 +75,10 @@ def choose_fit(
     if exact and seen and stride is not None:
         notify(f"the rows do not line up at a stride of {stride}; they would with {seen}")
     elif exact and seen:
-        cause = f"its rows do not line up at {size[0]}x{size[1]} {format_name}"
+        cause = (
+            f"its rows do not line up at {size[0]}x{size[1]} {format_name} "
+            f"(to insist, add --stride {fit.stride})"
+        )
         raise _misfit(cause, [seen], fit, file_bytes)
     elif not exact:
         others, trusted = likely_fits(fit, file_bytes), lines_up(head, fit)

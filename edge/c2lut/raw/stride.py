@@ -12,7 +12,7 @@ from c2lut.raw.unpack import unpack
 
 # A Pi 5 pads rows to 64 bytes and earlier boards to 32; other V4L2 drivers go up to 256.
 _ALIGNMENTS = (1, 32, 64, 16, 128, 256)
-_PROBE_ROWS, _PROBE_PIXELS, _SHIFT_PIXELS = 48, 512, 24
+_PROBE_ROWS, _SHIFT_PIXELS = 32, 24
 _CLEARLY_LESS = 0.7
 
 
@@ -84,13 +84,11 @@ def lines_up(head: np.ndarray, fit: Fit) -> bool:
 def roughness(head: np.ndarray, fit: Fit, shift_pixels: int = 0) -> float:
     """The mean step between a row and the next of the same colours; infinite if unknown."""
     rows = min(len(head) // fit.stride, fit.size[1])
-    width = min(fit.size[0], _PROBE_PIXELS)
+    width = fit.size[0]
     if rows < 8 or width < 2 * _SHIFT_PIXELS:
         return np.inf
     layout = parse_format(fit.format)
-    # A window in the middle of each row, starting on a whole group of pixels.
-    start = layout.row_bytes((fit.size[0] - width) // 16 * 8)
-    grid = head[: rows * fit.stride].reshape(rows, -1)[:, start : start + layout.row_bytes(width)]
+    grid = head[: rows * fit.stride].reshape(rows, -1)
     picks = np.linspace(0, rows - 3, min(rows - 2, _PROBE_ROWS)).astype(int)
     upper, lower = (unpack(grid[picks + step], layout, width) for step in (0, 2))
     shifted = lower[:, shift_pixels:].astype(np.int32)
