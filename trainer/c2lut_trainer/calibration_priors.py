@@ -69,14 +69,18 @@ def lamp_prior() -> Mixture:
         for kind in (lamps.ordinary, lamps.single_leds, lamps.phosphor_leds)
     )
     peaks_nm = WAVELENGTHS_NM[single.argmax(axis=1)]
-    bulb = [single[(peaks_nm >= a) & (peaks_nm <= b)] for a, b in ((440, 480), (505, 545), (610, 660))]
+    bulb = [
+        single[(peaks_nm >= a) & (peaks_nm <= b)] for a, b in ((440, 480), (505, 545), (610, 660))
+    ]
 
     def mix(*pools: np.ndarray) -> np.ndarray:
         shares = rng.dirichlet(np.full(len(pools), 1.5), count // 8).T[..., None]
         return (shares * [pool[rng.integers(len(pool), size=count // 8)] for pool in pools]).sum(0)
 
     plain = ordinary[rng.integers(len(ordinary), size=count // 2)]
-    gels = np.exp(0.8 * rng.standard_normal((count // 8, 6)) @ principal_axes(smooth_covariance(70), 6).T)
+    gels = np.exp(
+        0.8 * rng.standard_normal((count // 8, 6)) @ principal_axes(smooth_covariance(70), 6).T
+    )
     power = np.concatenate(
         [
             plain,
@@ -134,7 +138,11 @@ def chart(edition: str) -> np.ndarray:
 @click.option("--output", "-o", type=click.Path(path_type=Path), default=PRIORS_PATH)
 def main(data: Path, output: Path) -> None:
     """Fit the priors that `c2lut calibrate` uses."""
-    mixtures = {"surfaces": surface_prior(data), "lamps": lamp_prior(), "cameras": camera_prior(data)}
+    mixtures = {
+        "surfaces": surface_prior(data),
+        "lamps": lamp_prior(),
+        "cameras": camera_prior(data),
+    }
     arrays = {f"{name}/{k}": v for name, mix in mixtures.items() for k, v in asdict(mix).items()}
     arrays["charts"] = np.array([chart(edition) for edition in EDITIONS])
     with replacing(output) as temporary:

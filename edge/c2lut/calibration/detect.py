@@ -87,21 +87,19 @@ def _confirm(rgb: np.ndarray, box_xy: np.ndarray) -> np.ndarray | None:
         for shift in product((0, -1, 1), repeat=2)
     ]
     guesses = [guess for guess in guesses if layout.fits_inside(guess, rgb.shape)]
-    for guess in sorted(guesses, key=lambda corners_xy: _mismatch(rgb, corners_xy))[:2]:
+    for guess in sorted(guesses, key=lambda corners_xy: layout.mismatch(rgb, corners_xy))[:2]:
         corners_xy = _align(rgb, guess)
-        if corners_xy is not None and _mismatch(rgb, corners_xy) < layout.MAX_MISMATCH:
+        if corners_xy is not None and layout.mismatch(rgb, corners_xy) < layout.MAX_MISMATCH:
             return corners_xy
     return None
-
-
-def _mismatch(rgb: np.ndarray, corners_xy: np.ndarray) -> float:
-    return layout.mismatch(layout.sample(rgb, corners_xy, 5).mean(axis=1))
 
 
 def _align(rgb: np.ndarray, corners_xy: np.ndarray) -> np.ndarray | None:
     """Slide a drawing of the chart over the picture until its edges meet the real ones."""
     pitch, margin = _TEMPLATE_PITCH_PX, 2 * _TEMPLATE_PITCH_PX
-    chart_to_template = np.array([[pitch, 0, pitch / 2 - 0.5], [0, pitch, pitch / 2 - 0.5], [0, 0, 1]])
+    chart_to_template = np.array(
+        [[pitch, 0, pitch / 2 - 0.5], [0, pitch, pitch / 2 - 0.5], [0, 0, 1]]
+    )
     centring = np.array([[1, 0, margin], [0, 1, margin], [0, 0, 1]], np.float64)
     size = np.array([COLUMNS, ROWS]) * pitch + 2 * margin
     inside = np.pad(np.ones((pitch - 2, pitch - 2), bool), 1)
@@ -132,7 +130,13 @@ def _align(rgb: np.ndarray, corners_xy: np.ndarray) -> np.ndarray | None:
         everywhere = np.ones(seen.shape, np.uint8)
         try:
             correlation, warp = cv2.findTransformECC(
-                drawn, seen, centring.astype("f4"), cv2.MOTION_HOMOGRAPHY, criteria, everywhere, blur_px
+                drawn,
+                seen,
+                centring.astype("f4"),
+                cv2.MOTION_HOMOGRAPHY,
+                criteria,
+                everywhere,
+                blur_px,
             )
         except cv2.error:
             return None  # it did not converge, so nothing like a chart is here

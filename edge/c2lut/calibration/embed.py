@@ -10,7 +10,7 @@ from c2lut.calibration.mapping import Mapping
 from c2lut.model.generator import TuckerGenerator, node_levels
 from c2lut.white.point import White, chromaticity_rg
 
-_RANK = 14
+_RANK = 18  # enough that the cores are as good as the whole table, five stops down too
 _MIN_ADDED_RANK = 4
 _RADIUS_RG = 0.05  # 90% of a correction remains 3 degrees from its white
 _RADIUS_PER_SPACING = 0.6
@@ -30,7 +30,7 @@ def with_lamps(
         ]
     )
     # The eye notices an error in the shadows more than one in the highlights.
-    weights = (levels + 0.01) ** -0.25
+    weights = (levels + 0.003) ** -0.4
     added_rank = min(max(_RANK - base_rank, _MIN_ADDED_RANK), max(points - base_rank, 0))
     factors = _extended(base.axis_factors, gaps, weights, added_rank)
 
@@ -49,7 +49,9 @@ def with_lamps(
     # Neighbouring lamps reach each other, so each correction allows for the others'.
     reach = np.array([generator.blend(white)[-len(whites) :] for white in whites])
     own = np.tensordot(np.linalg.pinv(reach, 0.05), _cores(gaps, factors, weights), 1)
-    return replace(generator, cores=np.concatenate([generator.cores[: len(cores)], own.astype("f4")]))
+    return replace(
+        generator, cores=np.concatenate([generator.cores[: len(cores)], own.astype("f4")])
+    )
 
 
 def without_lamps(generator: TuckerGenerator, base_rank: int) -> TuckerGenerator:
@@ -84,7 +86,14 @@ def _cores(gaps: np.ndarray, factors: np.ndarray, weights: np.ndarray) -> np.nda
     inverses = [np.linalg.pinv(weights[:, None] * factor, 1e-3) * weights for factor in factors]
     cores = np.einsum("kxyzc,rx,gy,bz->kcrgb", gaps, *inverses, optimize=True)
     # The least change, in the same weighted sense, that removes what is left on the diagonal.
-    left = np.einsum("kiiic->kci", gaps) - np.einsum("kcrgb,ir,ig,ib->kci", cores, *factors, optimize=True)
-    pulls = [inverse / weights**2 @ inverse.T @ factor.T for inverse, factor in zip(inverses, factors, strict=True)]
+    left = np.einsum("kiiic->kci", gaps) - np.einsum(
+        "kcrgb,ir,ig,ib->kci", cores, *factors, optimize=True
+    )
+    pulls = [
+        inverse / weights**2 @ inverse.T @ factor.T
+        for inverse, factor in zip(inverses, factors, strict=True)
+    ]
     effect = np.prod([factor @ pull for factor, pull in zip(factors, pulls, strict=True)], axis=0)
-    return cores + np.einsum("kci,ri,gi,bi->kcrgb", left @ np.linalg.pinv(effect, 1e-9), *pulls, optimize=True)
+    return cores + np.einsum(
+        "kci,ri,gi,bi->kcrgb", left @ np.linalg.pinv(effect, 1e-9), *pulls, optimize=True
+    )

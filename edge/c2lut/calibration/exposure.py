@@ -84,7 +84,9 @@ class Exposure:
         slopes = (self.reflectances[:, :, None] - ideal[:, None]) * (lit / totals)[:, None]
         by_unknowns = np.zeros((PATCHES, 3, UNKNOWNS))
         by_unknowns[..., _WHITE] = expected[..., None] * np.eye(3)
-        by_unknowns[..., _LIGHT] = (lit * ideal)[..., None] * (_LIGHT_SHAPES * _LIGHT_SPREAD)[:, None]
+        by_unknowns[..., _LIGHT] = (lit * ideal)[..., None] * (_LIGHT_SHAPES * _LIGHT_SPREAD)[
+            :, None
+        ]
         by_unknowns[..., _FLARE] = gain[:, None] * self.flare_axes
 
         # Three more rows tie the colour of white to the response. A dim channel says little.
@@ -99,7 +101,10 @@ class Exposure:
         costs -= 2 * np.log(whitening.diagonal(axis1=1, axis2=2)).sum(axis=1)
         return Linearised(
             np.r_[(errors * np.sqrt(trust)[:, None]).ravel(), tint],
-            np.r_[(weighting[:, :, None] * slopes[:, None]).reshape(-1, *response.shape), tint_by_response],
+            np.r_[
+                (weighting[:, :, None] * slopes[:, None]).reshape(-1, *response.shape),
+                tint_by_response,
+            ],
             np.r_[(weighting @ by_unknowns).reshape(-1, UNKNOWNS), -centring @ np.eye(3, UNKNOWNS)],
             float(costs @ self.usable + tint @ tint),
         )
@@ -125,7 +130,9 @@ class Exposure:
         """Each patch's whitening matrix, its error in standard deviations, and its weight."""
         wobble = _CHART_SPREAD * np.sqrt(self.reflectances)[:, :, None] * shares
         covariance = wobble.transpose(0, 2, 1) @ (_CHART_COVARIANCE @ wobble)
-        variance = self.noise**2 + _SENSOR_SPREAD**2 * np.abs(self.seen) * (np.abs(self.seen) + 0.05)
+        variance = self.noise**2 + _SENSOR_SPREAD**2 * np.abs(self.seen) * (
+            np.abs(self.seen) + 0.05
+        )
         whitening = np.linalg.inv(np.linalg.cholesky(covariance + variance[..., None] * np.eye(3)))
         errors = (whitening @ (expected - self.seen)[..., None])[..., 0]
         trust = (_OUTLIER_DEGREES + 3) / (_OUTLIER_DEGREES + (errors**2).sum(axis=1))

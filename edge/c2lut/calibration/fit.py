@@ -27,7 +27,7 @@ CREDITS = (
     "Calibration priors: capbone.com via luxpy, ISET, Vrhel et al. 1994, Weta Digital and AMPAS",
 )
 
-_PATCH_SHARE = 0.2  # of the fit's weight; rendered colours have the rest
+_PATCH_SHARE = 0.3  # of the fit's weight; rendered colours have the rest
 _RANGE_MARGIN_RG = 0.02
 
 
@@ -66,6 +66,7 @@ def fit_lamps(record: Record, lamps: list[Lamp]) -> Calibration:
         generator=with_lamps(tucker_of(base), base.gamma, limited, mappings),
         sources=(*base.sources, *(credit for credit in CREDITS if credit not in base.sources)),
         light_rg=_widened(base.light_rg, chromaticity_rg(whites)),
+        extras={**base.extras, "calibration/whites": np.array(whites)},
     )
     lightings = {
         shot: lighting
@@ -90,7 +91,9 @@ def _mapping(base: Model, lamp: Lamp, finding: Finding, white: White) -> Mapping
     parts = [render(finding.response, white * gains, gains)]
     for shot, lighting in zip(lamp.shots, finding.lightings, strict=True):
         weights = lighting.trust * _PATCH_SHARE / (1 - _PATCH_SHARE) / (24 * len(lamp.shots))
-        parts.append(Pairs((lighting.balanced_rgb * white * gains).clip(0), reference_xyz(shot), weights))
+        parts.append(
+            Pairs((lighting.balanced_rgb * white * gains).clip(0), reference_xyz(shot), weights)
+        )
     return fit_mapping(Pairs(*map(np.concatenate, zip(*parts, strict=True))))
 
 

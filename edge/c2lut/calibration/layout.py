@@ -20,8 +20,8 @@ CENTRES_XY = np.stack(np.divmod(np.arange(PATCHES), COLUMNS)[::-1], axis=1).asty
 CORNERS_XY = CENTRES_XY[[0, 5, 23, 18]]  # dark skin, bluish green, black, white
 SAMPLED_SIDE = 0.5  # of the patch pitch; a patch itself fills 0.8 to 0.87 of it
 
-# A wrong place or order leaves most of the variation unexplained; the oddest lamp, about 1%.
-MAX_MISMATCH = 0.03
+# A wrong place or order leaves much of the variation unexplained; very uneven light, about 3%.
+MAX_MISMATCH = 0.06
 
 
 def homography(corners_xy: np.ndarray, chart_xy: np.ndarray = CORNERS_XY) -> np.ndarray:
@@ -62,19 +62,24 @@ def sample(image: np.ndarray, corners_xy: np.ndarray, across: int) -> np.ndarray
 
 def orderings(corners_xy: np.ndarray) -> list[np.ndarray]:
     """The eight ways to name four corners in turn: rotated, and seen in a mirror."""
-    return [np.roll(way, turn, axis=0) for way in (corners_xy, corners_xy[::-1]) for turn in range(4)]
+    return [
+        np.roll(way, turn, axis=0) for way in (corners_xy, corners_xy[::-1]) for turn in range(4)
+    ]
 
 
-def mismatch(patches_rgb: np.ndarray) -> float:
-    """The share of the variation among 24 colours that no lamp and camera could explain."""
+def mismatch(rgb: np.ndarray, corners_xy: np.ndarray) -> float:
+    """The share of the variation among these 24 places that no lamp and camera could explain."""
     bands = np.array_split(chart_reflectances(EDITIONS[0])[:, 2:-3], 6, axis=1)
     design = np.column_stack([band.mean(axis=1) for band in bands] + [np.ones(PATCHES)])
-    values = patches_rgb / max(np.abs(patches_rgb).max(), 1e-12)
+    values = sample(rgb, corners_xy, 5).mean(axis=1, dtype=np.float64)
+    values /= max(np.abs(values).max(), 1e-12)
+
+    def misses(kept: np.ndarray) -> np.ndarray:
+        fitted = design[kept] @ np.linalg.lstsq(design[kept], values[kept], rcond=None)[0]
+        return ((values[kept] - fitted) ** 2).sum(axis=1)
+
     kept = np.arange(PATCHES)
-    # A glint, a finger or clipping may spoil a few patches of a true chart.
-    for _ in range(3):
-        residuals = values[kept] - design[kept] @ np.linalg.lstsq(design[kept], values[kept], 1e-9)[0]
-        kept = np.delete(kept, (residuals**2).sum(axis=1).argmax())
-    spread = ((values[kept] - values[kept].mean(axis=0)) ** 2).sum()
-    residuals = values[kept] - design[kept] @ np.linalg.lstsq(design[kept], values[kept], 1e-9)[0]
-    return float((residuals**2).sum() / spread) if spread > 1e-4 else 1.0
+    for _ in range(3):  # a glint, a finger or clipping may spoil a few patches of a true chart
+        kept = np.delete(kept, misses(kept).argmax())
+    spread = len(kept) * values[kept].var(axis=0).sum()
+    return float(misses(kept).sum() / spread) if spread > 1e-4 else 1.0

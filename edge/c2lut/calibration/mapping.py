@@ -18,12 +18,14 @@ _SURFACES = 3000
 _GREY_SURFACES = 60
 _LATTICE = 10  # bumps along a side of the triangle of chromaticities
 _BUMP_CENTRES = (
-    np.array([(r, g, _LATTICE - r - g) for r in range(_LATTICE + 1) for g in range(_LATTICE + 1 - r)])
+    np.array(
+        [(r, g, _LATTICE - r - g) for r in range(_LATTICE + 1) for g in range(_LATTICE + 1 - r)]
+    )
     / _LATTICE
 )
 _BUMP_WIDTH = 1.2 / _LATTICE
-_STIFFNESS = 0.03
-_STEPS = 6
+_STIFFNESS = 0.2
+_STEPS = 4
 
 # Noise in the rendered colours keeps the fit from amplifying a real sensor's, or an error in white.
 _RELATIVE_NOISE = 0.01
@@ -80,7 +82,9 @@ def _grey_xyz(rgb: np.ndarray) -> np.ndarray:
 def _terms(rgb: np.ndarray) -> np.ndarray:
     total = rgb.sum(axis=1, keepdims=True)
     shares = np.vstack([rgb / np.maximum(total, 1e-12), np.full(3, 1 / 3)])
-    distances = (shares**2).sum(1)[:, None] - 2 * shares @ _BUMP_CENTRES.T + (_BUMP_CENTRES**2).sum(1)
+    distances = (
+        (shares**2).sum(1)[:, None] - 2 * shares @ _BUMP_CENTRES.T + (_BUMP_CENTRES**2).sum(1)
+    )
     bumps = np.exp(-0.5 * distances / _BUMP_WIDTH**2)
     return np.hstack([rgb[:, ::2] - rgb[:, 1:2], total * (bumps[:-1] - bumps[-1])])
 
@@ -90,7 +94,7 @@ def _fit(pairs: Pairs, terms: np.ndarray) -> np.ndarray:
     count, grey_xyz = terms.shape[1], _grey_xyz(pairs.balanced_rgb)
     target_lab, weights = xyz_to_lab(pairs.xyz), pairs.weights / pairs.weights.sum()
     metric = _metric(target_lab)
-    stiffness = np.tile(np.r_[1e-4, 1e-4, np.full(count - 2, _STIFFNESS)], 3) * 100
+    stiffness = np.tile(np.r_[1e-3, 1e-3, np.full(count - 2, _STIFFNESS)], 3)
     coefficients, xyz = np.zeros((count, 3)), pairs.xyz
     for step in range(_STEPS):
         # The first step expands about the target, since there is no fit yet to expand about.
@@ -101,7 +105,9 @@ def _fit(pairs: Pairs, terms: np.ndarray) -> np.ndarray:
         reweighted = weights / (np.sqrt((errors**2).sum(axis=1) + 0.5) if step else 3)
         weighted = slopes.transpose(0, 2, 1) * reweighted[:, None, None]
         coupling = weighted @ slopes
-        blocks = {(i, j): (terms.T * coupling[:, i, j]) @ terms for j in range(3) for i in range(j + 1)}
+        blocks = {
+            (i, j): (terms.T * coupling[:, i, j]) @ terms for j in range(3) for i in range(j + 1)
+        }
         normal = np.block([[blocks[min(i, j), max(i, j)] for j in range(3)] for i in range(3)])
         right = (weighted @ wanted[..., None])[..., 0].T @ terms
         coefficients = np.linalg.solve(normal + np.diag(stiffness), right.ravel()).reshape(3, -1).T

@@ -97,7 +97,9 @@ def _check(stored: Mapping[str, np.ndarray], rank: int) -> None:
         if (
             array is None
             or array.ndim != len(shape)
-            or any(wanted not in (-1, found) for wanted, found in zip(shape, array.shape, strict=True))
+            or any(
+                wanted not in (-1, found) for wanted, found in zip(shape, array.shape, strict=True)
+            )
             or not np.all((array >= low) & (array <= high))
             or (name == "spectra" and not array.any(axis=1).all())
         ):

@@ -12,7 +12,7 @@ from c2lut.errors import Error
 MIN_PATCHES = 14
 MIN_GREYS = 2
 
-_MAX_CLIPPED_SHARE = 0.05  # a few hot pixels do not spoil a patch
+MAX_CLIPPED_SHARE = 0.05  # a few hot pixels do not spoil a patch
 _MAX_SAMPLES_ACROSS = 48
 
 
@@ -40,7 +40,7 @@ def measure(rgb: np.ndarray, clipped: np.ndarray, corners_xy: np.ndarray, editio
     # Limiting the extremes drops dust and glints, and unlike a median still resolves 8-bit data.
     low, high = np.percentile(pixels, (10, 90), axis=1, keepdims=True)
     pixels = pixels.clip(1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low)
-    usable = layout.sample(clipped, corners_xy, across).mean(axis=1) <= _MAX_CLIPPED_SHARE
+    usable = layout.sample(clipped, corners_xy, across).mean(axis=1) <= MAX_CLIPPED_SHARE
     if usable.sum() < MIN_PATCHES or usable[GREYS].sum() < MIN_GREYS:
         raise Error(
             f"{PATCHES - usable.sum()} of the {PATCHES} patches are clipped; "

@@ -12,6 +12,7 @@ from c2lut.spectra.colorimetry import D65, planck
 from c2lut.white.point import chromaticity_rg
 
 _KELVIN = np.array([2000.0, 2400, 2850, 3400, 4000, 5000, 6500, 8500, 12000])
+_RANGE_RG = np.array([0, 0.025])  # towards green and away: ordinary lamps, and the curves' doubt
 
 
 def general_model(camera: str, curves: np.ndarray) -> Model:
@@ -37,7 +38,7 @@ def general_model(camera: str, curves: np.ndarray) -> Model:
         camera,
         generator,
         sensitivities="estimated",
-        light_rg=whites_rg,
+        light_rg=np.concatenate([whites_rg + _RANGE_RG, whites_rg[::-1] - _RANGE_RG]),
         locus=Locus(_KELVIN, whites, matrices),
         extras={"camera/curves": (curves / curves.max()).astype(np.float32)},
     )

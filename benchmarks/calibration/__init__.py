@@ -1,0 +1,1 @@
+"""How much calibration gains, in simulation and on real charts."""

@@ -1,0 +1,149 @@
+"""`c2lut calibrate`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from c2lut.calibration.capture import capture, chart_is_clipped, field_is_clipped
+from c2lut.calibration.job import NO_MODEL, Job
+from c2lut.calibration.outputs import check_outputs, write_model
+from c2lut.calibration.priors import EDITIONS
+from c2lut.calibration.view import NoChart, preview
+from c2lut.commands.geometry import Numbers, geometry
+from c2lut.commands.main import printable, say
+from c2lut.errors import Error
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.read import read_raw
+from c2lut.sinks.image import write_image
+from c2lut.sources import stack
+from c2lut.sources.camera import CameraSettings
+from c2lut.sources.controls import parse_controls
+from c2lut.spectra.files import read_spectra
+
+CAMERA = "camera"
+
+
+@click.command("calibrate")
+@click.argument("charts", nargs=-1, metavar="[CHART]...")
+@click.option("--output", "-o", required=True, metavar="MODEL.npz", help="The model to write.")
+@click.option(
+    "--model",
+    "-m",
+    help=f"The model to start from: shipped, an .npz, or '{NO_MODEL}'. Default: by sensor.",
+)
+@click.option("--lamp", multiple=True, metavar="FILE.csv", help="A lamp's measured spectrum.")
+@click.option(
+    "--flat", metavar="FILE|camera", help="A raw shot of an empty field, for lens shading."
+)
+@click.option(
+    "--corners",
+    multiple=True,
+    type=Numbers("X1,Y1,X2,Y2,X3,Y3,X4,Y4", 8),
+    metavar="X,Y,...",
+    help="The centres of the four corner patches, in any order. Once, or once for each CHART.",
+)
+@click.option(
+    "--edition",
+    type=click.Choice(EDITIONS),
+    default=EDITIONS[0],
+    help=f"When the chart was made; its colours changed in November 2014. Default: {EDITIONS[0]}.",
+)
+@click.option("--picture", metavar="FILE", help="Before and after. Default: beside the model.")
+@geometry
+@click.option("--camera", type=click.IntRange(min=0), default=0, help="Capture: which camera.")
+@click.option("--mode", help="Capture: the sensor mode, as for `c2lut stream`.")
+@click.option("--hflip", is_flag=True, help="Capture: mirror, as for `c2lut stream`.")
+@click.option("--vflip", is_flag=True, help="Capture: flip, as for `c2lut stream`.")
+@click.option("--control", multiple=True, metavar="NAME=VALUE", help="Capture: a camera control.")
+def command(
+    charts: tuple[str, ...],
+    output: str,
+    model: str | None,
+    lamp: tuple[str, ...],
+    flat: str | None,
+    corners: tuple[tuple[float, ...], ...],
+    edition: str,
+    picture: str | None,
+    geometry: dict[str, Any],
+    camera: int,
+    mode: str | None,
+    hflip: bool,
+    vflip: bool,
+    control: tuple[str, ...],
+) -> None:
+    """Fit a model to your own camera and lamp, from raw shots of a 24-patch ColorChecker.
+
+    With no CHART, --lamp or --flat, or with the word "camera", the camera takes the shot. To add
+    a lamp to a calibrated model, give that model as --model.
+    """
+    charts = charts or (() if lamp or flat else (CAMERA,))
+    if (*charts, flat).count(CAMERA) > 1:
+        raise click.UsageError("The camera takes one shot a run; add the next with --model.")
+    if len(corners) not in ((0, 1, len(charts)) if charts else (0,)):
+        raise click.UsageError("Give --corners once for all charts, or once for each.")
+    model_path = Path(output)
+    picture_path = Path(picture or model_path.parent / f"{model_path.stem}-before-after.png")
+    check_outputs(model_path, picture_path, filter(None, (*charts, *lamp, flat, model)))
+    settings = CameraSettings(
+        camera,
+        mode,
+        hflip=hflip,
+        vflip=vflip,
+        controls=parse_controls(control),
+        tuning=geometry.get("tuning"),
+    )
+
+    def frame_of(name: str, is_clipped: Callable[[RawFrame], bool]) -> RawFrame:
+        if name == CAMERA:
+            return capture(stack.load_stack(), settings, is_clipped)
+        return read_raw(name, index=-1, **geometry)  # in a clip, exposure has settled by the end
+
+    job = Job(model, edition)
+    for path in lamp:
+        job.spectra += list(read_spectra(path).values)
+    if flat:
+        field = frame_of(flat, field_is_clipped)
+        with _naming(flat):
+            job.add_flat(field)
+    failures, previewed = 0, False
+    for index, name in enumerate(charts):
+        given = corners[index % len(corners)] if corners else None
+        try:
+            frame = frame_of(name, partial(chart_is_clipped, given))
+            with _naming(name):
+                job.add_chart(name, frame, given)
+        except Error as error:
+            hint = ""
+            if isinstance(error, NoChart) and not previewed:
+                unread_path = picture_path.with_name(f"{model_path.stem}-no-chart.png")
+                check_outputs(model_path, unread_path, charts)
+                write_image(unread_path, preview(frame))
+                hint, previewed = f", read from {unread_path}", True
+            say(f"error: {error}{hint}")
+            failures += 1
+    if charts and not job.taken:
+        raise SystemExit(1)
+
+    calibrated, image, lines = job.finish()
+    kept = write_model(calibrated, model_path)
+    lines.append(f"Wrote {model_path}" + (f" (the earlier one is now {kept})" if kept else ""))
+    write_image(picture_path, image)
+    lines.append(f"Wrote {picture_path}")
+    click.echo("\n".join(map(printable, lines)))
+    if failures:
+        raise Error(
+            f"{failures} of {len(charts)} shots could not be used, and are not in the model"
+        )
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except Error as error:
+        error.args = (f"{name}: {error}",)
+        raise
