@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -13,9 +14,10 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def shared_data():
     """The reference captures and spectra, which are not part of the project."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    beside = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("C2LUT_DATA") or beside)
     if not folder.is_dir():
-        pytest.skip("the reference data set is not beside the checkout")
+        pytest.skip("needs the reference data set (docs/data.md); set C2LUT_DATA")
     return folder
 
 
