@@ -1,6 +1,7 @@
 """Tables in the forms that the kernels read."""
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from c2lut.lut.gather import padded_nodes
 from c2lut.native.job import Grid, Nodes
@@ -35,7 +36,13 @@ def light_nodes(table: np.ndarray) -> Nodes:
 
 
 def _fixed(table: np.ndarray) -> np.ndarray:
-    values = padded_nodes(table)
+    """Nodes of four int16, laid along the grey diagonal as src/fixed_lookup.h describes."""
+    points, values = len(table), padded_nodes(table)
     np.clip(values, -FIXED_RANGE, FIXED_RANGE, out=values)
     values *= _FIXED_ONE
-    return np.rint(values, out=values).astype(np.int16)
+    packed = np.rint(values, out=values).astype(np.int16).view(np.int64)
+    memory = np.zeros((points - 1) * (2 * points**2 - 1) + 1, np.int64)
+    black = memory[(points - 1) * (points**2 - 1) :]
+    steps = [memory.itemsize * step for step in (points**2, points - points**2, 1 - points)]
+    as_strided(black, table.shape[:3], steps)[...] = packed.reshape(table.shape[:3])
+    return memory.view(np.int16).reshape(-1, 4)

@@ -24,11 +24,12 @@ typedef uint16_t words __attribute__((vector_size(32)));
  * Offsets are in the order 0-3, 8-11, 4-7, 12-15. */
 typedef union {
     ints half[2];
-    uint32_t pixel[2][8];
+    int32_t pixel[2][8];
 } Offsets;
 typedef struct {
     ints pair[8];
 } Sums;
+typedef Sums Linear;
 
 #include "types.h"
 
@@ -50,6 +51,7 @@ INLINE floats unit(floats x) { return smaller(larger(x, splat(0)), splat(1)); }
 INLINE floats root(floats x) { return _mm256_sqrt_ps(x); }
 INLINE floats reciprocal(floats x) { return 1 / x; }
 INLINE floats truncated(floats x) { return _mm256_floor_ps(x); }
+INLINE floats two_plus_product(floats a, floats b) { return 2 + a * b; }
 INLINE floats in_order(floats x) { return (floats)uncrossed((ints)x); }
 
 INLINE float peak(floats x) {
@@ -85,8 +87,20 @@ INLINE void store_pairs(float *to, floats even, floats odd) {
     store(to + LANES, _mm256_unpackhi_ps(even, odd));
 }
 
+/* Pairs come in the order 0, 1, 4, 5, 2, 3, 6, 7. */
+INLINE floats previous(floats before, floats x) {
+    return _mm256_permutevar8x32_ps(_mm256_blend_ps(x, before, 0x80),
+                                    _mm256_setr_epi32(7, 0, 5, 2, 1, 4, 3, 6));
+}
+
+INLINE floats following(floats x, floats after) {
+    return _mm256_permutevar8x32_ps(_mm256_blend_ps(x, after, 0x01),
+                                    _mm256_setr_epi32(1, 4, 3, 6, 5, 2, 7, 0));
+}
+
 INLINE words word_max(words a, words b) { return (words)_mm256_max_epu16((ints)a, (ints)b); }
 INLINE words word_min(words a, words b) { return (words)_mm256_min_epu16((ints)a, (ints)b); }
+INLINE words half_difference(words a, words b) { return (a - b) >> 1; }
 INLINE words q15_product(words a, words b) { return (words)_mm256_mulhrs_epi16((ints)a, (ints)b); }
 
 INLINE words word_if_equal(words a, words b, words yes, words no) {
@@ -169,27 +183,55 @@ INLINE Offsets node_offsets(words line, int points, words blue) {
 }
 
 INLINE Offsets stepped(Offsets from, words steps) {
-    const ints zero = _mm256_setzero_si256();
-    return (Offsets){{_mm256_add_epi32(from.half[0], _mm256_unpacklo_epi16((ints)steps, zero)),
-                      _mm256_add_epi32(from.half[1], _mm256_unpackhi_epi16((ints)steps, zero))}};
+    const ints signs = _mm256_srai_epi16((ints)steps, 15);
+    return (Offsets){{_mm256_add_epi32(from.half[0], _mm256_unpacklo_epi16((ints)steps, signs)),
+                      _mm256_add_epi32(from.half[1], _mm256_unpackhi_epi16((ints)steps, signs))}};
+}
+
+INLINE Offsets in_bytes(Offsets nodes) {
+    return (Offsets){{_mm256_slli_epi32(nodes.half[0], 3), _mm256_slli_epi32(nodes.half[1], 3)}};
+}
+
+INLINE const void *node_of(Corner corner, int i) {
+    return node_at(corner, corner.offsets->pixel[i / 4 % 2][i / 8 * 4 + i % 4]);
 }
 
 /* The nodes of pixels i and i + 8, one in each half. */
 INLINE ints node_pair(Corner corner, int i) {
-    const uint32_t *offsets = corner.offsets->pixel[i / 4] + i % 4;
-    __m128i low = _mm_loadl_epi64((const void *)(corner.nodes + offsets[0]));
-    __m128i high = _mm_loadl_epi64((const void *)(corner.nodes + offsets[4]));
+    __m128i low = _mm_loadl_epi64(node_of(corner, i)),
+            high = _mm_loadl_epi64(node_of(corner, i + 8));
     return _mm256_blend_epi32(_mm256_castsi128_si256(low), _mm256_broadcastq_epi64(high), 0xF0);
 }
 
-INLINE void weigh(Sums *sums, int first, Corner a, Corner b) {
-    const floats weights[2] = {(floats)_mm256_unpacklo_epi16((ints)a.weights, (ints)b.weights),
-                               (floats)_mm256_unpackhi_epi16((ints)a.weights, (ints)b.weights)};
+/* `nodes` holds two interleaved nodes for each of pixels i and i + 8. */
+INLINE ints weighted(ints nodes, words a, words b, int i) {
+    ints both =
+        i < 4 ? _mm256_unpacklo_epi16((ints)a, (ints)b) : _mm256_unpackhi_epi16((ints)a, (ints)b);
+    ints own = i % 4 == 0   ? _mm256_shuffle_epi32(both, 0x00)
+               : i % 4 == 1 ? _mm256_shuffle_epi32(both, 0x55)
+               : i % 4 == 2 ? _mm256_shuffle_epi32(both, 0xAA)
+                            : _mm256_shuffle_epi32(both, 0xFF);
+    return _mm256_madd_epi16(nodes, own);
+}
+
+INLINE void start_sums(Sums *sums, Corner near, words far_weights) {
+    const ints interleave = BOTH_HALVES(0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15);
     UNROLLED for (int i = 0; i < 8; i++) {
-        ints own = (ints)_mm256_permutevar_ps(weights[i / 4], _mm256_set1_epi32(i % 4));
-        ints sum = _mm256_madd_epi16(_mm256_unpacklo_epi16(node_pair(a, i), node_pair(b, i)), own);
-        sums->pair[i] = first ? sum : _mm256_add_epi32(sums->pair[i], sum);
+        ints nodes = load_halves(node_of(near, i), node_of(near, i + 8));
+        sums->pair[i] =
+            weighted(_mm256_shuffle_epi8(nodes, interleave), near.weights, far_weights, i);
     }
+}
+
+INLINE void add_corners(Sums *sums, Corner a, Corner b) {
+    UNROLLED for (int i = 0; i < 8; i++) {
+        ints nodes = _mm256_unpacklo_epi16(node_pair(a, i), node_pair(b, i));
+        sums->pair[i] = _mm256_add_epi32(sums->pair[i], weighted(nodes, a.weights, b.weights, i));
+    }
+}
+
+INLINE void keep_linear(Linear *linear, const Sums *sums) {
+    UNROLLED for (int i = 0; i < 8; i++) linear->pair[i] = sums->pair[i];
 }
 
 /* Saturate sixteen pixels of four 32-bit codes, and write their 48 bytes. */
@@ -225,9 +267,9 @@ INLINE ints srgb_codes(ints sums) {
     return _mm256_cvtps_epi32(smaller(code, linear * (12.92f * 255 * 0x1p-28f)));
 }
 
-INLINE void store_srgb(uint8_t *out, const Sums *sums) {
+INLINE void store_srgb(uint8_t *out, const Linear *linear) {
     ints codes[8];
-    UNROLLED for (int i = 0; i < 8; i++) codes[i] = srgb_codes(sums->pair[i]);
+    UNROLLED for (int i = 0; i < 8; i++) codes[i] = srgb_codes(linear->pair[i]);
     store_rgb(out, codes);
 }
 

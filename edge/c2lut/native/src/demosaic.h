@@ -8,15 +8,20 @@ INLINE floats sites(const float *row) { return load_pairs(row).first; }
 static void bilinear(const float *const rows[3], int count, Planes light) {
     const float *above = rows[0], *row = rows[1], *below = rows[2];
     float *own = light.channel[0], *green = light.channel[1], *other = light.channel[2];
-    for (const float *end = row + count; row < end;) {
-        Pair here = load_pairs(row), up = load_pairs(above), down = load_pairs(below);
-        floats cross = (sites(row - 1) + here.second) + (up.first + down.first);
-        floats right = up.second + down.second, left = sites(above - 1) + sites(below - 1);
-        floats between = here.first + sites(row + 2);
-        store_pairs(own, here.first, between * 0.5f);
+    /* What lies left of each red or blue site was right of the one before, so it is kept. */
+    floats green_before = splat(row[-1]), sides_before = splat((above[-1] + below[-1]) * 0.5f);
+    Pair here = load_pairs(row);
+    _Pragma("GCC unroll 2") for (const float *end = row + count; row < end;) {
+        row += WORDS;
+        Pair up = load_pairs(above), down = load_pairs(below), next = load_pairs(row);
+        floats sides = (up.second + down.second) * 0.5f;
+        floats cross =
+            (previous(green_before, here.second) + here.second) + (up.first + down.first);
+        store_pairs(own, here.first, (here.first + following(here.first, next.first)) * 0.5f);
         store_pairs(green, cross * 0.25f, here.second);
-        store_pairs(other, (left + right) * 0.25f, right * 0.5f);
-        above += WORDS, row += WORDS, below += WORDS, own += WORDS, green += WORDS, other += WORDS;
+        store_pairs(other, (previous(sides_before, sides) + sides) * 0.5f, sides);
+        green_before = here.second, sides_before = sides, here = next;
+        above += WORDS, below += WORDS, own += WORDS, green += WORDS, other += WORDS;
     }
 }
 

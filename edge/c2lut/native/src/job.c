@@ -11,7 +11,7 @@
 #include "tile.h"
 
 enum {
-    TILE_ROWS = 64,        /* each tile reads four rows more than it writes */
+    TILE_ROWS = 128,       /* each tile reads four rows more than it writes */
     STRIP_PIXELS = 16384,  /* for a bare table */
     THREAD_PIXELS = 32768, /* less than this is done before a thread has woken */
 };

@@ -32,7 +32,7 @@ typedef struct {
     Settings settings;
     Array source; /* (H, W, 3) samples, or (H, row bytes) for a mosaic */
     Array target; /* (H, W, 3), or (H * 3 / 2, W) for I420 */
-    Array nodes;  /* (points^3, 4) */
+    Array nodes;  /* (nodes, 4) */
     Array gains;  /* (rows, columns, 4): R, G, B and the ceiling */
 } Job;
 

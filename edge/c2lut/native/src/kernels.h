@@ -56,6 +56,9 @@ typedef struct {
     /* Samples to levels in 0..1, in place. NaN becomes 0. */
     void (*normalise)(float *samples, float black, float scale, int count);
 
+    /* Gains between two grid columns, for even and odd pixels. The count is rounded up. */
+    void (*ramp)(const float near[2], const float far[2], const float *share, int count,
+                 float *gains);
     Peaks (*balance)(const float *samples, Range range, Gains gains, int count, float *balanced);
     void (*brightest)(const float *const rows[3], const Range ranges[3], int count, float *level);
     void (*protect)(float *balanced, const float *brightest, int reach, Gains ceiling, int count);
@@ -79,8 +82,19 @@ typedef struct {
                    uint8_t *lower_y, uint8_t *cb, uint8_t *cr);
 } Kernels;
 
+/* Fixed-point nodes lie along the grey diagonal, with gaps: see fixed_lookup.h. */
+static inline int fixed_origin(int points) { return (points - 1) * (points * points - 1); }
+static inline int fixed_length(int points) { return (points - 1) * (2 * points * points - 1) + 1; }
+
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
+
+/* Hides where a pointer came from, so that the compiler keeps it whole in a register. Otherwise
+ * it adds the parts up again for each access. */
+INLINE void *opaque(const void *pointer) {
+    __asm__("" : "+r"(pointer));
+    return (void *)pointer;
+}
 
 /* The vector sets are NULL where they were not compiled. Only job.c knows if they can run. */
 extern const Kernels *const portable_kernels, *const avx2_kernels, *const neon_kernels;

@@ -6,6 +6,14 @@ INLINE floats alternating(const float even_and_odd[2]) {
     return values;
 }
 
+static void ramp(const float near[2], const float far[2], const float *share, int count,
+                 float *restrict gains) {
+    const floats start = alternating(near), rise = alternating(far) - start;
+    for (int i = 0; i < count; i += BLOCK)
+        UNROLLED for (int k = 0; k < BLOCK; k += LANES)
+            store(gains + i + k, start + rise * load(share + i + k));
+}
+
 /* The peaks let the caller skip `protect` and `fit_cube` on the many runs that need neither. */
 static Peaks balance(const float *samples, Range range, Gains gains, int count,
                      float *restrict balanced) {

@@ -22,12 +22,15 @@ enum { LANES = 4 };
 typedef float32x4_t floats;
 typedef uint16x8_t words;
 typedef union {
-    uint32x4_t half[2];
-    uint32_t pixel[8];
+    int32x4_t half[2];
+    int32_t pixel[8];
 } Offsets;
 typedef struct {
     int32x4_t pixel[8];
 } Sums;
+typedef struct {
+    uint16_t pixel[8][4];
+} Linear;
 
 #include "types.h"
 
@@ -40,7 +43,16 @@ INLINE floats reciprocal(floats x) { return 1 / x; }
 INLINE float peak(floats x) { return vmaxvq_f32(x); }
 INLINE words pair_sums(words a, words b) { return vpaddq_u16(a, b); }
 INLINE uint8x16_t shuffled(uint8x16_t bytes, uint8x16_t pick) { return vqtbl1q_u8(bytes, pick); }
+#define LOW_REGISTER "x"
 #else
+#define LOW_REGISTER "w"
+#define vmull_high_u16(a, b) vmull_u16(vget_high_u16(a), vget_high_u16(b))
+#define vmull_high_s16(a, b) vmull_s16(vget_high_s16(a), vget_high_s16(b))
+#define HALF_OF(v, i) ((i) < 4 ? vget_low_s16(v) : vget_high_s16(v))
+#define vmull_laneq_s16(a, v, i) vmull_lane_s16(a, HALF_OF(v, i), (i) % 4)
+#define vmlal_laneq_s16(sum, a, v, i) vmlal_lane_s16(sum, a, HALF_OF(v, i), (i) % 4)
+#define vmlal_high_laneq_s16(sum, a, v, i) vmlal_laneq_s16(sum, vget_high_s16(a), v, i)
+
 INLINE floats root(floats x) {
     floats safe = vmaxq_f32(x, splat(1e-30f)), inverse = vrsqrteq_f32(safe);
     inverse *= vrsqrtsq_f32(safe * inverse, inverse);
@@ -74,6 +86,7 @@ INLINE void store(float *to, floats values) { vst1q_f32(to, values); }
 INLINE floats larger(floats a, floats b) { return vmaxq_f32(a, b); }
 INLINE floats smaller(floats a, floats b) { return vminq_f32(a, b); }
 INLINE floats truncated(floats x) { return vcvtq_f32_s32(vcvtq_s32_f32(x)); }
+INLINE floats two_plus_product(floats a, floats b) { return vrecpsq_f32(a, -b); }
 INLINE floats in_order(floats x) { return x; }
 INLINE void store_integers(int32_t *to, floats x) { vst1q_s32(to, vcvtq_s32_f32(x)); }
 
@@ -100,8 +113,12 @@ INLINE void store_pairs(float *to, floats even, floats odd) {
     vst2q_f32(to, ((float32x4x2_t){{even, odd}}));
 }
 
+INLINE floats previous(floats before, floats x) { return vextq_f32(before, x, 3); }
+INLINE floats following(floats x, floats after) { return vextq_f32(x, after, 1); }
+
 INLINE words word_max(words a, words b) { return vmaxq_u16(a, b); }
 INLINE words word_min(words a, words b) { return vminq_u16(a, b); }
+INLINE words half_difference(words a, words b) { return vhsubq_u16(a, b); }
 INLINE words q15_product(words a, words b) {
     return (words)vqrdmulhq_s16((int16x8_t)a, (int16x8_t)b);
 }
@@ -115,8 +132,8 @@ INLINE words word_if_equal(words a, words b, words yes, words no) {
 }
 
 INLINE Product long_product(words a, words b) {
-    uint16x8x2_t halves = vuzpq_u16((words)vmull_u16(vget_low_u16(a), vget_low_u16(b)),
-                                    (words)vmull_u16(vget_high_u16(a), vget_high_u16(b)));
+    uint16x8x2_t halves =
+        vuzpq_u16((words)vmull_u16(vget_low_u16(a), vget_low_u16(b)), (words)vmull_high_u16(a, b));
     return (Product){halves.val[1], halves.val[0]};
 }
 
@@ -154,28 +171,50 @@ INLINE words picked(const uint8_t *bytes, int step, const uint8_t pick[16]) {
 }
 
 INLINE Offsets stepped(Offsets from, words steps) {
-    return (Offsets){{vaddw_u16(from.half[0], vget_low_u16(steps)),
-                      vaddw_u16(from.half[1], vget_high_u16(steps))}};
+    return (Offsets){{vaddw_s16(from.half[0], vget_low_s16((int16x8_t)steps)),
+                      vaddw_s16(from.half[1], vget_high_s16((int16x8_t)steps))}};
 }
 
 INLINE Offsets node_offsets(words line, int points, words blue) {
-    const uint16_t stride = (uint16_t)points;
-    Offsets lines = {
-        {vmull_n_u16(vget_low_u16(line), stride), vmull_n_u16(vget_high_u16(line), stride)}};
-    return stepped(lines, blue);
+    const int16x8_t lines = (int16x8_t)line, stride = vdupq_n_s16((int16_t)points);
+    Offsets starts = {
+        {vmull_s16(vget_low_s16(lines), vget_low_s16(stride)), vmull_high_s16(lines, stride)}};
+    return stepped(starts, blue);
 }
 
-INLINE int16x4_t node_of(Corner corner, int i) {
-    return vld1_s16(corner.nodes[corner.offsets->pixel[i]].channel);
+INLINE Offsets in_bytes(Offsets nodes) {
+    return (Offsets){{vshlq_n_s32(nodes.half[0], 3), vshlq_n_s32(nodes.half[1], 3)}};
 }
 
-INLINE void weigh(Sums *sums, int first, Corner a, Corner b) {
-    UNROLLED for (int i = 0; i < 8; i++) {
-        int16_t of_a = (int16_t)a.weights[i], of_b = (int16_t)b.weights[i];
-        int32x4_t sum = first ? vmull_n_s16(node_of(a, i), of_a)
-                              : vmlal_n_s16(sums->pixel[i], node_of(a, i), of_a);
-        sums->pixel[i] = vmlal_n_s16(sum, node_of(b, i), of_b);
-    }
+INLINE const int16_t *node_of(Corner corner, int i) {
+    return node_at(corner, corner.offsets->pixel[i]);
+}
+
+/* Left to itself, the compiler loads each weight alone instead of multiplying by a lane. */
+INLINE int16x8_t held(words weights) {
+    __asm__("" : "+" LOW_REGISTER(weights));
+    return (int16x8_t)weights;
+}
+
+/* A lane's number has to be a literal. */
+#define EACH_PIXEL(step) step(0) step(1) step(2) step(3) step(4) step(5) step(6) step(7)
+
+INLINE void start_sums(Sums *sums, Corner near, words far_weights) {
+    const int16x8_t of_near = held(near.weights), of_far = held(far_weights);
+    int16x8_t both;
+#define START(i)                                                                                   \
+    both = vld1q_s16(node_of(near, i));                                                            \
+    sums->pixel[i] = vmull_laneq_s16(vget_low_s16(both), of_near, i);                              \
+    sums->pixel[i] = vmlal_high_laneq_s16(sums->pixel[i], both, of_far, i);
+    EACH_PIXEL(START)
+}
+
+INLINE void add_corners(Sums *sums, Corner a, Corner b) {
+    const int16x8_t of_a = held(a.weights), of_b = held(b.weights);
+#define ADD(i)                                                                                     \
+    sums->pixel[i] = vmlal_laneq_s16(sums->pixel[i], vld1_s16(node_of(a, i)), of_a, i);            \
+    sums->pixel[i] = vmlal_laneq_s16(sums->pixel[i], vld1_s16(node_of(b, i)), of_b, i);
+    EACH_PIXEL(ADD)
 }
 
 /* Two pixels' sums, limited to 0..1 on a scale of 65536. */
@@ -193,27 +232,33 @@ INLINE void store_plain(uint8_t *out, const Sums *sums) {
             ((uint8x8x3_t){{vmovn_u16(red_blue), vmovn_u16(green), vshrn_n_u16(red_blue, 8)}}));
 }
 
-/* The power law is a cubic in the mantissa times a factor for the octave, good to a tenth of a
- * code. The shuffle has no factor below 1/256, where the straight toe takes over. */
-INLINE uint8x8_t srgb_codes(words linear) {
-    const words factors = {17218, 12899, 9663, 7239, 5423, 4063, 3044, 2280};
-    words octave = vclzq_u16(linear), mantissa = vshlq_u16(linear, (int16x8_t)octave);
-    words power = q15_product(mantissa, vdupq_n_u16(299)) - 367;
-    power = q15_product(mantissa, power) + 3443;
-    power = q15_product(mantissa, power) + 16385;
-    words factor = (words)shuffled((uint8x16_t)factors, (uint8x16_t)(octave * 0x0202 + 0x0100));
-    words curve = vqsubq_u16(q15_product(power, factor), vdupq_n_u16(449));
-    words toe = q15_product(word_min(linear, vdupq_n_u16(255)) << 1, vdupq_n_u16(26357));
-    return vqrshrn_n_u16(word_max(curve, toe), 5);
+INLINE void keep_linear(Linear *linear, const Sums *sums) {
+    UNROLLED for (int i = 0; i < 8; i += 2) vst1q_u16((uint16_t *)linear + 4 * i, limited(sums, i));
 }
 
-INLINE void store_srgb(uint8_t *out, const Sums *sums) {
-    uint16x8x2_t early = vuzpq_u16(limited(sums, 0), limited(sums, 2));
-    uint16x8x2_t late = vuzpq_u16(limited(sums, 4), limited(sums, 6));
-    uint16x8x2_t red_blue = vuzpq_u16(early.val[0], late.val[0]);
-    words green = vuzpq_u16(early.val[1], late.val[1]).val[0];
-    vst3_u8(out, ((uint8x8x3_t){{srgb_codes(red_blue.val[0]), srgb_codes(green),
-                                 srgb_codes(red_blue.val[1])}}));
+/* The power law is a quadratic in the mantissa times a factor for the octave, good to a fifth of
+ * a code. Below 1/256 the shuffle finds no factor, the subtraction wraps, and the straight toe is
+ * the lesser. Codes carry four more bits until the end. */
+INLINE uint8x8_t srgb_codes(words linear) {
+    const words factors = {8609, 6449, 4832, 3620, 2712, 2031, 1522, 1140};
+    words octave = vclzq_u16(linear), mantissa = vshlq_u16(linear, (int16x8_t)octave);
+    words power = q15_product(mantissa, vdupq_n_u16((uint16_t)-825)) + 3266;
+    power = q15_product(mantissa, power) + 16375;
+    words factor = (words)shuffled((uint8x16_t)factors, (uint8x16_t)(octave * 0x0202 | 0x0100));
+    words curve = q15_product(power, factor) - 224, toe = q15_product(linear, vdupq_n_u16(26357));
+    return vqrshrn_n_u16(word_min(curve, toe), 4);
+}
+
+INLINE uint8x16_t srgb_channel(words early, words late) {
+    return vcombine_u8(srgb_codes(early), srgb_codes(late));
+}
+
+INLINE void store_srgb(uint8_t *out, const Linear linear[2]) {
+    const uint16x8x4_t early = vld4q_u16((const uint16_t *)&linear[0]);
+    const uint16x8x4_t late = vld4q_u16((const uint16_t *)&linear[1]);
+    vst3q_u8(out, ((uint8x16x3_t){{srgb_channel(early.val[0], late.val[0]),
+                                   srgb_channel(early.val[1], late.val[1]),
+                                   srgb_channel(early.val[2], late.val[2])}}));
 }
 
 #include "vectors.h"

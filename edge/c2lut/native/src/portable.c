@@ -10,11 +10,12 @@ typedef float floats __attribute__((vector_size(16)));
 typedef uint16_t words __attribute__((vector_size(16)));
 typedef int32_t ints __attribute__((vector_size(16)));
 typedef struct {
-    uint32_t pixel[8];
+    int32_t pixel[8];
 } Offsets;
 typedef struct {
     int32_t pixel[8][4];
 } Sums;
+typedef Sums Linear;
 
 #include "types.h"
 
@@ -43,6 +44,7 @@ INLINE float peak(floats x) { return fmaxf(fmaxf(x[0], x[1]), fmaxf(x[2], x[3]))
 INLINE floats if_equal(floats a, floats b, floats yes, floats no) {
     return chosen(a == b, yes, no);
 }
+INLINE floats two_plus_product(floats a, floats b) { return 2 + a * b; }
 INLINE floats in_order(floats x) { return x; }
 
 INLINE void store_integers(int32_t *to, floats x) {
@@ -65,9 +67,14 @@ INLINE void store_pairs(float *to, floats even, floats odd) {
     store(to + LANES, (floats){even[2], odd[2], even[3], odd[3]});
 }
 
+INLINE floats previous(floats before, floats x) { return (floats){before[3], x[0], x[1], x[2]}; }
+INLINE floats following(floats x, floats after) { return (floats){x[1], x[2], x[3], after[0]}; }
+
 INLINE words chosen_words(words mask, words yes, words no) { return (yes & mask) | (no & ~mask); }
 INLINE words word_max(words a, words b) { return chosen_words((words)(a > b), a, b); }
 INLINE words word_min(words a, words b) { return chosen_words((words)(a < b), a, b); }
+
+INLINE words half_difference(words a, words b) { return (a - b) >> 1; }
 
 INLINE words word_if_equal(words a, words b, words yes, words no) {
     return chosen_words((words)(a == b), yes, no);
@@ -129,24 +136,40 @@ INLINE words picked(const uint8_t *bytes, int step, const uint8_t pick[16]) {
 INLINE Offsets node_offsets(words line, int points, words blue) {
     Offsets offsets;
     for (int i = 0; i < 8; i++)
-        offsets.pixel[i] = (uint32_t)(line[i] * points + blue[i]);
+        offsets.pixel[i] = (int16_t)line[i] * points + blue[i];
     return offsets;
 }
 
 INLINE Offsets stepped(Offsets offsets, words steps) {
     for (int i = 0; i < 8; i++)
-        offsets.pixel[i] += steps[i];
+        offsets.pixel[i] += (int16_t)steps[i];
     return offsets;
 }
 
-INLINE void weigh(Sums *sums, int first, Corner a, Corner b) {
+INLINE Offsets in_bytes(Offsets offsets) {
+    for (int i = 0; i < 8; i++)
+        offsets.pixel[i] *= (int)sizeof(Node);
+    return offsets;
+}
+
+INLINE void start_sums(Sums *sums, Corner near, words far_weights) {
     for (int i = 0; i < 8; i++) {
-        const Node one = a.nodes[a.offsets->pixel[i]], other = b.nodes[b.offsets->pixel[i]];
+        const Node *nodes = node_at(near, near.offsets->pixel[i]);
         for (int c = 0; c < 3; c++)
-            sums->pixel[i][c] = (first ? 0 : sums->pixel[i][c]) + one.channel[c] * a.weights[i] +
-                                other.channel[c] * b.weights[i];
+            sums->pixel[i][c] =
+                nodes[0].channel[c] * near.weights[i] + nodes[1].channel[c] * far_weights[i];
     }
 }
+
+INLINE void add_corners(Sums *sums, Corner a, Corner b) {
+    for (int i = 0; i < 8; i++) {
+        const Node *one = node_at(a, a.offsets->pixel[i]), *other = node_at(b, b.offsets->pixel[i]);
+        for (int c = 0; c < 3; c++)
+            sums->pixel[i][c] += one->channel[c] * a.weights[i] + other->channel[c] * b.weights[i];
+    }
+}
+
+INLINE void keep_linear(Linear *linear, const Sums *sums) { *linear = *sums; }
 
 /* The top bits of a sum, limited to 0..1. */
 INLINE int top_bits(int32_t sum, int bits) {
@@ -171,10 +194,10 @@ void prepare_portable(void) {
     }
 }
 
-INLINE void store_srgb(uint8_t *out, const Sums *sums) {
-    for (int i = 0; i < 8; i++)
+INLINE void store_srgb(uint8_t *out, const Linear linear[2]) {
+    for (int i = 0; i < BLOCK; i++)
         for (int c = 0; c < 3; c++)
-            *out++ = curve[top_bits(sums->pixel[i][c], CURVE_BITS)];
+            *out++ = curve[top_bits(linear[i / 8].pixel[i % 8][c], CURVE_BITS)];
 }
 
 #include "vectors.h"

@@ -12,50 +12,52 @@ static int locate(int pixel, double cells_per_pixel, int cells, float *share) {
 
 void start_gains(Tile *tile) {
     const Settings *settings = &tile->job->settings;
-    const int cells = settings->gain_columns, span = whole_blocks(tile->width) + 2 * MARGIN;
+    const int cells = settings->gain_columns, end = whole_blocks(tile->width) + MARGIN;
     const double step = (double)cells / settings->width;
-    for (int i = 0; cells > 1 && i < span; i++) {
-        const int x = mirrored(tile->left - MARGIN + i, settings->width);
-        int cell = locate(x, step, cells, &tile->grid_share[i]);
-        if (cell == cells - 1) /* so that there is always a next cell to read */
-            cell--, tile->grid_share[i] = 1;
-        tile->grid_column[i] = 4 * cell;
+    float *share = columns(&tile->grid_share);
+    int count = 0;
+    if (cells == 1)
+        tile->stretches[count++] = (Stretch){-MARGIN, 0};
+    for (int x = -MARGIN; cells > 1 && x < end; x++) {
+        const int cell = locate(mirrored(tile->left + x, settings->width), step, cells, &share[x]);
+        if (count == 0 || cell != tile->stretches[count - 1].grid_column)
+            tile->stretches[count++] = (Stretch){x, cell};
     }
+    tile->stretches[count].first = end;
+    tile->stretch_count = count;
     for (int k = 0; k < 4; k++)
         tile->gains[k].grid_row[0] = tile->gains[k].grid_row[1] = -1;
 }
 
-static const float *spread_row(Tile *tile, GainCache *cache, int grid_row, int even, int odd) {
-    float *restrict spread = columns(&cache->spread[grid_row % 2]) - MARGIN;
-    if (cache->grid_row[grid_row % 2] == grid_row)
-        return spread + MARGIN;
-    cache->grid_row[grid_row % 2] = grid_row;
-
+static void spread_row(Tile *tile, int grid_row, const int channels[2], float *spread) {
     const Array *grid = &tile->job->gains;
     const float *cells = (const float *)(const void *)(grid->data + grid_row * grid->strides[0]);
-    const int span = whole_blocks(tile->width) + 2 * MARGIN;
-    if (grid->shape[1] == 1) {
-        for (int i = 0; i < span; i += 2)
-            spread[i] = cells[even], spread[i + 1] = cells[odd];
-        return spread + MARGIN;
+    for (int k = 0; k < tile->stretch_count; k++) {
+        const int first = tile->stretches[k].first, cell = tile->stretches[k].grid_column;
+        const int next = lesser(cell + 1, (int)grid->shape[1] - 1);
+        const int own = channels[first & 1], other = channels[~first & 1];
+        const float near[2] = {cells[4 * cell + own], cells[4 * cell + other]};
+        const float far[2] = {cells[4 * next + own], cells[4 * next + other]};
+        tile->kernels->ramp(near, far, columns(&tile->grid_share) + first,
+                            tile->stretches[k + 1].first - first, spread + first);
     }
-    for (int parity = 0; parity < 2; parity++) {
-        const float *near = cells + (parity ? odd : even), *far = near + 4;
-        for (ptrdiff_t i = parity; i < span; i += 2) {
-            const ptrdiff_t cell = tile->grid_column[i];
-            spread[i] = near[cell] + (far[cell] - near[cell]) * tile->grid_share[i];
-        }
-    }
-    return spread + MARGIN;
+}
+
+INLINE const float *cached_row(Tile *tile, GainCache *cache, int grid_row, const int channels[2]) {
+    const int slot = grid_row & 1;
+    if (cache->grid_row[slot] != grid_row)
+        spread_row(tile, grid_row, channels, columns(&cache->spread[slot]));
+    cache->grid_row[slot] = grid_row;
+    return columns(&cache->spread[slot]);
 }
 
 Gains gains_at(Tile *tile, int y, int cache, int even_channel, int odd_channel) {
     const Settings *settings = &tile->job->settings;
-    const int rows = settings->gain_rows;
+    const int rows = settings->gain_rows, channels[2] = {even_channel, odd_channel};
     Gains gains;
     const int above = locate(y, (double)rows / settings->height, rows, &gains.share);
     const int below = lesser(above + 1, rows - 1);
-    gains.above = spread_row(tile, &tile->gains[cache], above, even_channel, odd_channel);
-    gains.below = spread_row(tile, &tile->gains[cache], below, even_channel, odd_channel);
+    gains.above = cached_row(tile, &tile->gains[cache], above, channels);
+    gains.below = cached_row(tile, &tile->gains[cache], below, channels);
     return gains;
 }

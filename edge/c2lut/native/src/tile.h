@@ -19,6 +19,11 @@ typedef struct {
     int grid_row[2];
 } GainCache;
 
+/* Columns from `first` on lie between this grid column and the next. */
+typedef struct {
+    int first, grid_column;
+} Stretch;
+
 typedef struct {
     const Job *job;
     const Kernels *kernels;
@@ -32,8 +37,9 @@ typedef struct {
     Row light[3], brightest, excess;
 
     GainCache gains[4];
-    int grid_column[SPAN];
-    float grid_share[SPAN];
+    Stretch stretches[SPAN + 1];
+    int stretch_count;
+    Row grid_share; /* how far each column lies towards the next grid column */
 
     /* For runs that the kernels cannot read or write in place. */
     _Alignas(64) uint8_t incoming[RUN * 3 * sizeof(float)], outgoing[RUN * 3 * sizeof(float)];

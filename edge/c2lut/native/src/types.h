@@ -25,7 +25,12 @@ typedef struct {
 typedef struct {
     const Node *nodes;
     const Offsets *offsets;
+    int unit_bytes; /* of the offsets */
     words weights;
 } Corner;
+
+INLINE const void *node_at(Corner corner, ptrdiff_t offset) {
+    return (const char *)corner.nodes + offset * corner.unit_bytes;
+}
 
 enum { SUM_BITS = NODE_BITS + WEIGHT_BITS };

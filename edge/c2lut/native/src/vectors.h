@@ -35,6 +35,7 @@ static const Kernels KERNELS = {
     .unpack = unpack,
     .split = split,
     .normalise = normalise,
+    .ramp = ramp,
     .balance = balance,
     .brightest = brightest,
     .protect = protect,
