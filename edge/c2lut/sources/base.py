@@ -1,0 +1,45 @@
+"""What the camera, a file and the demo have in common."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Mapping
+from typing import Any, Self
+
+from c2lut.raw.frame import RawFrame
+
+STOP_POLL_S = 0.1  # the longest that a source waits before it looks at `stopping`
+
+
+class Source(ABC):
+    """Raw frames in real time. A slow reader loses frames, and never falls behind."""
+
+    name: str  # for people, such as "imx477 2028x1520 SBGGR16"
+    fps: float
+    simulated = False
+    state = "running"  # or "reopening"
+    dropped = 0  # frames that came and went while the reader was busy
+    reopened = 0
+    stopping = False  # a plain flag, so that a signal handler can set it without taking a lock
+    metadata: Mapping[str, Any] = {}  # libcamera's, for the latest frame
+    light_kelvin: float | None = None  # set by the reader; lens shading depends on the light
+
+    @abstractmethod
+    def sample(self) -> RawFrame:
+        """A typical frame that the caller may keep, to set things up with."""
+
+    @abstractmethod
+    def frames(self) -> Generator[RawFrame, None, None]:
+        """Frames stamped on the monotonic clock. Each is valid until the next is asked for."""
+
+    def close(self) -> None:
+        self.stopping = True
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _sleep_until(self, due_ns: int) -> None:
+        while not self.stopping and (left_ns := due_ns - time.monotonic_ns()) > 0:
+            time.sleep(min(left_ns / 1e9, STOP_POLL_S))

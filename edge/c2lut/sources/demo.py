@@ -1,0 +1,22 @@
+"""The simulated clip as a source."""
+
+from c2lut.demo import clip
+from c2lut.raw.sequence import Lazy
+from c2lut.sources.replay import DEFAULT_FPS, ReplaySource
+
+DEFAULT_SIZE = (1920, 1080)
+_SECONDS_PER_LIGHT = 4
+_NOISE_PATTERNS = 2
+
+
+def demo_source(size: tuple[int, int] | None, fps: float | None, loop: bool = True) -> ReplaySource:
+    """One still life, with the lamp changed every few seconds."""
+    size, fps = size or DEFAULT_SIZE, fps or DEFAULT_FPS
+    stored = clip.frames(size, _NOISE_PATTERNS)
+    per_light = max(1, round(_SECONDS_PER_LIGHT * fps))
+    frames = Lazy(
+        range(per_light * len(clip.lights())),
+        lambda index: stored[index // per_light * _NOISE_PATTERNS + index % _NOISE_PATTERNS],
+    )
+    name = f"demo {size[0]}x{size[1]} {clip.FORMAT}"
+    return ReplaySource(frames, name, fps, loop=loop, simulated=True)
