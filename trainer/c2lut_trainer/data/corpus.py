@@ -41,13 +41,15 @@ class Split(NamedTuple):
     test: Corpus
 
 
-def whole_corpus(sources: np.ndarray, reflectances: np.ndarray) -> Corpus:
+def whole_corpus(
+    sources: np.ndarray, reflectances: Sequence[np.ndarray], credits: tuple[str, ...] = ()
+) -> Corpus:
     """Everything, for a model that is to be used and not tested."""
     rng = np.random.default_rng(_SPLIT_SEED)
-    return Corpus(_training_lamps(sources, rng), reflectances)
+    return Corpus(_training_lamps(sources, rng), pool(reflectances), credits)
 
 
-def split_by_mix(sources: np.ndarray, reflectances: np.ndarray) -> Split:
+def split_by_mix(sources: np.ndarray, reflectances: Sequence[np.ndarray]) -> Split:
     """The paper's split: thinned mixes go 64/16/20, so test lamps are mixes of known lamps."""
     rng = np.random.default_rng(_SPLIT_SEED)
     mixes = PairMixes(sources, rng)
@@ -62,7 +64,7 @@ def split_by_mix(sources: np.ndarray, reflectances: np.ndarray) -> Split:
     return _split(lamps, reflectances)
 
 
-def split_by_source(sources: np.ndarray, reflectances: np.ndarray) -> Split:
+def split_by_source(sources: np.ndarray, reflectances: Sequence[np.ndarray]) -> Split:
     """Source lamps of each kind go 64/16/20 before mixing, so test lamps are wholly new."""
     rng = np.random.default_rng(_SPLIT_SEED)
     kinds = kinds_of(sources)
@@ -87,8 +89,9 @@ def without_chart(reflectances: np.ndarray, chart: np.ndarray) -> np.ndarray:
 
 def pool(files: Sequence[np.ndarray]) -> np.ndarray:
     """Reflectance sets as one. Each weighs as the root of its size, so that a small one counts."""
-    largest = max(map(len, files))
-    return np.concatenate([np.tile(f, (round(np.sqrt(largest / len(f))), 1)) for f in files])
+    sets = [values for values in files if len(values)]
+    largest = max(map(len, sets))
+    return np.concatenate([np.tile(s, (round(np.sqrt(largest / len(s))), 1)) for s in sets])
 
 
 def _training_lamps(sources: np.ndarray, rng: np.random.Generator) -> dict[str, np.ndarray]:
@@ -102,8 +105,10 @@ def _training_lamps(sources: np.ndarray, rng: np.random.Generator) -> dict[str, 
     }
 
 
-def _split(lamps: list[dict[str, np.ndarray]], reflectances: np.ndarray) -> Split:
-    surfaces = _parts(np.unique(reflectances, axis=0), np.random.default_rng(_SPLIT_SEED))
+def _split(lamps: list[dict[str, np.ndarray]], reflectances: Sequence[np.ndarray]) -> Split:
+    rng = np.random.default_rng(_SPLIT_SEED)
+    by_file = [_parts(np.unique(values, axis=0), rng) for values in reflectances]
+    surfaces = [rng.permutation(pool(part)) for part in zip(*by_file, strict=True)]
     return Split(*map(Corpus, lamps, surfaces))
 
 

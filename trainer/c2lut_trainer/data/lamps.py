@@ -58,7 +58,9 @@ class PairMixes:
         """Mixes spread as evenly as the thinned set, but with many spectra to a white point."""
         cells = (self._xy // SPACING_XY).astype(int) @ (1, round(1 / SPACING_XY))
         odds = 1 / np.bincount(cells)[cells]
-        return unit_peak(self._mix(self._sources, rng.choice(len(odds), count, p=odds / odds.sum())))
+        return unit_peak(
+            self._mix(self._sources, rng.choice(len(odds), count, p=odds / odds.sum()))
+        )
 
     def _mix(self, values: np.ndarray, chosen: np.ndarray | slice) -> np.ndarray:
         (first, second), share = self._pairs[:, chosen], self._shares[chosen]

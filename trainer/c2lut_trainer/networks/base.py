@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import torch
@@ -85,24 +84,3 @@ def array(values: Tensor) -> np.ndarray:
 
 def tensor(values: np.ndarray) -> Tensor:
     return torch.tensor(np.ascontiguousarray(values), dtype=torch.float32)
-
-
-class _Product(torch.autograd.Function):
-    @staticmethod
-    def forward(ctx: Any, left: Tensor, right: Tensor) -> Tensor:
-        ctx.arrays = left.detach().numpy(), right.detach().numpy()
-        return torch.from_numpy(np.matmul(*ctx.arrays))
-
-    @staticmethod
-    def backward(ctx: Any, *slopes: Tensor) -> tuple[Tensor | None, Tensor | None]:
-        (left, right), slope = ctx.arrays, slopes[0].contiguous().numpy()
-        for_left, for_right = ctx.needs_input_grad
-        return (
-            torch.from_numpy(slope @ right.swapaxes(-1, -2)) if for_left else None,
-            torch.from_numpy(left.swapaxes(-1, -2) @ slope) if for_right else None,
-        )
-
-
-def product(left: Tensor, right: Tensor) -> Tensor:
-    """`left @ right` for equal batch shapes, through NumPy's BLAS: torch's is slow on AMD."""
-    return _Product.apply(left, right)

@@ -27,7 +27,9 @@ def build_network(camera: Camera, corpus: Corpus, recipe: Recipe) -> Network:
             return Cccnn(recipe)
         if recipe.network == "tucker" and recipe.light_input == "cct":
             usual = CcmCct(camera.curves, corpus.reflectances)
-            return Tucker(recipe, lambda whites: tensor(usual.mireds(whites.numpy())[:, None] / 1e3))
+            return Tucker(
+                recipe, lambda whites: tensor(usual.mireds(whites.numpy())[:, None] / 1e3)
+            )
         if recipe.network == "tucker":
             return Tucker(recipe)
         sample_rgb = _sample_colours(camera, corpus, recipe)

@@ -10,7 +10,7 @@ from torch import Tensor, nn
 
 from c2lut.model.generator import TuckerGenerator, matrix_table
 from c2lut.srgb import SRGB_TO_XYZ
-from c2lut_trainer.networks.base import Mlp, TableNetwork, array, cells_of, excess_of, product, rg_of, tensor
+from c2lut_trainer.networks.base import Mlp, TableNetwork, array, cells_of, excess_of, rg_of, tensor
 from c2lut_trainer.networks.shapes import GAMMA, make_shapes
 from c2lut_trainer.training.recipe import Recipe
 
@@ -19,7 +19,7 @@ _OPPONENTS = np.array([[1.0, -1, 0], [0, -1, 1]])
 _MATRIX_STEP = 3.0
 _SHAPE_STEP = 0.1
 _STEP_POWER = 0.25
-_MLP_RATE = 1.0
+_MLP_RATE = 0.3
 
 
 class Pinned(TableNetwork):
@@ -50,7 +50,7 @@ class Pinned(TableNetwork):
         amounts = (blend @ self.amounts.flatten(1)).unflatten(1, (3, -1))
         excess = excess_of(balanced_rgb)
         shapes = self._look_up(balanced_rgb / excess)
-        return self._start @ balanced_rgb + excess * product(amounts, shapes.mT)
+        return self._start @ balanced_rgb + excess * torch.bmm(amounts, shapes.mT)
 
     def penalty(self, whites: Tensor) -> Tensor:
         return (self.amounts[..., 2:].square() @ self._roughness).mean()

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from c2lut.model.generator import TuckerGenerator, node_levels
-from c2lut_trainer.networks.base import Mlp, TableNetwork, array, excess_of, product, rg_of, tensor
+from c2lut_trainer.networks.base import Mlp, TableNetwork, array, excess_of, rg_of, tensor
 from c2lut_trainer.training.recipe import Recipe
 
 _PENALISED_LAMPS = 1
@@ -43,10 +43,10 @@ class Tucker(TableNetwork):
         excess = excess_of(balanced_rgb)
         place = (balanced_rgb / excess * (points - 1)).transpose(0, 1).reshape(3, 1, -1)
         hats = (place - torch.arange(points)[:, None]).abs_().neg_().add_(1).relu_()
-        rows = product(self.axis_factors().mT, hats).view(3, rank, lamps, pixels)
+        rows = (self.axis_factors().mT @ hats).view(3, rank, lamps, pixels)
         red, green, blue = rows.transpose(1, 2).contiguous()
         plane = (green[:, :, None] * blue[:, None]).view(lamps, rank**2, pixels)
-        lines = product(self._core(whites).view(lamps, 3 * rank, -1), plane)
+        lines = torch.bmm(self._core(whites).view(lamps, 3 * rank, -1), plane)
         values = (lines.view(lamps, 3, rank, pixels) * red[:, None]).sum(dim=2)
         return excess * torch.bmm(self.colour_factor.expand(lamps, 3, 3), values)
 
@@ -86,7 +86,7 @@ class Tucker(TableNetwork):
 
     def _core(self, whites: Tensor) -> Tensor:
         blend = self.mlp(self.describe(whites)).softmax(dim=1)
-        return product(blend, self.cores.flatten(1)).view(-1, *self.cores.shape[1:])
+        return (blend @ self.cores.flatten(1)).view(-1, *self.cores.shape[1:])
 
 
 def _identity_factor(points: int, rank: int) -> tuple[np.ndarray, np.ndarray]:

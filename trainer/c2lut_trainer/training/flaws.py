@@ -26,7 +26,9 @@ def vary_curves(curves: np.ndarray, amount: float, rng: np.random.Generator) -> 
     return np.maximum(shifted, 0) * np.exp(tilt + rng.normal(0, amount * _GAIN, shape))
 
 
-def exposures(peaks: np.ndarray, share: float, stops: float, rng: np.random.Generator) -> np.ndarray:
+def exposures(
+    peaks: np.ndarray, share: float, stops: float, rng: np.random.Generator
+) -> np.ndarray:
     """A factor for each pixel, given its largest balanced channel. `share` of them are not 1.
 
     Most of those are darker. The others rise to the faces of the cube, onto which the device
@@ -44,7 +46,9 @@ def add_noise(rgb: np.ndarray, noise: float, rng: np.random.Generator) -> np.nda
     return np.maximum(rgb + spread * rng.standard_normal(rgb.shape, np.float32), 0)
 
 
-def misjudge_whites(whites: np.ndarray, mean_degrees: float, rng: np.random.Generator) -> np.ndarray:
+def misjudge_whites(
+    whites: np.ndarray, mean_degrees: float, rng: np.random.Generator
+) -> np.ndarray:
     """Turn (n, 3) white points by inverse-Gaussian angles, as the paper models an estimator."""
     size = np.linalg.norm(whites, axis=1, keepdims=True)
     along = whites / size

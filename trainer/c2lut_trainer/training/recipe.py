@@ -39,11 +39,11 @@ class Recipe:
     unit_variation: float = 1.0
 
     loss: str = "ciede2000"
-    smoothness: float = 0.01
+    smoothness: float = 0.0003
     steps: int = 20000
     lamps_per_step: int = 64
     pixels_per_lamp: int = 48
-    learning_rate: float = 0.01
+    learning_rate: float = 0.03
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -104,6 +104,7 @@ _PAPER = Recipe(
     unit_variation=0.0,
     loss="cie76",
     smoothness=100.0,
+    learning_rate=0.01,
     steps=8000,
     lamps_per_step=32,
     pixels_per_lamp=48,
@@ -119,7 +120,7 @@ RECIPES = {
 }
 
 
-def build_recipe(table: Mapping[str, Any], source: str) -> Recipe:
+def build_recipe(table: Mapping[str, Any], source: object) -> Recipe:
     """A recipe from a TOML table: `base` names one of RECIPES, and other keys change it."""
     changes = dict(table)
     base = changes.pop("base", "default")

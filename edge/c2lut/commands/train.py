@@ -1,0 +1,101 @@
+"""`c2lut train`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from c2lut.commands import training
+from c2lut.commands.main import printable
+from c2lut.errors import Error
+from c2lut.files import replacing
+from c2lut.model.store import save_model
+
+
+@click.command("train")
+@click.argument("config", required=False)
+@click.option("--output", "-o", required=True, metavar="MODEL.npz", help="The model to write.")
+@click.option("--camera", metavar="CURVES.csv", help="Measured spectral sensitivities.")
+@click.option(
+    "--tuning",
+    multiple=True,
+    metavar="SENSOR.json",
+    help="A libcamera tuning file. Alone, the curves are estimated from it; "
+    "with --camera, it sets their gains. Repeatable.",
+)
+@click.option(
+    "--anchor",
+    multiple=True,
+    metavar="FILE.dng|K,R/G,B/G",
+    help="Sets the curves' gains from a DNG, or from a known white point. Repeatable.",
+)
+@click.option("--lamps", multiple=True, metavar="FILE.csv", help="Your lamps. Repeatable.")
+@click.option(
+    "--reflectances", multiple=True, metavar="FILE.csv", help="Your surfaces. Repeatable."
+)
+@click.option("--name", help="The camera's name in the model. Default: from its file.")
+@click.option("--steps", type=int, help="Fewer steps give a rougher model sooner.")
+@click.option("--seed", type=int, help="The same seed gives the same model. Default: 0.")
+@training.data
+@training.cache
+def command(
+    config: str | None,
+    output: str,
+    steps: int | None,
+    seed: int | None,
+    data: Path | None,
+    cache: Path,
+    **given: Any,
+) -> None:
+    """Train a model from spectral curves, a tuning file, or a CONFIG that names them.
+
+    Options replace what CONFIG says. After an interrupt, the same command resumes.
+    """
+    training.require_trainer("training")
+    from c2lut_trainer.data.reference import ReferenceData
+    from c2lut_trainer.evaluation.summary import summarise
+    from c2lut_trainer.plan import Plan
+    from c2lut_trainer.train import train_model
+    from c2lut_trainer.training.recipe import build_recipe
+
+    _check_output(Path(output))
+    given["anchor"] = tuple(map(_anchor, given["anchor"]))
+    plan = Plan.read(Path(config)) if config else Plan()
+    plan = replace(plan, **{key: value for key, value in given.items() if value})
+    changes: dict[str, Any] = {k: v for k, v in (("steps", steps), ("seed", seed)) if v is not None}
+    recipe = replace(build_recipe(plan.recipe, config), **changes)
+    reference = ReferenceData(data)
+    camera = plan.load_camera(reference)
+    with training.progress_bars() as reporter:
+        corpus = plan.load_corpus(reference)
+        model = train_model(camera, corpus, recipe, cache, reporter(camera.name))
+    save_model(model, output)
+
+    click.echo(printable(f"wrote {output} ({Path(output).stat().st_size / 1000:,.0f} kB)"))
+    click.echo(
+        f"Mean CIEDE2000 of a ColorChecker, simulated with the {model.sensitivities} curves:"
+    )
+    for lamps, (ours, usual) in summarise(model, camera, corpus).items():
+        click.echo(f"  {lamps:<16}{ours:5.2f}   (matrices by temperature: {usual:.2f})")
+
+
+def _check_output(path: Path) -> None:
+    """Fail before the training, not after it."""
+    if path.suffix.lower() != ".npz" or path.is_dir():
+        raise Error(f"{path}: a model is written to an .npz file; `c2lut export` converts it")
+    probe = path.with_name(f".{path.name}.probe")
+    try:
+        with replacing(probe) as temporary:
+            temporary.touch()
+    except Error as error:
+        raise Error(str(error).replace(str(probe), str(path))) from error
+    probe.unlink()
+
+
+def _anchor(text: str) -> str | tuple[float, ...]:
+    """A white point such as "5600K,0.42,0.61", or else the name of a file."""
+    try:
+        return tuple(float(part.strip().rstrip("Kk")) for part in text.split(","))
+    except ValueError:
+        return text

@@ -1,0 +1,113 @@
+"""The reference data set (docs/data.md): which of its files are used for what."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from c2lut.errors import Error
+from c2lut.files import read_bytes
+from c2lut.model.archive import read_arrays
+from c2lut.spectra.files import WAVELENGTHS_NM, read_spectra
+from c2lut_trainer.data.corpus import (
+    Corpus,
+    Split,
+    split_by_mix,
+    split_by_source,
+    whole_corpus,
+    without_chart,
+)
+
+PREFIX = "data:"
+
+_LAMPS = {
+    "brendel_led": "H. Brendel 2020",
+    "tm30_318": "IES TM-30-15, via luxpy",
+    "aphalo_leds": "P. J. Aphalo",
+    "stlab_led_channels": "Martin, Pinto, Bulte and Spitschan 2021",
+}
+# The nearest to the paper's lamps. Barnard's come from a non-commercial mirror, so only
+# experiments see them.
+_PAPER_LAMPS = ("brendel_led", "tm30_318", "sfu_barnard")
+_REFLECTANCES = {
+    "capbone_114120": "the capbone.com database, via luxpy",
+    "sfu_1638_without_krinov": "Barnard, Martin, Funt and Coath 2002",
+    "skin_hyspex": "ISET",
+    "nature_vrhel": "Vrhel, Gershon and Iwan 1994",
+}
+_CHARTS = ("colorchecker24_babelcolor", "colorchecker24_post2014")
+_SCENES = ("cave_sponges", "cave_stuffed_toys")
+_MAX_SCENE_BYTES = 64 * 2**20
+
+CREDITS = (
+    f"Lamps: {'; '.join(_LAMPS.values())}; modelled black bodies and CIE daylight",
+    f"Reflectances: {'; '.join(_REFLECTANCES.values())}",
+)
+
+
+@dataclass(frozen=True)
+class ReferenceData:
+    """Each file is read when it is first needed, so work that needs none takes no folder."""
+
+    folder: Path | None
+
+    def locate(self, name: str, beside: Path = Path()) -> Path:
+        """A path from a config: in this set if it starts with `data:`, or else in `beside`."""
+        if not name.startswith(PREFIX):
+            return beside / Path(name).expanduser()
+        if self.folder is None:
+            raise Error(
+                f"{name} is in the reference data set; name its folder with --data or C2LUT_DATA"
+            )
+        if not (self.folder / "spectra").is_dir():
+            raise Error(f"{self.folder}: not the reference data set, which holds a spectra folder")
+        return self.folder / name.removeprefix(PREFIX)
+
+    @cached_property
+    def corpus(self) -> Corpus:
+        """All that a shipped model may train on."""
+        lamps = np.concatenate([self.lamps(name) for name in _LAMPS])
+        return whole_corpus(lamps, self._reflectances, CREDITS)
+
+    @cached_property
+    def paper_lamps(self) -> np.ndarray:
+        return np.concatenate([self.lamps(name) for name in _PAPER_LAMPS])
+
+    @cached_property
+    def by_mix(self) -> Split:
+        return split_by_mix(self.paper_lamps, self._reflectances)
+
+    @cached_property
+    def by_source(self) -> Split:
+        lamps = np.concatenate([self.lamps(name) for name in sorted({*_LAMPS, *_PAPER_LAMPS})])
+        return split_by_source(lamps, self._reflectances)
+
+    @cached_property
+    def colorchecker(self) -> np.ndarray:
+        """(24, 31), as made before November 2014."""
+        return self._surfaces(_CHARTS[0])
+
+    @cached_property
+    def scenes(self) -> np.ndarray:
+        """The CAVE scenes, (2, 512, 512, 31)."""
+        return np.stack([self._scene(name) for name in _SCENES])
+
+    def lamps(self, name: str) -> np.ndarray:
+        return read_spectra(self.locate(f"{PREFIX}spectra/illuminants/{name}.csv")).values
+
+    @cached_property
+    def _reflectances(self) -> list[np.ndarray]:
+        charts = np.concatenate([self._surfaces(name) for name in _CHARTS])
+        return [without_chart(self._surfaces(name), charts) for name in _REFLECTANCES]
+
+    def _surfaces(self, name: str) -> np.ndarray:
+        path = self.locate(f"{PREFIX}spectra/reflectances/{name}.csv")
+        return read_spectra(path, "reflectance").values
+
+    def _scene(self, name: str) -> np.ndarray:
+        path = self.locate(f"{PREFIX}spectra/scenes/{name}.npz")
+        arrays = read_arrays(read_bytes(path, _MAX_SCENE_BYTES, "scene"), _MAX_SCENE_BYTES)
+        if np.shape(arrays.get("reflectance", ()))[2:] != WAVELENGTHS_NM.shape:
+            raise Error(f"{path}: holds no (height, width, 31) reflectance array; copy it again")
+        return arrays["reflectance"]
