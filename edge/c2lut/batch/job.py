@@ -6,13 +6,14 @@ from typing import Any
 
 from c2lut.batch.inputs import Input
 from c2lut.corrector import Corrector
-from c2lut.errors import Error
+from c2lut.errors import Error, notify
 from c2lut.model.model import Model
 from c2lut.raw.choose import model_for
 from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame
 from c2lut.raw.kinds import CAMERA_SUFFIXES
 from c2lut.raw.metadata import Record
 from c2lut.raw.read import read_frames
+from c2lut.raw.sensors import find_sensor
 from c2lut.raw.sequence import Lazy
 
 
@@ -48,13 +49,17 @@ class Job:
             raise Error(f"{item.path}: {item.problem}")
         first = self._records_used
         self._records_used += 1  # a bad file still had its record
+        if first == len(self.records) > 1:
+            notify("the metadata ends before this file; its last record serves for the rest")
+        own = range(len(self.records))[first:]
         frames = read_frames(
             item.path,
             sensor=self.model.camera if self.model else None,
-            metadata=self.records[first:] or self.records[-1:],
+            metadata=Lazy(own, self.records.__getitem__) or self.records[-1:],
             **self.reading,
         )
         self._records_used = first + len(frames)
+        self._check_camera(frames[0])
         numbers = range(len(frames))[self.span]
         if not numbers:
             raise Error(f"{item.path}: --frames picks none of its frames, 0 to {len(frames) - 1}")
@@ -72,6 +77,15 @@ class Job:
         recorded = self.records or clip.item.path.suffix.lower() in CAMERA_SUFFIXES
         white = self.white or ("as-shot" if recorded or first.as_shot_white else "auto")
         return Corrector(model, white, output, demosaic="best", background=False, **self.correction)
+
+    def _check_camera(self, frame: RawFrame) -> None:
+        wanted, own = (
+            find_sensor(self.model.camera if self.model else None),
+            find_sensor(frame.sensor),
+        )
+        if wanted and own and wanted is not own and own.name not in self._told:
+            self._told.add(own.name)
+            notify(f"it is from an {own.name}, but the model is for an {wanted.name}")
 
     def _exposed(self, frame: RawFrame) -> RawFrame:
         gain = min(frame.digital_gain * 2**self.exposure_stops, MAX_DIGITAL_GAIN)

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -84,8 +84,7 @@ class Video:
             raise Error("its {}x{} frames cannot join a {}x{} video".format(*size, *self._size))
         try:
             if self._writer is None:
-                temporary = self._stack.enter_context(replacing(self._path))
-                self._writer = self._stack.enter_context(open_video(temporary, size, self._fps))
+                self._writer = self._stack.enter_context(_video_file(self._path, size, self._fps))
                 self._size = size
             self._writer.write(picture, time_ns)
         except Error as error:
@@ -94,6 +93,18 @@ class Video:
 
 class OutputFailed(Error):
     """The one output of a run cannot be written, so there is no use in going on."""
+
+
+@contextmanager
+def _video_file(path: Path, size: tuple[int, int], fps: float) -> Iterator[VideoWriter]:
+    with replacing(path) as temporary:
+        try:
+            with open_video(temporary, size, fps) as writer:
+                yield writer
+        except Error as error:
+            # The writer speaks of the temporary file, which is about to be removed.
+            cause = str(error).removeprefix(f"{temporary}: ").partition(";")[0]
+            raise Error(f"{path}: {cause}; no video was written") from error
 
 
 def _recorded_fps(job: Job) -> float | None:

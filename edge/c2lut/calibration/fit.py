@@ -17,6 +17,7 @@ from c2lut.calibration.record import Record, attach
 from c2lut.calibration.shot import Shot
 from c2lut.calibration.unknown import general_model
 from c2lut.errors import Error
+from c2lut.model.generator import node_levels
 from c2lut.model.model import Model
 from c2lut.model.store import tucker_of
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
@@ -94,7 +95,8 @@ def _mapping(base: Model, lamp: Lamp, finding: Finding, white: White) -> Mapping
         parts.append(
             Pairs((lighting.balanced_rgb * white * gains).clip(0), reference_xyz(shot), weights)
         )
-    return fit_mapping(Pairs(*map(np.concatenate, zip(*parts, strict=True))))
+    levels = node_levels(tucker_of(base).axis_factors.shape[1], base.gamma)
+    return fit_mapping(Pairs(*map(np.concatenate, zip(*parts, strict=True))), levels)
 
 
 def _widened(outline_rg: np.ndarray | None, whites_rg: np.ndarray) -> np.ndarray | None:

@@ -5,6 +5,7 @@ holds at any exposure, and every term but one vanishes on greys, so they stay gr
 """
 
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ _BUMP_CENTRES = (
 _BUMP_WIDTH = 1.2 / _LATTICE
 _STIFFNESS = 0.2
 _STEPS = 4
+_MAX_STOPS_UNDER = 5
+_GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples spread evenly over any run of colours
 
 # Noise in the rendered colours keeps the fit from amplifying a real sensor's, or an error in white.
 _RELATIVE_NOISE = 0.01
@@ -57,8 +60,9 @@ def render(response: np.ndarray, grey_rgb: np.ndarray, gains: np.ndarray) -> Pai
     return Pairs(rgb.clip(0), reflectances @ XYZ_D65_WEIGHTS, np.full(len(rgb), 1 / len(rgb)))
 
 
-def fit_mapping(pairs: Pairs) -> Mapping:
-    return Mapping(_fit(pairs, _terms(pairs.balanced_rgb)))
+def fit_mapping(pairs: Pairs, levels: np.ndarray) -> Mapping:
+    """The map that does best once it is stored in a table with nodes at these levels."""
+    return Mapping(_fit(pairs, _terms_through_table(pairs.balanced_rgb, levels)))
 
 
 def fit_matrix(pairs: Pairs) -> np.ndarray:
@@ -87,6 +91,23 @@ def _terms(rgb: np.ndarray) -> np.ndarray:
     )
     bumps = np.exp(-0.5 * distances / _BUMP_WIDTH**2)
     return np.hstack([rgb[:, ::2] - rgb[:, 1:2], total * (bumps[:-1] - bumps[-1])])
+
+
+def _terms_through_table(rgb: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """The terms as interpolation gives them, with each colour at an exposure of its own.
+
+    In the shadows one cell spans many hues, so a bend that the table cannot follow does harm.
+    """
+    stops = _MAX_STOPS_UNDER * (np.arange(len(rgb)) * _GOLDEN_RATIO % 1)
+    exposure = (1 / np.maximum(2**stops, rgb.max(axis=1)))[:, None]
+    cell = (np.searchsorted(levels, exposure * rgb, side="right") - 1).clip(0, len(levels) - 2)
+    fraction = (exposure * rgb - levels[cell]) / (levels[cell + 1] - levels[cell])
+    blended = sum(
+        np.where(corner, fraction, 1 - fraction).prod(axis=1)[:, None]
+        * _terms(levels[cell + corner])
+        for corner in product((0, 1), repeat=3)
+    )
+    return blended / exposure
 
 
 def _fit(pairs: Pairs, terms: np.ndarray) -> np.ndarray:

@@ -9,7 +9,6 @@ import click
 from c2lut.commands import training
 from c2lut.commands.main import printable
 from c2lut.errors import Error
-from c2lut.files import replacing
 from c2lut.model.store import save_model
 
 
@@ -59,7 +58,9 @@ def command(
     from c2lut_trainer.train import train_model
     from c2lut_trainer.training.recipe import build_recipe
 
-    _check_output(Path(output))
+    path = Path(output)
+    if path.suffix.lower() != ".npz" or path.is_dir():
+        raise Error(f"{path}: a model is written to an .npz file; `c2lut export` converts it")
     given["anchor"] = tuple(map(_anchor, given["anchor"]))
     plan = Plan.read(Path(config)) if config else Plan()
     plan = replace(plan, **{key: value for key, value in given.items() if value})
@@ -67,30 +68,18 @@ def command(
     recipe = replace(build_recipe(plan.recipe, config), **changes)
     reference = ReferenceData(data)
     camera = plan.load_camera(reference)
+    training.check_writable(path.parent, path)
     with training.progress_bars() as reporter:
         corpus = plan.load_corpus(reference)
         model = train_model(camera, corpus, recipe, cache, reporter(camera.name))
     save_model(model, output)
 
-    click.echo(printable(f"wrote {output} ({Path(output).stat().st_size / 1000:,.0f} kB)"))
+    click.echo(printable(f"wrote {output} ({path.stat().st_size / 1000:,.0f} kB)"))
     click.echo(
         f"Mean CIEDE2000 of a ColorChecker, simulated with the {model.sensitivities} curves:"
     )
     for lamps, (ours, usual) in summarise(model, camera, corpus).items():
         click.echo(f"  {lamps:<16}{ours:5.2f}   (matrices by temperature: {usual:.2f})")
-
-
-def _check_output(path: Path) -> None:
-    """Fail before the training, not after it."""
-    if path.suffix.lower() != ".npz" or path.is_dir():
-        raise Error(f"{path}: a model is written to an .npz file; `c2lut export` converts it")
-    probe = path.with_name(f".{path.name}.probe")
-    try:
-        with replacing(probe) as temporary:
-            temporary.touch()
-    except Error as error:
-        raise Error(str(error).replace(str(probe), str(path))) from error
-    probe.unlink()
 
 
 def _anchor(text: str) -> str | tuple[float, ...]:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import click
 
 from c2lut.commands.main import printable, say
-from c2lut.errors import require
+from c2lut.errors import Error, require
 
 Progress = Callable[[int, int, float], None]
 
@@ -35,6 +36,15 @@ def require_trainer(purpose: str, *more: str) -> None:
     """Say how to install the trainer, before any file is looked at."""
     for module in ("torch", "scipy", *more):
         require(module, "train", purpose)
+
+
+def check_writable(folder: Path, output: Path) -> None:
+    """Fail before a training, not after it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise Error(f"{output}: cannot write: {error.strerror}") from error
 
 
 @contextmanager

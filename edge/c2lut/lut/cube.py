@@ -1,6 +1,7 @@
 """The .cube format, in Adobe's dialect (DOMAIN_MIN) and Resolve's (LUT_3D_INPUT_RANGE)."""
 
 import difflib
+import io
 import re
 from array import array
 
@@ -20,6 +21,7 @@ _COUNTS = dict.fromkeys(_MAX_POINTS, 1) | {"DOMAIN_MIN": 3, "DOMAIN_MAX": 3}
 _COUNTS |= {"LUT_1D_INPUT_RANGE": 2, "LUT_3D_INPUT_RANGE": 2}
 _VIDEO_RANGE_FLAGS = ("LUT_IN_VIDEO_RANGE", "LUT_OUT_VIDEO_RANGE")
 _LINE = re.compile(r"^[^\S\n]*+([^#\s][^#\n]*+)", re.MULTILINE)  # without its comment
+_WORD = re.compile(r"(?!(nan|inf|infinity)\b)[^\W\d]", re.IGNORECASE)
 _LARGEST = 1e30
 
 Header = dict[str, list[float]]
@@ -65,12 +67,16 @@ def _read_lines(text: str) -> tuple[Header, np.ndarray]:
             line, position = match[1].strip('",; \t\xa0'), match.start()
             if not line:
                 continue
-            if not expected or line[0].isalpha() and not values:
+            if not expected or len(values) in (0, expected) and _WORD.match(line):
                 _read_keyword(line, header)
                 curve_points, points = _sizes(header)
+                if values and len(values) != 3 * (curve_points + points**3):
+                    raise Error("a size comes after the numbers; put it above them")
                 expected = 3 * (curve_points + points**3)
             elif len(values) == expected:
                 raise Error(f"the table goes on past the {expected // 3} rows that its size needs")
+            elif not values and (rows := _plain_rows(text[position:], expected // 3)) is not None:
+                return header, rows
             else:
                 values.extend(_numbers(line, 3))
         if len(values) < expected:
@@ -84,6 +90,15 @@ def _read_lines(text: str) -> tuple[Header, np.ndarray]:
     if not expected:
         raise Error("not a .cube file, as it has no LUT_3D_SIZE line")
     return header, np.frombuffer(values, np.float32).reshape(-1, 3)
+
+
+def _plain_rows(text: str, count: int) -> np.ndarray | None:
+    """The rows of a flawless table, read in one go. Any other is read line by line."""
+    try:
+        rows = np.loadtxt(io.BytesIO(text.encode("ascii")), np.float32, ndmin=2)
+    except ValueError:
+        return None
+    return rows if rows.shape == (count, 3) and np.abs(rows).max() < _LARGEST else None
 
 
 def _read_keyword(line: str, header: Header) -> None:

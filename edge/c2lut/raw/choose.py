@@ -25,9 +25,7 @@ def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
     if name := shipped_for_sensor(frame.sensor):
         return _shipped(name)
     own = frame.rgb_to_xyz
-    used = (
-        "a typical matrix gives rough colours" if own is None else "the file's own matrix is used"
-    )
+    used = "a typical matrix gives rough colours" if own is None else "its own matrix is used"
     if reason := unsupported_reason(frame.sensor or ""):
         line = f"{reason}; for now {used}"
     else:
@@ -43,7 +41,7 @@ def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
 
 def _model_hint(frame: RawFrame) -> str:
     """A frame's size points to a Pi module, but cannot prove it."""
-    if frame.sensor and "picamera2" not in frame.sensor.lower():
+    if frame.sensor:
         return ""
     names = [sensor.name for sensor in SENSORS if frame.size in sensor.sizes]
     return f"for a Pi camera give --model {' or '.join(names) or 'NAME'}, else "

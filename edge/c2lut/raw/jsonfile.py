@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -13,16 +15,56 @@ from c2lut.errors import Error
 _STRING = r'("(?:[^"\\\n]|\\.)*+"?)'
 _COMMENT = re.compile(_STRING + r"|(?:#|//)[^\n]*")
 _TRAILING_COMMA = re.compile(_STRING + r"|,(?=\s*+[\]}])")
+_KEY_OR_LINE_END = re.compile(_STRING + r"(?=(\s*+:)?)|\n")
 
-DECODER = json.JSONDecoder(object_pairs_hook=lambda pairs: {k.lower(): v for k, v in pairs})
+DECODER = json.JSONDecoder(object_pairs_hook=lambda pairs: {plain(k): v for k, v in pairs})
+
+
+class Fields(dict[str, Any]):
+    """A JSON object that remembers the line of each key, for messages."""
+
+    def __init__(self, numbered_pairs: Any = ()) -> None:
+        super().__init__()
+        self._lines: dict[str, str] = {}
+        for numbered_key, value in numbered_pairs:
+            line, _, key = numbered_key.partition(":")
+            self[plain(key)], self._lines[plain(key)] = value, line
+
+    @contextmanager
+    def at(self, key: str) -> Iterator[None]:
+        """An error gains the line of `key`, or of the object if it lacks that key."""
+        try:
+            yield
+        except Error as error:
+            line = self._lines.get(key) or next(iter(self._lines.values()), None)
+            if line is None or str(error).startswith("line "):
+                raise
+            raise Error(f"line {line}: {error}") from None
+
+
+def plain(key: str) -> str:
+    return key.strip().lower()
+
+
+def tidy(text: str) -> str:
+    """The text without comments and trailing commas. Its lines keep their numbers."""
+    for pattern in (_COMMENT, _TRAILING_COMMA):
+        text = pattern.sub(lambda match: match[1] or "", text)
+    return text
 
 
 def parse_json(text: str) -> Any:
-    """Parse JSON with its keys in lower case. Comments and trailing commas are allowed."""
-    for pattern in (_COMMENT, _TRAILING_COMMA):
-        text = pattern.sub(lambda match: match[1] or "", text)
+    """Parse JSON into `Fields`, with keys in lower case."""
+    line = 1
+
+    # The json module does not tell where a key was, so each carries its line through it.
+    def numbered(match: re.Match[str]) -> str:
+        nonlocal line
+        line += match[1] is None
+        return f'"{line}:{match[0][1:]}' if match[2] else match[0]
+
     try:
-        return DECODER.decode(text)
+        return json.loads(_KEY_OR_LINE_END.sub(numbered, tidy(text)), object_pairs_hook=Fields)
     except (ValueError, RecursionError) as error:
         raise syntax_error(error) from None
 
@@ -37,9 +79,11 @@ def syntax_error(error: Exception) -> Error:
 def numbers(value: Any, name: str, counts: tuple[int, ...] | None = None) -> np.ndarray:
     """A number or a flat list of them, as a finite 1D array with one of the given lengths."""
     items = value if isinstance(value, list) else [value]
-    # The comparison is also false for NaN, and for integers too large for a float.
-    if not all(type(item) in (int, float) and abs(item) < 1e19 for item in items):
-        raise Error(f"{name} must hold numbers only, not {json.dumps(value)[:40]}")
+    for item in items:
+        # The comparison is also false for NaN, and for integers too large for a float.
+        if not (type(item) in (int, float) and abs(item) < 1e19):
+            shown = "a nested value" if isinstance(item, list | dict) else json.dumps(item)[:40]
+            raise Error(f"{name} must hold numbers only, not {shown}")
     if counts and len(items) not in counts:
         raise Error(f"{name} must hold {' or '.join(map(str, counts))} numbers, not {len(items)}")
     return np.array(items, np.float64)

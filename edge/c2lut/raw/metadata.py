@@ -1,17 +1,17 @@
 """libcamera's frame metadata: from picamera2, or from the files of `rpicam-raw --metadata`."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.files import PathLike
+from c2lut.files import PathLike, read_bytes
 from c2lut.raw.as_shot import plausible_white
-from c2lut.raw.jsonfile import DECODER, numbers, syntax_error
+from c2lut.raw.jsonfile import DECODER, numbers, plain, syntax_error, tidy
 from c2lut.raw.matrices import from_ccm
-from c2lut.text import read_text
+from c2lut.text import decode
 
 MAX_METADATA_BYTES = 256 * 2**20  # over three hours at 30 frames a second
 
@@ -27,10 +27,21 @@ _COUNTS = {
 }
 _KEYS = {key.lower(): key for key in _COUNTS}
 _BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")
+# rpicam-raw prints a key a line, and values as libcamera shows them: nan and (0, 0) are not JSON.
+_PI_FIELD = re.compile(r' *+"(\w++)": ("[^"\n]*+"|[^"{}\n]*[^"{}\n,]),?\n')
+_PI_RECORD = re.compile(rf"\{{\n(?:{_PI_FIELD.pattern.replace('(', '(?:')})++\}}")
 
 
 def frame_facts(record: Record) -> dict[str, Any]:
     """What one frame's metadata adds to a RawFrame, as keyword arguments. Any key may be absent."""
+    try:
+        return _facts(record)
+    except (TypeError, ValueError, AttributeError, OverflowError):
+        counts = ", ".join(f"{count} in {key}" for key, count in _COUNTS.items())
+        raise Error(f"a frame's metadata is a dictionary of numbers: {counts}") from None
+
+
+def _facts(record: Record) -> dict[str, Any]:
     facts: dict[str, Any] = {}
     if "SensorBlackLevels" in record:
         facts["black_level"] = tuple(record["SensorBlackLevels"])
@@ -48,9 +59,12 @@ def frame_facts(record: Record) -> dict[str, Any]:
 
 def read_metadata(path: PathLike) -> list[Record]:
     """One record a frame, holding the keys that c2lut uses under libcamera's names."""
-    text = read_text(path, MAX_METADATA_BYTES, "metadata file")
+    data = read_bytes(path, MAX_METADATA_BYTES, "metadata file")
     try:
-        records, cut_off = parse_metadata(text)
+        # After a power cut, the blocks that never reached the card read as zeros.
+        records, cut_off = parse_metadata(
+            decode(data.rstrip(b"\0") if data.endswith(bytes(4)) else data)
+        )
     except Error as error:
         raise Error(f"{path}: {error}") from None
     if cut_off:
@@ -60,6 +74,13 @@ def read_metadata(path: PathLike) -> list[Record]:
 
 def parse_metadata(text: str) -> tuple[list[Record], bool]:
     """The records of a JSON array, JSON objects or Key=value text, and whether the last is cut."""
+    try:
+        return _parse(text)
+    except Error:  # comments are rare, and slow to look for in hours of records
+        return _parse(tidy(text))
+
+
+def _parse(text: str) -> tuple[list[Record], bool]:
     is_text = re.match(r"\s*\w+\s*=", text) is not None
     records: list[Record] = []
     cut_off = False
@@ -84,6 +105,10 @@ def _json_records(text: str) -> Iterator[tuple[int, Any]]:
     """Each record and where it starts. They are read one by one, as a kill leaves no bracket."""
     end = 0
     while (gap := _BETWEEN_RECORDS.match(text, end)) and (start := gap.end()) < len(text):
+        if record := _PI_RECORD.match(text, start):
+            end = record.end()
+            yield start, _used_fields(_PI_FIELD.findall(text, start, end))
+            continue
         try:
             fields, end = DECODER.raw_decode(text, start)
         except (ValueError, RecursionError) as error:
@@ -98,12 +123,17 @@ def _json_records(text: str) -> Iterator[tuple[int, Any]]:
 def _text_records(text: str) -> Iterator[tuple[int, Any]]:
     """The same for --metadata-format txt, where an empty line ends each record."""
     for block in re.finditer(r"(?:[^\S\n]*+\S.*+\n?)++|\s++", text):
-        pairs = (line.partition("=") for line in block[0].splitlines())
-        fields = {key.strip().lower(): value for key, _, value in pairs}
         if block.end() == len(text) and block.start() and not block[0][-1].isspace():
             yield block.start(), None
         elif block[0].strip():
-            yield block.start(), {key: _value(fields[key]) for key in fields.keys() & _KEYS}
+            yield (
+                block.start(),
+                _used_fields(row.partition("=")[::2] for row in block[0].split("\n")),
+            )
+
+
+def _used_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
+    return {plain(key): _value(text) for key, text in pairs if plain(key) in _KEYS}
 
 
 def _value(text: str) -> Any:

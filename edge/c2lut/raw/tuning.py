@@ -9,7 +9,7 @@ import numpy as np
 
 from c2lut.errors import Error
 from c2lut.files import PathLike
-from c2lut.raw.jsonfile import numbers, parse_json
+from c2lut.raw.jsonfile import Fields, numbers, parse_json
 from c2lut.raw.shading import Crop, GainGrids, LensShading
 from c2lut.text import read_text
 
@@ -18,6 +18,7 @@ TUNING_DIRS = [Path(root, "share/libcamera/ipa") for root in ("/usr/local", "/us
 
 _BOARD_FILE = Path("/proc/device-tree/compatible")
 _GRID_SHAPES = {192: (12, 16), 1024: (32, 32)}  # earlier boards, and the Pi 5
+_COLOUR_TABLES = ("calibrations_cr", "calibrations_cb")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,28 +70,31 @@ def read_tuning(path: PathLike) -> Tuning:
 def parse_tuning(text: str, name: str) -> Tuning:
     """The tuning that a file's text describes."""
     blocks = _algorithms(parse_json(text))
-    awb = blocks.get("rpi.awb", {})
-    ccm_kelvin, ccms = _by_temperature(blocks.get("rpi.ccm", {}), "ccms", "ccm", (9,))
+    awb, ccm, black, alsc = (
+        blocks.get(f"rpi.{key}", Fields()) for key in ("awb", "ccm", "black_level", "alsc")
+    )
+    ccm_kelvin, ccms = _by_temperature(ccm, "ccms", "ccm", (9,))
+    common = _number(black, "black_level", 4096)
     return Tuning(
         name=name,
-        black_levels=_black_levels(blocks.get("rpi.black_level", {})),
+        black_levels=tuple(_number(black, f"black_level_{c}", common) for c in "rggb"),
         ct_curve=_ct_curve(awb),
         sensitivity_rb=(_number(awb, "sensitivity_r", 1), _number(awb, "sensitivity_b", 1)),
         ccm_kelvin=ccm_kelvin,
         ccms=ccms.reshape(-1, 3, 3),
-        lens=_lens(blocks.get("rpi.alsc", {})),
+        lens=_lens(alsc),
     )
 
 
-def _algorithms(root: Any) -> dict[str, dict[str, Any]]:
+def _algorithms(root: Any) -> dict[str, Fields]:
     """The enabled blocks by name: version 1 is one dictionary of them, and version 2 a list."""
-    entries = root.get("algorithms", [root]) if isinstance(root, dict) else None
+    entries = root.get("algorithms", [root]) if isinstance(root, Fields) else None
     blocks = {
         name: block
         for entry in (entries if isinstance(entries, list) else [])
-        if isinstance(entry, dict)
+        if isinstance(entry, Fields)
         for name, block in entry.items()
-        if name.startswith("rpi.") and isinstance(block, dict) and block.get("enabled", True)
+        if name.startswith("rpi.") and isinstance(block, Fields) and _enabled(block)
     }
     if not blocks:
         raise Error(
@@ -100,36 +104,45 @@ def _algorithms(root: Any) -> dict[str, dict[str, Any]]:
     return blocks
 
 
-def _number(block: dict[str, Any], key: str, default: float) -> float:
-    value = float(numbers(block.get(key, default), key, (1,))[0])
-    if not 0 <= value <= 65535:
-        raise Error(f"{key} must be from 0 to 65535, not {value:g}")
+def _enabled(block: Fields) -> bool:
+    # libcamera reads every value as text, so a quoted "false" switches a block off too.
+    return str(block.get("enabled")).strip().lower() not in ("false", "0")
+
+
+def _number(block: Fields, key: str, default: float) -> float:
+    with block.at(key):
+        value = float(numbers(block.get(key, default), key, (1,))[0])
+        if not 0 <= value <= 65535:
+            raise Error(f"{key} must be from 0 to 65535, not {value:g}")
     return value
 
 
-def _black_levels(block: dict[str, Any]) -> tuple[float, ...]:
-    common = _number(block, "black_level", 4096)
-    return tuple(_number(block, f"black_level_{channel}", common) for channel in "rggb")
-
-
-def _ct_curve(awb: dict[str, Any]) -> np.ndarray:
-    values = numbers(awb.get("ct_curve", []), "ct_curve")
-    if len(values) % 3 or np.any(values <= 0):
-        raise Error("ct_curve must hold triples of positive numbers: kelvin, R/G, B/G")
-    _check_rising(values[::3], "ct_curve")
+def _ct_curve(awb: Fields) -> np.ndarray:
+    with awb.at("ct_curve"):
+        values = numbers(awb.get("ct_curve", []), "ct_curve")
+        if len(values) % 3 or np.any(values <= 0):
+            raise Error("ct_curve must hold triples of positive numbers: kelvin, R/G, B/G")
+        _check_rising(values[::3], "ct_curve")
     return values.reshape(-1, 3)
 
 
 def _by_temperature(
-    block: dict[str, Any], key: str, field: str, counts: tuple[int, ...]
+    block: Fields, key: str, field: str, counts: tuple[int, ...]
 ) -> tuple[np.ndarray, np.ndarray]:
     """The temperatures and the values of a list such as [{"ct": 3000, "table": [...]}, ...]."""
     entries = block.get(key, [])
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise Error(f'{key} must be a list of entries, each with "ct" and "{field}"')
-    kelvin = numbers([entry.get("ct") for entry in entries], f"ct in {key}")
-    _check_rising(kelvin, key)
-    values = [numbers(entry.get(field), f"each {field} in {key}", counts) for entry in entries]
+    values = []
+    with block.at(key):
+        if not isinstance(entries, list) or not all(
+            isinstance(entry, Fields) and {"ct", field} <= entry.keys() for entry in entries
+        ):
+            raise Error(f'{key} must be a list of entries, each with "ct" and "{field}"')
+        kelvin = np.array([_number(entry, "ct", 0) for entry in entries])
+        _check_rising(kelvin, key)
+        for entry in entries:
+            with entry.at(field):
+                values.append(numbers(entry[field], field, counts))
+            counts = (len(values[0]),)
     return kelvin, np.array(values)
 
 
@@ -138,40 +151,37 @@ def _check_rising(kelvin: np.ndarray, key: str) -> None:
         raise Error(f"the temperatures in {key} must be positive and rising")
 
 
-def _lens(alsc: dict[str, Any]) -> LensShading | None:
-    cells = _grid_cells(alsc)
-    if cells is None:
+def _lens(alsc: Fields) -> LensShading | None:
+    counts, tables = tuple(_GRID_SHAPES), {}
+    for key in _COLOUR_TABLES:
+        kelvin, gains = _by_temperature(alsc, key, "table", counts)
+        if len(kelvin):
+            tables[key], counts = (kelvin, gains), gains.shape[1:]
+    if not tables and not alsc.keys() & {"luminance_lut", "corner_strength"}:
         return None
-    shape = _GRID_SHAPES[cells]
+    luminance = 1 + _number(alsc, "luminance_strength", 1) * (_falloff(alsc, counts) - 1)
     colours = []
-    for key in ("calibrations_cr", "calibrations_cb"):
-        kelvin, tables = _by_temperature(alsc, key, "table", (cells,))
-        if not len(kelvin):
-            kelvin, tables = np.ones(1), np.ones(cells)
-        colours.append(GainGrids(kelvin, tables.reshape(-1, *shape)))
-    luminance = 1 + _number(alsc, "luminance_strength", 1) * (_falloff(alsc, shape) - 1)
-    if min(luminance.min(), *(colour.grids.min() for colour in colours)) < 0.01:
-        raise Error("the gains in rpi.alsc must be positive")
+    for key in _COLOUR_TABLES:
+        kelvin, gains = tables.get(key, (np.ones(1), np.ones(luminance.size)))
+        colours.append(GainGrids(kelvin, _positive(alsc, key, gains).reshape(-1, *luminance.shape)))
+    luminance = _positive(alsc, "luminance_lut", luminance)
     return LensShading(colours[0], colours[1], luminance, _number(alsc, "default_ct", 4500))
 
 
-def _grid_cells(alsc: dict[str, Any]) -> int | None:
-    """How many cells the first table has, or None if the block describes no shading."""
-    counts = tuple(_GRID_SHAPES)
-    if "luminance_lut" in alsc:
-        return len(numbers(alsc["luminance_lut"], "luminance_lut", counts))
-    for key in ("calibrations_cr", "calibrations_cb"):
-        if isinstance(entries := alsc.get(key), list) and entries:
-            return _by_temperature({key: entries[:1]}, key, "table", counts)[1].size
-    return counts[0] if "corner_strength" in alsc else None
+def _positive(alsc: Fields, key: str, gains: np.ndarray) -> np.ndarray:
+    with alsc.at(key):
+        if gains.min() < 0.01:
+            raise Error(f"the gains in {key} must be positive")
+    return gains
 
 
-def _falloff(alsc: dict[str, Any], shape: tuple[int, int]) -> np.ndarray:
+def _falloff(alsc: Fields, counts: tuple[int, ...]) -> np.ndarray:
     """The luminance table, which a file gives either cell by cell or as a cos^4 law."""
-    rows, columns = shape
     if "corner_strength" not in alsc:
-        table = alsc.get("luminance_lut", [1] * rows * columns)
-        return numbers(table, "luminance_lut").reshape(shape)
+        with alsc.at("luminance_lut"):
+            table = numbers(alsc.get("luminance_lut", [1] * counts[0]), "luminance_lut", counts)
+        return table.reshape(_GRID_SHAPES[len(table)])
+    rows, columns = _GRID_SHAPES[counts[0]]
     corner, asymmetry = _number(alsc, "corner_strength", 2), _number(alsc, "asymmetry", 1)
     y, x = np.ogrid[:rows, :columns]
     radius2 = (y + 0.5 - rows / 2) ** 2 + ((x + 0.5 - columns / 2) * asymmetry) ** 2

@@ -4,14 +4,14 @@ from c2lut.demo import clip
 from c2lut.raw.sequence import Lazy
 from c2lut.sources.replay import DEFAULT_FPS, ReplaySource
 
-DEFAULT_SIZE = (1920, 1080)
+_DEFAULT_SIZE = (1280, 720)
 _SECONDS_PER_LIGHT = 4
 _NOISE_PATTERNS = 2
 
 
 def demo_source(size: tuple[int, int] | None, fps: float | None, loop: bool = True) -> ReplaySource:
     """One still life, with the lamp changed every few seconds."""
-    size, fps = size or DEFAULT_SIZE, fps or DEFAULT_FPS
+    size, fps = size or _DEFAULT_SIZE, fps or DEFAULT_FPS
     stored = clip.frames(size, _NOISE_PATTERNS)
     per_light = max(1, round(_SECONDS_PER_LIGHT * fps))
     frames = Lazy(

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ MAX_LINES = 1_000_000
 
 _DELIMITERS = "\t;,| "
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(%?)", re.ASCII)
+_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " "})
 
 
@@ -21,9 +22,12 @@ class Row(NamedTuple):
     line: int  # counted from 1, as an editor shows it
     cells: list[str]  # never empty, and without empty cells at the end
 
-    def numbers(self, start: int, stop: int) -> np.ndarray:
-        """The cells from `start` to `stop`, which must all be finite numbers."""
-        cells = self.cells[start:stop]
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def numbers(self, columns: Sequence[int]) -> np.ndarray:
+        """The cells in these columns, which must all be finite numbers."""
+        cells = list(map(self.cell, columns))
         try:
             values = np.array(cells, np.float64)
         except ValueError:
@@ -32,7 +36,7 @@ class Row(NamedTuple):
             bad = int(np.isfinite(values).argmin())
             found = repr(cells[bad][:40]) if cells[bad].strip() else "an empty cell"
             raise Error(
-                f"line {self.line}, column {start + bad + 1}: {found} is not a number; "
+                f"line {self.line}, column {columns[bad] + 1}: {found} is not a number; "
                 "correct it, or remove that wavelength"
             )
         return values
@@ -42,6 +46,26 @@ def number(cell: str) -> float | None:
     """The value of "0.5", "0,5" or "50%"."""
     match = _NUMBER.fullmatch(cell.translate(_TYPOGRAPHY).strip().lstrip("'"))
     return float(match[1].replace(",", ".")) / (100 if match[2] else 1) if match else None
+
+
+def values_of(rows: list[Row], columns: Sequence[int]) -> np.ndarray:
+    """The (rows, columns) numbers. Refuses 1,234 among the likes of 987, which may mean either."""
+    values = np.array([row.numbers(columns) for row in rows])
+    if 100 < values.max() < 1000:
+        cells = [(row.line, row.cell(column).strip()) for row in rows for column in columns]
+        for mark in ",.":
+            marked = [index for index, (_, cell) in enumerate(cells) if mark in cell]
+            if (
+                marked
+                and values.flat[marked].max() < values.max()
+                and all(_GROUPED.fullmatch(cells[index][1]) for index in marked)
+            ):
+                line, cell = cells[marked[0]]
+                raise Error(
+                    f"line {line}: the {mark!r} in {cell!r} may mark thousands or decimals; "
+                    "save the file without thousands separators"
+                )
+    return values
 
 
 def split_rows(text: str) -> list[Row]:

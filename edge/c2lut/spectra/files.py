@@ -9,9 +9,10 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
+from c2lut.spectra.axis import MIN_WAVELENGTHS
 from c2lut.spectra.cells import split_rows
 from c2lut.spectra.grid import STEP_NM, WAVELENGTHS_NM, resample
-from c2lut.spectra.table import MIN_WAVELENGTHS, Table, find_table
+from c2lut.spectra.table import Table, find_table
 from c2lut.text import read_text
 
 __all__ = ["WAVELENGTHS_NM", "Spectra", "read_camera", "read_spectra"]

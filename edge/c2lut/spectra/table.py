@@ -7,16 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.spectra.cells import Row, number
+from c2lut.spectra import axis
+from c2lut.spectra.cells import Row, number, values_of
 
-MIN_WAVELENGTHS = 5
-
-# "400", "400 nm", "0,4 µm", and the column names of instruments: "nm400", "SPECTRAL_400", "R400".
-_WAVELENGTH = re.compile(r"(?:[a-zλ_]+[ _]?)?(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\.?\s*(?:[nµμu]m|å)?")
-_NM_PER_UNIT = (1.0, 1e3, 0.1, 1e9)  # nanometres, micrometres, ångströms, metres
-_PLAUSIBLE_NM = (150, 2600)
 _LABEL_COLUMNS = 4  # row numbers and the like may stand left of the wavelengths
 _TITLE_ROWS = 200
+_MAX_NAMED_COLUMNS = 1000
 
 
 class Table(NamedTuple):
@@ -29,30 +25,36 @@ class Table(NamedTuple):
 
 def find_table(rows: list[Row]) -> Table:
     """Read spectra in columns beside their wavelengths, or in rows below them."""
-    for column in range(_LABEL_COLUMNS):
-        if table := _in_columns(rows, column):
-            return table
-    for index in range(min(len(rows), _TITLE_ROWS)):
-        if table := _in_rows(rows, index):
-            return table
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 1
+    headed = [
+        column
+        for row in rows[:_TITLE_ROWS]
+        if len(row.cells) >= width and number(row.cells[-1]) is None
+        for column, cell in enumerate(row.cells[:_MAX_NAMED_COLUMNS])
+        if axis.names_wavelengths(cell)
+    ]
+    for strict in (True, False):
+        for column in dict.fromkeys([*headed[:1], *range(_LABEL_COLUMNS), width - 1]):
+            if table := _in_columns(rows, column, strict):
+                return table
+        for index in range(min(len(rows), _TITLE_ROWS)):
+            if table := _in_rows(rows, index, strict):
+                return table
     raise Error(
-        f"found no column or row of {MIN_WAVELENGTHS} or more wavelengths with values beside it; "
-        "write a line for each wavelength, as in 400,0.25"
+        f"found no column or row of {axis.MIN_WAVELENGTHS} or more wavelengths with values beside "
+        "it; write a line for each wavelength, as in 400,0.25"
     )
 
 
-def _in_columns(rows: list[Row], column: int) -> Table | None:
-    labels = [
-        _wavelength(row.cells[column], prefix=False) if len(row.cells) > column else None
-        for row in rows
-    ]
+def _in_columns(rows: list[Row], column: int, strict: bool) -> Table | None:
+    labels = [axis.wavelength(row.cell(column), prefix=False) for row in rows]
     # A title may hold a lone number, such as a year; a row of the table has a value as well.
-    found = [i for i, x in enumerate(labels) if x is not None and len(rows[i].cells) > column + 1]
-    scale = _nm_per_unit([labels[index] for index in found])
+    found = [i for i, label in enumerate(labels) if label is not None and len(rows[i].cells) > 1]
+    scale = axis.nm_per_unit([labels[index] for index in found], strict)
     if scale is None:
         return None
     first, last = found[0], found[-1]
-    if last + 1 < len(rows) and _plausible(labels[last + 1], scale):
+    if last + 1 < len(rows) and axis.plausible(labels[last + 1], scale):
         last += 1  # a row that was cut off: reported below
     body, wavelengths = [], []
     for row, label in zip(rows[first : last + 1], labels[first : last + 1], strict=True):
@@ -64,20 +66,41 @@ def _in_columns(rows: list[Row], column: int) -> Table | None:
                 f"line {row.line}: {' '.join(row.cells[: column + 1])[:40]!r} is not a wavelength; "
                 "keep one table in the file, with a wavelength on every line"
             )
-    width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     _check_decimal_commas(rows[:first], body, column)
-    values = _values(body, column + 1, width).T
-    names = _column_names(rows[:first], column + 1, width)
+    columns = _value_columns(body, column, np.array(wavelengths))
+    if not columns:
+        return None
+    values = values_of(body, columns).T
+    names = _column_names(rows[:first], body, columns)
     lines = np.broadcast_to([row.line for row in body], values.shape)
     percent = _says_percent(rows[:first], body)
     return _rising(Table(names, np.array(wavelengths), values, lines, percent), lines[0])
 
 
-def _in_rows(rows: list[Row], index: int) -> Table | None:
+def _value_columns(body: list[Row], column: int, wavelengths_nm: np.ndarray) -> list[int]:
+    """The columns with numbers in them: not notes, and not another axis beside the wavelengths."""
+    usual = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+    for row in body:
+        if any(number(cell) is not None for cell in row.cells[usual:]):
+            raise _ragged(row, usual)
+    if len(body) * usual > 2 * sum(len(row.cells) for row in body):
+        raise _ragged(min(body, key=lambda row: len(row.cells)), usual)
+
+    def holds_a_spectrum(other: int) -> bool:
+        numbers = (number(row.cell(other)) for row in body)
+        if other > column:
+            return any(each is not None for each in numbers)
+        values = np.array(list(numbers), np.float64)
+        return np.isfinite(values).any() and not axis.is_another_axis(values, wavelengths_nm)
+
+    return [other for other in range(usual) if other != column and holds_a_spectrum(other)]
+
+
+def _in_rows(rows: list[Row], index: int, strict: bool) -> Table | None:
     heading = rows[index]
-    labels = [_wavelength(cell, prefix=True) for cell in heading.cells[:100_000]]
+    labels = [axis.wavelength(cell, prefix=True) for cell in heading.cells[:100_000]]
     found = [column for column, label in enumerate(labels) if label is not None]
-    scale = _nm_per_unit([labels[column] for column in found])
+    scale = axis.nm_per_unit([labels[column] for column in found], strict)
     if scale is None:
         return None
     start, stop = found[0], found[-1] + 1
@@ -95,38 +118,16 @@ def _in_rows(rows: list[Row], index: int) -> Table | None:
     ]
     if not body:
         return None
-    # Columns that the heading names after the wavelengths hold notes.
-    notes = len(heading.cells) - stop
-    body = [Row(r.line, r.cells[:stop]) if len(r.cells) <= stop + notes else r for r in body]
-    values = _values(body, start, stop)
+    for row in body:
+        # Columns that the heading names after the wavelengths hold notes.
+        if not stop <= len(row.cells) <= len(heading.cells):
+            raise _ragged(row, stop)
+    values = values_of(body, range(start, stop))
     names = [_row_name(row.cells[:start]) for row in body]
     lines = np.broadcast_to([[row.line] for row in body], values.shape)
     percent = _says_percent(rows[: index + 1], body)
     table = Table(names, np.array(labels[start:stop]) * scale, values, lines, percent)
     return _rising(table, np.full(stop - start, heading.line))
-
-
-def _wavelength(cell: str, prefix: bool) -> float | None:
-    text = cell.strip().lstrip("'").lower()
-    match = _WAVELENGTH.fullmatch(text) if prefix or text[:1].isdigit() else None
-    return float(match[1].replace(",", ".")) if match else None
-
-
-def _nm_per_unit(labels: list[float | None]) -> float | None:
-    """The unit in which these numbers are wavelengths of light, if there is one."""
-    if len(labels) < MIN_WAVELENGTHS:
-        return None
-    # Row numbers and values also fall in the range of some unit, but start low or wander.
-    steps = np.sign(np.diff(np.array(labels, np.float64).clip(0, 1e12)))
-    orderly = np.count_nonzero(np.diff(steps)) <= 2 and np.count_nonzero(steps) > len(steps) / 2
-    for scale in _NM_PER_UNIT if orderly else _NM_PER_UNIT[:1]:
-        if all(_plausible(label, scale) for label in labels):
-            return scale
-    return None
-
-
-def _plausible(label: float | None, scale: float) -> bool:
-    return label is not None and _PLAUSIBLE_NM[0] <= label * scale <= _PLAUSIBLE_NM[1]
 
 
 def _is_aside(row: Row, titles: list[Row]) -> bool:
@@ -136,14 +137,11 @@ def _is_aside(row: Row, titles: list[Row]) -> bool:
     return comment or any(row.cells == title.cells for title in titles[-_TITLE_ROWS:])
 
 
-def _values(body: list[Row], start: int, stop: int) -> np.ndarray:
-    for row in body:
-        if len(row.cells) != stop:
-            raise Error(
-                f"line {row.line} has {len(row.cells)} cells where {stop} are expected; "
-                "give every spectrum one value at every wavelength"
-            )
-    return np.array([row.numbers(start, stop) for row in body])
+def _ragged(row: Row, expected: int) -> Error:
+    return Error(
+        f"line {row.line} has {len(row.cells)} cells where {expected} are expected; "
+        "give every spectrum one value at every wavelength"
+    )
 
 
 def _check_decimal_commas(titles: list[Row], body: list[Row], column: int) -> None:
@@ -160,14 +158,16 @@ def _check_decimal_commas(titles: list[Row], body: list[Row], column: int) -> No
         )
 
 
-def _column_names(titles: list[Row], start: int, stop: int) -> list[str]:
+def _column_names(titles: list[Row], body: list[Row], columns: list[int]) -> list[str]:
     """The heading with the most distinct names, which is not the row of units below it."""
-    count = stop - start
-    headings = [row.cells[-count:] for row in titles[::-1] if len(row.cells) == stop]
-    if not headings and titles and len(titles[-1].cells) >= max(count, 2):
-        headings = [titles[-1].cells[-count:]]  # no name over the wavelengths, or one with spaces
-    best = max(headings, key=lambda cells: len(set(cells)), default=[""] * count)
-    return [name.strip() for name in best]
+    width = min(len(row.cells) for row in body)
+    widest = max(len(row.cells) for row in body)
+    headings = [row.cells for row in titles[::-1] if width <= len(row.cells) <= widest]
+    if not headings and titles and len(titles[-1].cells) >= max(len(columns), 2):
+        # No name over the wavelengths, or one with spaces: the others line up from the right.
+        headings = [([""] * width + titles[-1].cells)[-width:]]
+    best = Row(0, max(headings, key=lambda cells: len(set(cells)), default=[""]))
+    return [best.cell(column).strip() for column in columns]
 
 
 def _row_name(cells: list[str]) -> str:

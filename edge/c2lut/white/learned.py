@@ -15,6 +15,7 @@ from c2lut.white.zones import Zones
 PREFIX = "estimator/"
 VERSION = 1
 MAX_LAMPS = 256
+MAX_WIDTH = 256
 
 # Far beyond any trained value, and small enough that nothing downstream can overflow.
 _MAX_WEIGHT = 100.0
@@ -41,7 +42,7 @@ class Learned:
 
     def extras(self) -> dict[str, np.ndarray]:
         """The arrays to store in a model."""
-        arrays = {name: self.layers[name].astype(np.float16) for name in network.LAYERS}
+        arrays = {name: layer.astype(np.float16) for name, layer in self.layers.items()}
         arrays |= {"lamps": self.lamps.astype(np.float32), "version": np.array([VERSION], np.int32)}
         return {PREFIX + name: array for name, array in arrays.items()}
 
@@ -53,15 +54,16 @@ class Learned:
 
     @classmethod
     def _from_extras(cls, extras: Mapping[str, np.ndarray]) -> "Learned":
-        version = _read(extras, "version", (1,), np.inf).item()
+        version = _version(extras)
         if version != VERSION:
             raise Error(
                 f"the model's white estimator is version {version:g}, and this c2lut reads "
                 f"{VERSION}; upgrade c2lut, or use the shades-of-grey estimator"
             )
+        widths = [_width(extras, name) for name in ("first", "second", "head", "attention")]
         layers = {
             name: _read(extras, name, (inputs + 1, outputs), _MAX_WEIGHT).astype(np.float32)
-            for name, (inputs, outputs) in network.LAYERS.items()
+            for name, (inputs, outputs) in network.layer_sizes(*widths).items()
         }
         count = np.size(extras.get(PREFIX + "lamps", ())) // 4
         lamps = _read(extras, "lamps", (min(max(count, 1), MAX_LAMPS), 4), _MAX_CHROMA)
@@ -73,6 +75,26 @@ class Learned:
 def has_estimator(model: Model) -> bool:
     """Whether a model carries a learned estimator, readable or not."""
     return any(name.startswith(PREFIX) for name in model.extras)
+
+
+def check_estimator(model: Model) -> None:
+    """Refuse damaged arrays. A later version is let through: the model still corrects colour."""
+    if has_estimator(model) and _version(model.extras) <= VERSION:
+        Learned.of(model)
+
+
+def _version(extras: Mapping[str, np.ndarray]) -> float:
+    version = _read(extras, "version", (1,), np.inf).item()
+    if version < 1 or version % 1:
+        raise _damaged("version")
+    return version
+
+
+def _width(extras: Mapping[str, np.ndarray], name: str) -> int:
+    shape = np.shape(extras.get(PREFIX + name, ()))
+    if len(shape) != 2 or not 1 <= shape[1] <= MAX_WIDTH:
+        raise _damaged(name)
+    return shape[1]
 
 
 def _read(
@@ -88,7 +110,4 @@ def _read(
 
 
 def _damaged(name: str) -> Error:
-    return Error(
-        f"the model's {PREFIX}{name} array is missing or damaged; "
-        "copy or train the model again, or use the shades-of-grey estimator"
-    )
+    return Error(f"the model's {PREFIX}{name} array is missing or damaged; copy or train it again")

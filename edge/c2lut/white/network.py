@@ -2,7 +2,7 @@
 
 The network sees each zone only against the frame's mean colour. So it cannot tell one camera's
 channel gains or one lamp's colour from another's, and serves them all with the same weights.
-Model files hold these weights, so a change to the features or layers needs a new version.
+Model files hold these weights, so a change to the features or wiring needs a new version.
 """
 
 from collections.abc import Mapping
@@ -15,25 +15,11 @@ from c2lut.white.zones import Zones
 
 FEATURES = 14
 CHROMA_FEATURES = slice(0, 2)
-GUESSES = 4
-FIRST_WIDTH, SECOND_WIDTH, HEAD_WIDTH = 24, 32, 48
 # A guess is an offset (2), a covariance's Cholesky factor (3) and a weight's logarithm.
 GUESS_SIZE = 6
 OFFSET_SCALE = 0.05
 MIN_SIGMA = 0.008
 CHROMA_GAIN = 6.0
-
-# Each layer is one (inputs + 1, outputs) array whose last row is the bias.
-LAYERS = {
-    "first": (FEATURES, FIRST_WIDTH),
-    "anchor": (FIRST_WIDTH, 1),
-    "second": (FIRST_WIDTH, SECOND_WIDTH),
-    "recentred": (3, SECOND_WIDTH),
-    "context": (2 * FIRST_WIDTH, SECOND_WIDTH),
-    "attention": (SECOND_WIDTH, GUESSES),
-    "head": (2 * SECOND_WIDTH + 2, HEAD_WIDTH),
-    "guess": (HEAD_WIDTH, GUESS_SIZE),
-}
 
 _CHROMA_AND_LEVEL = np.vstack([AXES, np.full(3, 1 / 3, np.float32)]).T
 
@@ -44,6 +30,23 @@ class Mixture(NamedTuple):
     weights: np.ndarray  # (K,), summing to 1
     centres: np.ndarray  # (K, 2)
     covariances: np.ndarray  # (K, 2, 2)
+
+
+def layer_sizes(first: int, second: int, head: int, count: int) -> dict[str, tuple[int, int]]:
+    """Each layer's inputs and outputs, from three hidden widths and the number of guesses.
+
+    A layer is one (inputs + 1, outputs) array whose last row is the bias.
+    """
+    return {
+        "first": (FEATURES, first),
+        "anchor": (first, 1),
+        "second": (first, second),
+        "recentred": (3, second),
+        "context": (2 * first, second),
+        "attention": (second, count),
+        "head": (2 * second + 2, head),
+        "guess": (head, GUESS_SIZE),
+    }
 
 
 def features(zones: Zones) -> np.ndarray:
@@ -103,11 +106,11 @@ def guesses(layers: Mapping[str, np.ndarray], zones: Zones) -> Mixture:
 
     attention = attend(layer("attention", second))
     centres = pool(attention, chroma)
-    whole = np.repeat(pool(cover, second), GUESSES, axis=0)
+    whole = np.repeat(pool(cover, second), len(centres), axis=0)
     summary = np.hstack([pool(attention, second), whole, _soften(centres - anchor)])
     guess = layer("guess", np.maximum(layer("head", summary), 0)).astype(np.float64).clip(-30, 30)
 
-    factors = np.zeros((GUESSES, 2, 2))
+    factors = np.zeros((len(guess), 2, 2))
     factors[:, (0, 1), (0, 1)] = MIN_SIGMA + OFFSET_SCALE * np.logaddexp(0, guess[:, 2:4])
     factors[:, 1, 0] = OFFSET_SCALE * guess[:, 4]
     odds = np.exp(guess[:, 5])

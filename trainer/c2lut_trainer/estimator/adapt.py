@@ -13,7 +13,6 @@ from c2lut.model.locus import Locus
 from c2lut.model.model import Model
 from c2lut.white.chroma import to_chroma
 from c2lut.white.learned import PREFIX, Learned
-from c2lut.white.network import LAYERS
 
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
 CREDIT = (
@@ -42,8 +41,9 @@ class Weights:
     @classmethod
     def read(cls, path: PathLike = SHIPPED_WEIGHTS) -> "Weights":
         with np.load(path) as arrays:
-            layers = {name: arrays[name].astype(np.float32) for name in LAYERS}
-            return cls(layers, arrays["kelvin_shares"])
+            layers = dict(arrays)
+        shares = layers.pop("kelvin_shares")
+        return cls(layers, shares)
 
     def write(self, path: PathLike) -> None:
         arrays = {name: layer.astype(np.float16) for name, layer in self.layers.items()}

@@ -9,6 +9,8 @@ from torch.nn import functional
 from c2lut.white import network
 from c2lut.white.chroma import to_chroma
 from c2lut.white.zones import SIDE, Zones
+from c2lut_trainer.estimator.adapt import Weights, kelvin_shares
+from c2lut_trainer.estimator.reference import Captures, Palette
 from c2lut_trainer.estimator.scenes import Studio
 
 _CHUNK = 50
@@ -16,12 +18,14 @@ _CHUNK = 50
 
 @dataclass(frozen=True)
 class Recipe:
-    scenes: int = 30_000
+    widths: tuple[int, int, int] = (24, 32, 96)
+    guesses: int = 4
+    scenes: int = 28_000
     # Every pooling is a weighted mean, so a random part of the zones stands in for them all.
-    zones_a_scene: int = 256
-    steps: int = 9000
-    batch: int = 48
-    learning_rate: float = 8e-3
+    zones_a_scene: int = 160
+    steps: int = 7000
+    batch: int = 64
+    learning_rate: float = 1e-2
     weight_decay: float = 0.03
     distance_weight: float = 10.0  # of the mean guess's error, against the log-likelihood
 
@@ -33,9 +37,9 @@ class Examples:
 
 
 class Network(torch.nn.Module):
-    def __init__(self) -> None:
+    def __init__(self, recipe: Recipe) -> None:
         super().__init__()
-        shapes = network.LAYERS.items()
+        shapes = network.layer_sizes(*recipe.widths, recipe.guesses).items()
         self.layers = torch.nn.ModuleDict({name: torch.nn.Linear(*s) for name, s in shapes})
 
     def arrays(self) -> dict[str, np.ndarray]:
@@ -43,7 +47,7 @@ class Network(torch.nn.Module):
         state = self.layers.state_dict()
         return {
             name: torch.vstack([state[f"{name}.weight"].T, state[f"{name}.bias"]]).numpy()
-            for name in network.LAYERS
+            for name in self.layers
         }
 
     def forward(self, features: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
@@ -56,11 +60,16 @@ class Network(torch.nn.Module):
         away = torch.cat([away, away.norm(dim=-1, keepdim=True)], -1)
         even = torch.full_like(anchor_weights, 1 / features.shape[1])
         context = layers["context"]((torch.cat([even, anchor_weights], 1) @ first).flatten(1))
-        second = (layers["second"](first) + layers["recentred"](away) + context[:, None]).relu_()
+        # One product for both layers saves two passes over the largest tensor.
+        both = [layers["second"], layers["recentred"]]
+        weight = torch.cat([layer.weight for layer in both], 1).T.expand(len(first), -1, -1)
+        bias = (context + both[0].bias + both[1].bias)[:, None]
+        second = torch.baddbmm(bias, torch.cat([first, away], -1), weight).relu_()
 
         attention = layers["attention"](second).mT.softmax(-1)
         centres = attention @ chroma
-        whole, attended = (torch.cat([even, attention], 1) @ second).split([1, network.GUESSES], 1)
+        pooled = torch.cat([even, attention], 1) @ second
+        whole, attended = pooled[:, :1], pooled[:, 1:]
         summary = torch.cat([attended, whole.expand_as(attended), _soften(centres - anchor)], -1)
         guess = layers["guess"](layers["head"](summary).relu_())
 
@@ -68,6 +77,12 @@ class Network(torch.nn.Module):
         sigmas = network.MIN_SIGMA + scale * functional.softplus(guess[..., 2:4])
         factors = torch.cat([sigmas, scale * guess[..., 4:5]], -1)
         return guess[..., 5].log_softmax(-1), centres + scale * guess[..., :2], factors
+
+
+def train(captures: Captures, palette: Palette, recipe: Recipe, seed: int = 0) -> Weights:
+    """Weights learned from these captures, and from no others."""
+    examples = render(Studio(captures, palette, seed), recipe.scenes, np.random.default_rng(seed))
+    return Weights(fit(examples, recipe, seed), kelvin_shares(captures.cct))
 
 
 def render(studio: Studio, count: int, rng: np.random.Generator) -> Examples:
@@ -91,7 +106,7 @@ def render(studio: Studio, count: int, rng: np.random.Generator) -> Examples:
 def fit(examples: Examples, recipe: Recipe, seed: int) -> dict[str, np.ndarray]:
     """The trained layers."""
     torch.manual_seed(seed)
-    model = Network()
+    model = Network(recipe)
     optimiser = torch.optim.AdamW(
         model.parameters(), betas=(0.9, 0.98), weight_decay=recipe.weight_decay, fused=True
     )

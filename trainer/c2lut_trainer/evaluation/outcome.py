@@ -31,6 +31,10 @@ class Check(NamedTuple):
     value: float
     limit: float
 
+    @property
+    def met(self) -> bool:
+        return bool(self.value <= self.limit)
+
 
 @dataclass
 class Outcome:

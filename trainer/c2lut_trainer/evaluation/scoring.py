@@ -14,6 +14,8 @@ from c2lut_trainer.training.batches import limit_whites
 # From (n, 3) linear camera RGB and a white point to (n, 3) XYZ, as `Model.to_xyz` is.
 Method = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
+STATISTICS = ("mean", "std", "25th", "50th", "95th")
+
 _CHUNK_PIXELS = 4096
 
 
@@ -66,4 +68,4 @@ def score(
 def statistics(errors: np.ndarray) -> dict[str, float]:
     """The paper's five figures, over lamps."""
     values = (errors.mean(), errors.std(), *np.percentile(errors, (25, 50, 95)))
-    return dict(zip(("mean", "std", "25th", "50th", "95th"), map(float, values), strict=True))
+    return dict(zip(STATISTICS, map(float, values), strict=True))

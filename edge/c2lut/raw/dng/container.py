@@ -96,7 +96,12 @@ class Tags:
         """The camera's name. A Pi writes its sensor's."""
         names = (getattr(self._find(tag), "value", "") for tag in ("UniqueCameraModel", "Model"))
         name = next((name.strip() for name in names if isinstance(name, str) and name.strip()), "")
-        return name.removeprefix("Raspberry Pi ")[:100] or None
+        # Before 0.3.28, picamera2 wrote its own name there.
+        return (
+            None
+            if "picamera2" in name.lower()
+            else name.removeprefix("Raspberry Pi ")[:100] or None
+        )
 
     def _find(self, name: str) -> Any:
         found = (page.tags.get(_CODES[name]) for page in self._pages)

@@ -1,0 +1,1 @@
+"""Frame rates on Raspberry Pi boards, estimated without one."""

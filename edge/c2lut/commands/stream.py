@@ -1,0 +1,68 @@
+"""`c2lut stream`."""
+
+import math
+from contextlib import ExitStack, closing
+from typing import Any
+
+import click
+
+from c2lut.commands.live import live_options, settings_from, stopping_on_signals
+from c2lut.commands.main import printable, say
+from c2lut.live.opening import open_loop
+from c2lut.live.settings import STDOUT
+from c2lut.sources.base import Source
+
+
+@click.command("stream")
+@click.option("--host", help="The address to serve on; 0.0.0.0 for all. Default: 127.0.0.1.")
+@click.option("--port", "-p", type=int, help="0 takes a free one. Default: 8000.")
+@click.option(
+    "--token",
+    envvar="C2LUT_TOKEN",
+    help="What viewers must give; also C2LUT_TOKEN. Default: a new one, except on loopback.",
+)
+@click.option("--max-viewers", type=int, help="Open MJPEG streams. Default: 32.")
+@click.option("--http/--no-http", default=True, help="Serve the page and MJPEG. Default: on.")
+@click.option("--frames", type=click.IntRange(min=1), help="Stop after this many frames.")
+@click.option("--seconds", type=click.FloatRange(0.001, 1e9), help="Stop after this long.")
+@click.option("--loop/--no-loop", default=True, help="Play a file again and again. Default: on.")
+@live_options
+def command(
+    frames: int | None, seconds: float | None, geometry: dict[str, Any], **asked: Any
+) -> None:
+    """Correct a camera live, and serve it as a page and MJPEG, record it, or send it on.
+
+    --tuning and --flip also apply to the camera, and --size to the demo.
+
+    \b
+    c2lut stream --source demo
+    c2lut stream --host 0.0.0.0 --config configs/boards/pi5.toml
+    c2lut stream -o clip.mp4 --seconds 60
+    c2lut stream --no-http -o - | ffplay -
+    """
+    settings = settings_from(asked, geometry)
+    if math.isnan(seconds or 0):
+        raise click.UsageError("--seconds takes a number, not NaN.")
+    if not settings.http and not settings.targets:
+        raise click.UsageError("With --no-http the frames go nowhere; add --output.")
+    sources: list[Source] = []
+    with stopping_on_signals(sources), ExitStack() as stack:
+        server = None
+        if settings.http:
+            from c2lut.server.server import Server  # aiohttp is slow to load
+
+            server = stack.enter_context(closing(Server(settings)))
+        loop = open_loop(settings, geometry, stack)
+        sources.append(loop.source)
+        source, corrector = loop.source, loop.corrector
+        say(
+            f"{source.name}{' (simulated)' * source.simulated} at {source.fps:g} frames a second, "
+            f"{corrector.model.camera} model, {corrector.backend} back end; Ctrl-C stops"
+        )
+        if server is not None:
+            stack.enter_context(server.serving(loop))
+            click.echo(f"Open {printable(server.link)}", err=STDOUT in settings.targets)
+        loop.run(frames, seconds)
+    if sources:
+        lost = "".join(f", {o.dropped} more by {o.name}" for o in loop.outputs if o.dropped)
+        say(f"{loop.frames} frames, {source.dropped} dropped{lost}")

@@ -1,0 +1,1 @@
+"""The live loop: source, corrector and outputs, with the timing of each."""

@@ -1,0 +1,90 @@
+"""From settings to an open source, and to a loop that is ready to run."""
+
+import os
+from collections.abc import Mapping
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from c2lut.corrector import Corrector
+from c2lut.errors import Error
+from c2lut.live.loop import Loop
+from c2lut.live.settings import Settings
+from c2lut.live.targets import check_targets, open_target
+from c2lut.lut.cube import read_cube
+from c2lut.model.catalog import load_model
+from c2lut.raw.choose import model_for
+from c2lut.raw.read import read_frames
+from c2lut.raw.tuned import FLIPS
+from c2lut.sources.base import Source
+from c2lut.sources.camera import CameraSettings, CameraSource
+from c2lut.sources.demo import demo_source
+from c2lut.sources.replay import DEFAULT_FPS, ReplaySource
+from c2lut.sources.stack import load_stack
+
+# Any slower, and a frame is better served by its own white point than by the one before's.
+_BACKGROUND_FPS = 5
+
+
+def open_source(settings: Settings, geometry: Mapping[str, Any], sensor: str | None) -> Source:
+    """`geometry` describes a headerless file, and gives the demo its size."""
+    name = settings.source or "camera"
+    unused = geometry.keys() - ({"size"} if name == "demo" else set())
+    if name in ("camera", "demo") and unused:
+        remedy = "choose a size with --mode" if unused == {"size"} else "leave it out"
+        option = min(unused).replace("_", "-")
+        raise Error(f"--{option} describes a file, not the {name}; {remedy}")
+    if name == "demo":
+        return demo_source(geometry.get("size"), settings.fps, settings.loop)
+    if name == "camera":
+        hflip, vflip = FLIPS[settings.flip or "none"]
+        camera = CameraSettings(
+            number=settings.camera,
+            mode=settings.mode,
+            fps=settings.fps or DEFAULT_FPS,
+            hflip=hflip,
+            vflip=vflip,
+            controls=settings.controls,
+            tuning=settings.tuning,
+            shading=settings.shading,
+            buffers=settings.buffers,
+            timeout_s=settings.timeout,
+        )
+        return CameraSource(load_stack(), camera)
+    if not os.path.lexists(name):
+        raise Error(f"{name}: there is no such file; --source is camera, demo or a raw file")
+    frames = read_frames(
+        name, sensor=sensor, tuning=settings.tuning, flip=settings.flip, **geometry
+    )
+    label = "{} {}x{} {}".format(os.path.basename(name), *frames[0].size, frames[0].format)
+    return ReplaySource(frames, label, settings.fps, loop=settings.loop)
+
+
+def open_loop(
+    settings: Settings, geometry: Mapping[str, Any], stack: ExitStack, depth: int = 600
+) -> Loop:
+    """A loop with the outputs that the settings name. `stack` closes all of it."""
+    check_targets(settings.targets)
+    model = None if settings.model is None else load_model(settings.model)
+    look = None if settings.look is None else read_cube(settings.look)
+    source = stack.enter_context(open_source(settings, geometry, model.camera if model else None))
+    sample = source.sample()
+    make = partial(
+        Corrector,
+        output="yuv420",
+        backend=settings.backend,
+        threads=settings.threads,
+        interpolation=settings.interpolation,
+        half=settings.half,
+        shading="auto" if settings.shading else None,
+        background=source.fps >= _BACKGROUND_FPS,
+    )
+    model = model or model_for(sample)
+    corrector = make(model, settings.white, look=look, estimator=settings.estimator)
+    usual = None if model.locus is None else make(model.usual(), "as-shot")
+    loop = Loop(source, sample, corrector, usual, depth)
+    stack.callback(loop.close)
+    for target in settings.targets:
+        taken = [output.name for output in loop.outputs]
+        loop.add(open_target(target, taken, loop.size, source.fps, settings))
+    return loop

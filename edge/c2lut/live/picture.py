@@ -1,0 +1,37 @@
+"""Developed frames, in memory that is used again once every output has let go of it."""
+
+import weakref
+from collections import deque
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from c2lut.corrector import Corrector
+from c2lut.raw.frame import RawFrame
+
+_SPARE_BUFFERS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Hold the picture itself for as long as its array is in use."""
+
+    yuv420: np.ndarray
+    number: int
+    timestamp_ns: int  # the sensor's
+
+
+class Developer:
+    """A yuv420 corrector that spares each frame the page faults of fresh memory."""
+
+    def __init__(self, corrector: Corrector, sample: RawFrame) -> None:
+        self.corrector = corrector
+        # As a still, so that the first table is built, and bad options fail, before the stream.
+        first = corrector.process(replace(sample, timestamp_ns=None))
+        self.shape, self._spare = first.shape, deque([first], _SPARE_BUFFERS)
+
+    def develop(self, frame: RawFrame, number: int, timestamp_ns: int) -> Picture:
+        array = self.corrector.process(frame, self._spare.pop() if self._spare else None)
+        picture = Picture(array, number, timestamp_ns)
+        weakref.finalize(picture, self._spare.append, array)
+        return picture

@@ -1,0 +1,44 @@
+"""The page as one self-contained document, so that it needs no network and one token check."""
+
+import base64
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from c2lut.model.model import Model
+from c2lut.white.point import chromaticity_rg
+
+_STATIC = Path(__file__).with_name("static")
+
+
+def build_page() -> tuple[str, str]:
+    """The HTML, and a content security policy that lets only its own script and style run."""
+    style, script = _read("page.css"), _read("plot.js") + _read("page.js")
+    html = _read("index.html").replace("<style></style>", f"<style>{style}</style>")
+    policy = (
+        f"default-src 'none'; script-src {_hash(script)}; style-src {_hash(style)}; "
+        "img-src 'self' data:; connect-src 'self'; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'"
+    )
+    return html.replace("<script></script>", f"<script>{script}</script>"), policy
+
+
+def describe_model(model: Model) -> dict[str, Any]:
+    """What the chromaticity plot draws behind the white point."""
+    curve = []
+    if model.locus is not None:
+        points = chromaticity_rg(model.locus.whites).round(4).tolist()
+        curve = [
+            {"kelvin": round(kelvin), "rg": rg}
+            for kelvin, rg in zip(model.locus.kelvin.tolist(), points, strict=True)
+        ]
+    outline = [] if model.light_rg is None else model.light_rg.tolist()
+    return {"camera": model.camera, "curve": curve, "light_rg": outline}
+
+
+def _read(name: str) -> str:
+    return (_STATIC / name).read_text("utf-8")
+
+
+def _hash(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

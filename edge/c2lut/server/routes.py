@@ -1,0 +1,167 @@
+"""What each address answers."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import Any
+
+from aiohttp import web
+
+from c2lut.errors import Error
+from c2lut.live import board
+from c2lut.live.loop import Loop
+from c2lut.live.status import loop_status, white_status
+from c2lut.server import access, metrics, white
+from c2lut.server.connections import Connections
+from c2lut.server.feed import BOUNDARY, Feed
+from c2lut.server.page import build_page, describe_model
+
+MAX_BODY_BYTES = 1024
+FRAME_PATIENCE_S = 5.0  # on top of three frame times
+_HEALTH_SECONDS = 5.0
+
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
+    "Server": "c2lut",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
+_SILENT = "no frame has come from the camera; see /status\n"
+
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+
+class Routes:
+    """Everything here runs on the server's event loop."""
+
+    def __init__(
+        self,
+        loop: Loop,
+        feeds: dict[str, Feed],
+        connections: Connections,
+        token: str | None,
+        max_viewers: int,
+    ) -> None:
+        self._loop, self._feeds, self._connections = loop, feeds, connections
+        self._token, self._max_viewers, self._viewers = token, max_viewers, 0
+        self._html, self._policy = build_page()
+        self._setting_white = asyncio.Lock()
+        self._health, self._health_at = board.health(), time.monotonic()
+
+    def application(self) -> web.Application:
+        @web.middleware
+        async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
+            access.check(request, self._token)
+            self._connections.touch(request.transport)
+            return await handler(request)
+
+        async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
+            response.headers.update(_HEADERS)
+
+        app = web.Application(middlewares=[guard], client_max_size=MAX_BODY_BYTES)
+        app.on_response_prepare.append(add_headers)
+        app.router.add_get("/", self._page)
+        app.router.add_get("/stream.mjpg", self._stream)
+        app.router.add_get("/snapshot.jpg", self._snapshot)
+        app.router.add_get("/status", self._status)
+        app.router.add_get("/metrics", self._metrics)
+        app.router.add_get("/model", self._model)
+        app.router.add_get("/white", self._get_white)
+        app.router.add_put("/white", self._put_white)
+        return app
+
+    @property
+    def _patience_s(self) -> float:
+        return FRAME_PATIENCE_S + 3 / self._loop.source.fps
+
+    async def _page(self, request: web.Request) -> web.Response:
+        headers = {"Content-Security-Policy": self._policy}
+        return web.Response(text=self._html, content_type="text/html", headers=headers)
+
+    async def _stream(self, request: web.Request) -> web.StreamResponse:
+        feed = self._feed(request)
+        if self._viewers >= self._max_viewers:
+            raise web.HTTPServiceUnavailable(
+                text=f"the limit of {self._max_viewers} viewers is reached; see --max-viewers\n",
+                headers={"Retry-After": "5"},
+            )
+        response = web.StreamResponse()
+        response.headers["Content-Type"] = "multipart/x-mixed-replace; boundary=frame"
+        response.force_close()
+        self._viewers += 1
+        try:
+            with feed.watching(), suppress(ConnectionError):
+                await response.prepare(request)
+                if request.method == "GET":
+                    await self._send_frames(request, response, feed)
+        finally:
+            self._viewers -= 1
+        return response
+
+    async def _send_frames(
+        self, request: web.Request, response: web.StreamResponse, feed: Feed
+    ) -> None:
+        wanted = self._loop.begun - 1
+        await response.write(BOUNDARY)
+        while request.transport is not None and not request.transport.is_closing():
+            self._connections.touch(request.transport)
+            if jpeg := await feed.newest(wanted):
+                wanted = jpeg.number + 1
+                await response.write(jpeg.part)
+                # Nothing queues here: frames that pass during this wait are never sent.
+                await request.writer.drain()
+
+    async def _snapshot(self, request: web.Request) -> web.Response:
+        # A frame begun after the request, so that it shows whatever was set before it.
+        feed, wanted = self._feed(request), self._loop.begun
+        deadline = time.monotonic() + self._patience_s
+        with feed.watching():
+            while time.monotonic() < deadline and not self._loop.source.stopping:
+                self._connections.touch(request.transport)
+                if jpeg := await feed.newest(wanted):
+                    return web.Response(body=jpeg.data, content_type="image/jpeg")
+        raise web.HTTPServiceUnavailable(text=_SILENT)
+
+    async def _status(self, request: web.Request) -> web.Response:
+        return web.json_response(await self._gather_status())
+
+    async def _metrics(self, request: web.Request) -> web.Response:
+        body = metrics.render(await self._gather_status(), self._loop.timings.totals())
+        return web.Response(body=body, headers={"Content-Type": metrics.CONTENT_TYPE})
+
+    async def _model(self, request: web.Request) -> web.Response:
+        return web.json_response(describe_model(self._loop.corrector.model))
+
+    async def _get_white(self, request: web.Request) -> web.Response:
+        return web.json_response(white_status(self._loop))
+
+    async def _put_white(self, request: web.Request) -> web.Response:
+        try:
+            value = white.read_request(await request.read())
+            async with self._setting_white:
+                await white.set_white(self._loop.corrector, value, self._patience_s)
+        except Error as error:
+            # Through ASCII, since JSON can spell characters that UTF-8 cannot.
+            reason = str(error).encode("ascii", "backslashreplace").decode()
+            raise web.HTTPBadRequest(text=f"{reason}\n") from None
+        except TimeoutError:
+            raise web.HTTPServiceUnavailable(text=_SILENT) from None
+        return await self._get_white(request)
+
+    def _feed(self, request: web.Request) -> Feed:
+        if feed := self._feeds.get(request.query.get("view", "c2lut")):
+            return feed
+        raise web.HTTPNotFound(text=f"the views of this model are: {', '.join(self._feeds)}\n")
+
+    async def _gather_status(self) -> dict[str, Any]:
+        if time.monotonic() - self._health_at > _HEALTH_SECONDS:
+            self._health_at = time.monotonic()
+            self._health = await asyncio.to_thread(board.health)
+        return loop_status(self._loop) | {
+            "views": list(self._feeds),
+            "viewers": self._viewers,
+            "system": board.memory_mb() | self._health,
+        }

@@ -1,0 +1,69 @@
+"""PUT /white: reading the request, and seeing it through."""
+
+import asyncio
+import json
+import time
+
+from c2lut.corrector import Corrector
+from c2lut.errors import Error
+from c2lut.text import decode
+from c2lut.white.control import Status
+from c2lut.white.request import FORMS
+
+_POLL_S = 0.01
+
+
+def read_request(body: bytes) -> str | list[float]:
+    """A form of --white, "lock" or "unlock": bare, as JSON, or as JSON under the key "white"."""
+    value = text = decode(body).strip()
+    if text.startswith(("{", "[", '"')):
+        try:
+            value = json.loads(text, parse_int=float)
+        except (ValueError, RecursionError):
+            raise Error(
+                'the body is not valid JSON; send {"white": "auto"}, or just auto'
+            ) from None
+    if isinstance(value, dict) and list(value) == ["white"]:
+        value = value["white"]
+    if isinstance(value, str):
+        return value.strip().lower()
+    if isinstance(value, list) and all(isinstance(number, float) for number in value):
+        return value
+    raise Error(f'send {{"white": VALUE}} or just the value: [R, G, B], lock, unlock, {FORMS}')
+
+
+async def set_white(corrector: Corrector, value: str | list[float], patience_s: float) -> None:
+    """Return once the value is in force. One that is refused changes nothing."""
+    before = corrector.status
+    # Any of these may build a table or wait for one, which the viewers must not notice.
+    await asyncio.to_thread(_ask, corrector, value)
+    if not (isinstance(value, str) and value.startswith("rect")):
+        return
+    deadline = time.monotonic() + patience_s
+    while corrector.status.mode == "rect" and time.monotonic() < deadline:
+        await asyncio.sleep(_POLL_S)
+    after = await asyncio.to_thread(_settled_status, corrector)
+    if after.mode == "fixed":
+        return
+    if before.mode in ("auto", "as-shot"):
+        await asyncio.to_thread(corrector.unlock)
+    elif before.white is not None:
+        await asyncio.to_thread(_ask, corrector, list(before.white))
+    if after.mode == "rect":
+        raise TimeoutError
+    raise Error(after.warning)
+
+
+def _ask(corrector: Corrector, value: str | list[float]) -> None:
+    if value == "lock":
+        corrector.lock()
+    elif value == "unlock":
+        corrector.unlock()
+    else:
+        corrector.white = value
+
+
+def _settled_status(corrector: Corrector) -> Status:
+    # No change to a rectangle, held or refused, but it waits for the white's thread to finish.
+    corrector.lock()
+    return corrector.status

@@ -1,0 +1,70 @@
+"""The methods that an experiment compares, and its targets for them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from c2lut import config
+from c2lut.errors import Error
+from c2lut_trainer.camera import Camera
+from c2lut_trainer.data.corpus import Corpus
+from c2lut_trainer.evaluation.outcome import Bench, Check
+from c2lut_trainer.evaluation.scoring import Method, method_of
+from c2lut_trainer.networks.ccm_cct import CcmCct
+from c2lut_trainer.training.loop import fit
+from c2lut_trainer.training.recipe import Recipe, build_recipe
+
+USUAL = "CCM-CCT"  # in every comparison, without being listed
+
+
+@dataclass(frozen=True)
+class Target:
+    """A method's mean error is at most a share of the least among some others'."""
+
+    method: str
+    at_most: float
+    of: tuple[str, ...] = (USUAL,)
+    metric: Literal["delta_e", "degrees"] = "delta_e"
+
+    def check(self, where: str, mean_of: Callable[[str], float]) -> Check:
+        others = self.of[0] if len(self.of) == 1 else f"the best of {', '.join(self.of)}"
+        error = "CIEDE2000" if self.metric == "delta_e" else "angular error"
+        ratio = mean_of(self.method) / min(map(mean_of, self.of))
+        return Check(f"{where}: {error} of {self.method} over {others}", ratio, self.at_most)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """The keys that every experiment's config has."""
+
+    title: str
+    about: str = ""
+    methods: dict[str, dict[str, Any]]  # a recipe under each name
+
+    def recipes(self, source: Path, **changes: Any) -> dict[str, Recipe]:
+        if USUAL in self.methods:
+            raise Error(f"{source}: {USUAL} is always compared; give this method another name")
+        return {
+            name: replace(build_recipe(table, source), **changes)
+            for name, table in self.methods.items()
+        }
+
+    def check_target(self, target: Target) -> None:
+        if not target.of:
+            raise Error("a target's `of` lists one or more methods")
+        known = (USUAL, *self.methods)
+        for name in (target.method, *target.of):
+            if name not in known:
+                raise Error(f"a target names the method {name!r}; {config.suggest(name, known)}")
+
+
+def train_methods(
+    recipes: Mapping[str, Recipe], camera: Camera, corpus: Corpus, bench: Bench
+) -> dict[str, Method]:
+    methods: dict[str, Method] = {USUAL: CcmCct(camera.curves, corpus.reflectances).to_xyz}
+    for name, recipe in recipes.items():
+        progress = bench.progress(f"{name}, {camera.name}")
+        network = fit(camera, corpus, recipe, bench.checkpoints, progress)
+        methods[name] = method_of(network, recipe.max_gain)
+    return methods

@@ -1,0 +1,27 @@
+"""Running the experiment that a config file describes."""
+
+import importlib
+from pathlib import Path
+
+from c2lut import config
+from c2lut.errors import Error
+from c2lut_trainer.evaluation.outcome import Bench, Outcome
+
+# Each module has `run(table, source, bench) -> Outcome`.
+KINDS = {
+    "simulated": "c2lut_trainer.evaluation.simulated",
+    "real-charts": "c2lut_trainer.evaluation.real_charts",
+    "cost": "c2lut_trainer.evaluation.cost",
+    "any-camera": "c2lut_trainer.camera.validation",
+}
+
+
+def run_experiment(path: Path, bench: Bench) -> Outcome:
+    table = config.read_toml(path)
+    kinds = [table.pop(key) for key in list(table) if key.strip().lower() == "kind"]
+    if len(kinds) != 1:
+        raise Error(f"{path}: not an experiment, which sets kind to one of {', '.join(KINDS)}")
+    kind = str(kinds[0]).strip().lower()
+    if kind not in KINDS:
+        raise Error(f"{path}: unknown kind {kind!r:.60}; {config.suggest(kind, KINDS)}")
+    return importlib.import_module(KINDS[kind]).run(table, path, bench)
