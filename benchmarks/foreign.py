@@ -40,7 +40,9 @@ def arm_root() -> Path:
     root = CACHE / "arm64"
     if not (root / "proc/cpuinfo").exists():
         if not shutil.which("mmdebstrap"):
-            sys.exit("emulation needs: apt-get install --no-install-recommends qemu-user mmdebstrap")
+            sys.exit(
+                "emulation needs: apt-get install --no-install-recommends qemu-user mmdebstrap"
+            )
         shutil.rmtree(root, ignore_errors=True)
         root.mkdir(parents=True)
         query = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian"]
@@ -72,7 +74,7 @@ def arm_python(folders: Sequence[Path], *qemu_options: str) -> list[str]:
 
 
 def search_path(folders: Sequence[Path]) -> str:
-    return os.pathsep.join(map(str, (*folders, PROJECT, PROJECT / "edge")))
+    return os.pathsep.join(map(str, (*folders, PROJECT, PROJECT / "edge", PROJECT / "export")))
 
 
 def processor() -> str:

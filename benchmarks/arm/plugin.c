@@ -1,7 +1,8 @@
 /* A QEMU plugin for one thread: counts how often each block of code runs, and simulates caches.
  *
  * Each argument `cache=BYTES:WAYS:BYTES:WAYS` adds a first and last level, with 64-byte lines, LRU
- * replacement and no prefetching. Debian ships no plugin header, so the calls are declared here.
+ * replacement and no prefetching. Without one it reports only the total of instructions.
+ * Debian ships no plugin header, so the calls are declared here.
  */
 #include <inttypes.h>
 #include <stdio.h>
@@ -66,9 +67,15 @@ static void on_translation(uint64_t id, void *code) {
 }
 
 static void report(uint64_t id, void *data) {
-    for (const Block *block = blocks; block; block = block->next)
-        fprintf(stderr, "block %" PRIu64 " %" PRIu64 " %" PRIu64 "\n", block->address,
-                block->instructions, block->runs);
+    uint64_t total = 0;
+    for (const Block *block = blocks; block; block = block->next) {
+        total += block->instructions * block->runs;
+        if (boards)
+            fprintf(stderr, "block %" PRIu64 " %" PRIu64 " %" PRIu64 "\n", block->address,
+                    block->instructions, block->runs);
+    }
+    if (!boards)
+        fprintf(stderr, "total %" PRIu64 "\n", total);
     for (int board = 0; board < boards; board++)
         for (int level = 0; level < 2; level++)
             fprintf(stderr, "misses %d %d %" PRIu64 "\n", board, level,

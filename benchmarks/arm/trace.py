@@ -26,15 +26,15 @@ class Trace:
         return sum(length * runs for (_, length), runs in self.blocks.items())
 
 
-def trace(work: Callable[[], object], boards: Sequence[Board] = ()) -> Trace:
+def trace(work: Callable[[], object], boards: Sequence[Board]) -> Trace:
     """One call of `work`, less the driver's own cost: the difference from a run that skips it."""
     done, skipped = (_run(work, boards, repeats) for repeats in (1, 0))
     return Trace(done.blocks - skipped.blocks, done.misses - skipped.misses)
 
 
 def _run(work: Callable[[], object], boards: Sequence[Board], repeats: int) -> Trace:
-    plugin = ",".join([str(_plugin()), *(board.plugin_argument for board in boards)])
-    command = ["qemu-aarch64", "-cpu", "cortex-a53", "-plugin", plugin, build("aarch64")]
+    options = ",".join([str(plugin()), *(board.plugin_argument for board in boards)])
+    command = ["qemu-aarch64", "-cpu", "cortex-a53", "-plugin", options, build("aarch64")]
     result = Trace(Counter(), Counter())
     with tempfile.TemporaryFile("w+") as report:
         kernels = RemoteKernels([*command, str(repeats)], stderr=report)
@@ -49,7 +49,7 @@ def _run(work: Callable[[], object], boards: Sequence[Board], repeats: int) -> T
 
 
 @cache
-def _plugin() -> Path:
+def plugin() -> Path:
     CACHE.mkdir(parents=True, exist_ok=True)
     library, source = CACHE / "trace.so", Path(__file__).with_name("plugin.c")
     subprocess.run(["gcc", "-O2", "-shared", "-fPIC", source, "-o", library], check=True)

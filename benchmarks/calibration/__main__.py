@@ -44,7 +44,8 @@ def run_simulated(data: Path, split: str, count: int) -> bool:
             )
             cut, cuts = 1 - after.mean() / before.mean(), 1 - after / before
             print(
-                f"\nCut on paints: {cut:.0%} (median lamp {np.median(cuts):.0%}, least {cuts.min():.0%})"
+                f"\nCut on paints: {cut:.0%} "
+                f"(median lamp {np.median(cuts):.0%}, least {cuts.min():.0%})"
             )
             met &= kind != "coloured" or cut >= TARGET_CUT
     return met

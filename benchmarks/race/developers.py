@@ -79,7 +79,7 @@ def _curve(top: int) -> np.ndarray:
 
 
 def _strips(course: Course, layout: str, dtype: type) -> tuple[list[tuple], np.ndarray]:
-    """For each strip: its mosaic with margins, room for its RGB, that without margins, its output."""
+    """Each strip's mosaic with margins, room for its RGB, that without margins, its output."""
     (width, height), count = course.size, layout.split()[-2]
     rows = min(int(count), height) if count.isdigit() else height
     rgb, out = aligned((rows + 3, width, 3), dtype), aligned((height, width, 3), np.uint8)

@@ -123,7 +123,7 @@ def _convert(hint: Any, value: Any, source: object, prefix: str) -> Any:
     return _convert_scalar(hint, value)
 
 
-def _convert_scalar(hint: type, value: Any) -> Any:
+def _convert_scalar(hint: Any, value: Any) -> Any:
     if hint is float and type(value) is int and abs(value) < 1e300:
         return float(value)
     if hint is Path and isinstance(value, str):

@@ -73,7 +73,7 @@ def check_cube(path: Path, model: Model, white: White) -> np.ndarray:
     nodes = np.stack(np.meshgrid(levels, levels, levels, indexing="ij"), axis=-1)
     wanted = corrected(model, white, nodes.reshape(cube.size, -1, 3))
     _require_close(cube.table.clip(0, 1).reshape(wanted.shape), wanted, _CODE)
-    rgb = trial_colours() * np.float32(model.limit_white(white)) * KNEE
+    rgb = trial_colours() * np.array(model.limit_white(white), np.float32) * KNEE
     return srgb_delta_e(cube.apply(np.sqrt(rgb)).clip(0, 1), corrected(model, white, rgb))
 
 

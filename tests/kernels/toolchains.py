@@ -2,6 +2,7 @@
 
 import hashlib
 import subprocess
+import sys
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
@@ -34,3 +35,7 @@ def build(toolchain: str) -> Path:
         subprocess.run([*command, f"-I{SOURCES}", *sources, "-lm", "-o", partial], check=True)
         partial.rename(program)
     return program
+
+
+if __name__ == "__main__":
+    print(build(sys.argv[1]))

@@ -12,13 +12,11 @@ from c2lut.model.model import Model
 from c2lut.white.point import chromaticity_rg
 from c2lut_trainer.camera import Camera
 from c2lut_trainer.data.corpus import Corpus
-from c2lut_trainer.estimator import attach
+from c2lut_trainer.estimator import attach, lamp_whites
 from c2lut_trainer.networks.base import TableNetwork
 from c2lut_trainer.training.batches import Batches, limit_whites
 from c2lut_trainer.training.loop import Progress, fit
 from c2lut_trainer.training.recipe import RECIPES, Recipe
-
-_ESTIMATOR_LAMPS = 3000
 
 
 def train_model(
@@ -52,15 +50,7 @@ def train_model(
         | {"camera": dict(camera.notes)},
         extras=camera.extras,
     )
-    return _with_estimator(model, camera, corpus) if estimator else model
-
-
-def _with_estimator(model: Model, camera: Camera, corpus: Corpus) -> Model:
-    lamps = {kind: values[:_ESTIMATOR_LAMPS] for kind, values in corpus.lamps.items()}
-    lamps.pop("even", None)  # the thinned set covers the same white points
-    ordinary = [kind in ("ordinary", "natural") for kind in lamps]
-    whites = np.maximum(np.concatenate(list(lamps.values())) @ camera.curves, 1e-9)
-    return attach(model, whites, np.repeat(ordinary, [len(values) for values in lamps.values()]))
+    return attach(model, *lamp_whites(camera.curves, corpus)) if estimator else model
 
 
 def _outline(points_rg: np.ndarray) -> np.ndarray:

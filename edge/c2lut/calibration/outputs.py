@@ -18,7 +18,7 @@ def check_outputs(model_path: Path, picture_path: Path, inputs: Iterable[str]) -
     if model_path.suffix.lower() != ".npz":
         raise Error(f"{model_path}: a model's name ends in .npz; `c2lut export` makes other kinds")
     checked_bits(picture_path.suffix.lower(), 8)
-    sources = [path for path in (*inputs, *SHIPPED_DIR.glob("*.npz")) if os.path.exists(path)]
+    sources = [*filter(os.path.exists, inputs), *map(str, SHIPPED_DIR.glob("*.npz"))]
     for target in filter(os.path.exists, (model_path, picture_path)):
         if any(target.samefile(source) for source in sources):
             raise Error(f"{target}: is an input, which is never overwritten; choose another name")

@@ -43,4 +43,6 @@ def command(configs: tuple[str, ...], output: str, data: Path | None, cache: Pat
         click.echo(printable(f"wrote {write_report(outcome, folder)}"))
         for check in outcome.checks:
             verdict = "met   " if check.met else "MISSED"
-            click.echo(printable(f"  {verdict} {check.value:.3f} (at most {check.limit:g}) {check.name}"))
+            click.echo(
+                printable(f"  {verdict} {check.value:.3f} (at most {check.limit:g}) {check.name}")
+            )

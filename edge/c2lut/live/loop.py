@@ -34,7 +34,8 @@ class Loop:
     ) -> None:
         self.source, self.corrector, self.timings = source, corrector, Timings(depth)
         self._main = Developer(corrector, sample)
-        self._usual = usual and Developer(usual, replace(sample, as_shot_white=corrector.white))
+        same_white = replace(sample, as_shot_white=corrector.white)
+        self._usual = None if usual is None else Developer(usual, same_white)
         self.has_usual = usual is not None
         self.size = self._main.shape[1], self._main.shape[0] * 2 // 3  # of the pictures
         self.full_size = upright_size(sample.size, sample.orientation)  # what rectangles are in

@@ -51,7 +51,7 @@ def milliseconds(spans: list[Span]) -> np.ndarray:
 
 
 def percentiles_ms(spans: list[Span]) -> dict[str, float]:
-    """Each is a time that was measured, rounded up in rank, so a short run cannot hide its worst."""
+    """Each is a measured time, rounded up in rank, so that a short run cannot hide its worst."""
     ordered = sorted(span.end_ns - span.start_ns for span in spans)
     return {
         name: round(ordered[-(-len(ordered) * percent // 100) - 1] / 1e6, 2)

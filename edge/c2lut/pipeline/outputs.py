@@ -4,7 +4,7 @@ import numpy as np
 
 from c2lut.errors import Error
 
-OUTPUTS = {
+OUTPUTS: dict[str, np.dtype] = {
     "srgb": np.dtype(np.uint8),
     "srgb_bgr": np.dtype(np.uint8),
     "srgb16": np.dtype(np.uint16),

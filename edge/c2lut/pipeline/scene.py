@@ -27,7 +27,7 @@ class Scene:
     look: Lut | None = None
 
     def gain_grid(self, frame: RawFrame | None) -> np.ndarray:
-        """(rows, columns, 4) float32: all the gains of R, G and B in one, then the least of them."""
+        """(rows, columns, 4) float32: the whole gain of R, G and B, then the least of them."""
         gains = np.reciprocal(self.white).reshape(1, 1, 3)
         if frame is not None:
             gains = gains * frame.digital_gain

@@ -39,6 +39,11 @@ def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
     return Model.from_matrix(matrix, frame.sensor or "unknown")
 
 
+def model_for_sensor(sensor: str) -> Model:
+    """The same for a live camera, before it has given a frame."""
+    return model_for(RawFrame(np.zeros((2, 2), np.uint16), "SRGGB16", sensor=sensor))
+
+
 def _model_hint(frame: RawFrame) -> str:
     """A frame's size points to a Pi module, but cannot prove it."""
     if frame.sensor:

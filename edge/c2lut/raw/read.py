@@ -80,7 +80,7 @@ def read_frames(
         )
     defaults = _default_levels(tuning, sensor) if bare else {}
     stated = {"black_level": black_level, "white_level": white_level}
-    overrides = {key: value for key, value in stated.items() if value is not None}
+    overrides: dict[str, Any] = {key: value for key, value in stated.items() if value is not None}
 
     def described(index: int) -> RawFrame:
         with _naming(path):

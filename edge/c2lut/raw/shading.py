@@ -20,7 +20,7 @@ class GainGrids:
     def at(self, kelvin: float) -> np.ndarray:
         """Linear in kelvin and held at the ends, as libcamera does it."""
         place = np.interp(kelvin, self.kelvin, np.arange(len(self.kelvin)))
-        return np.tensordot(_tent_weights(place, len(self.kelvin)), self.grids, 1)
+        return np.tensordot(_tent_weights(np.array(place), len(self.kelvin)), self.grids, 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,7 +44,7 @@ def camera_rgb(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
         level = plane.astype(np.float32) - np.float32(blacks[site])
         clipped |= level >= _CLIP_SHARE * span
         channels[channel] += level * np.float32(1 / (span * counts[channel]))
-    rgb = cv2.merge(list(channels))
+    rgb: np.ndarray = cv2.merge(list(channels))
     if frame.shading is not None:
         rgb *= cv2.resize(frame.shading, (width, height), interpolation=cv2.INTER_LINEAR)
     return rgb, clipped

@@ -23,7 +23,7 @@ def _unpack_csi2p(rows: np.ndarray, bits: int) -> np.ndarray:
     # A group is each pixel's top byte, then all their low bits, the first pixel's lowest.
     pixels, low_bits = (2 if bits == 12 else 4), bits - 8
     groups = rows.reshape(len(rows), -1, pixels * bits // 8)
-    low = groups[..., pixels].astype(np.uint32 if bits == 14 else np.uint16)
+    low: np.ndarray = groups[..., pixels].astype(np.uint32 if bits == 14 else np.uint16)
     for extra in range(1, groups.shape[2] - pixels):
         low |= groups[..., pixels + extra].astype(np.uint32) << (8 * extra)
     samples = np.empty((*low.shape, pixels), np.uint16)

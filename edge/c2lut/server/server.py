@@ -56,7 +56,8 @@ class Server:
     @property
     def link(self) -> str:
         """The page's address, ready to open."""
-        return page_link(*self._socket.getsockname()[:2], self.token)
+        address, port = self._socket.getsockname()[:2]
+        return page_link(address, port, self.token)
 
     def close(self) -> None:
         self._socket.close()

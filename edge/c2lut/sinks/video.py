@@ -59,7 +59,7 @@ class VideoWriter:
         if "libx264" not in self._av.codecs_available:
             raise Error("this PyAV has no libx264 encoder; install python3-av, or av from pip")
         with self._reporting():
-            self._open_container()
+            self._container = self._open_container()
             rate = Fraction(fps).limit_denominator(1001)
             self._stream = self._container.add_stream("libx264", rate, options=encoder_options)
             codec = self._stream.codec_context
@@ -94,7 +94,7 @@ class VideoWriter:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _open_container(self) -> None:
+    def _open_container(self) -> Any:
         muxer, options = _muxer(self._target)
         options = options | {"flush_packets": "1"}
         if is_address(self._target):
@@ -102,11 +102,10 @@ class VideoWriter:
             if muxer == "mpegts" and "pkt_size=" not in address:
                 # Seven transport packets fill a datagram without splitting any.
                 address += ("&" if "?" in address else "?") + "pkt_size=1316"
-            self._container = self._av.open(address, "w", muxer, container_options=options)
-        else:
-            # An open file, so that FFmpeg never reads a protocol into a file's name.
-            self._file = RecordingFile(Path(self._target))
-            self._container = self._av.open(self._file, "w", muxer, container_options=options)
+            return self._av.open(address, "w", muxer, container_options=options)
+        # An open file, so that FFmpeg never reads a protocol into a file's name.
+        self._file = RecordingFile(Path(self._target))
+        return self._av.open(self._file, "w", muxer, container_options=options)
 
     def _ticks(self, timestamp_ns: int | None) -> int:
         ticks = -1

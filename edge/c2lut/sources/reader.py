@@ -84,7 +84,7 @@ class RequestReader:
         if light_kelvin or self._kelvin is None:
             kelvin = light_kelvin or metadata.get("ColourTemperature")
             self._kelvin = kelvin and _KELVIN_STEP * round(kelvin / _KELVIN_STEP)
-        facts = {"black_level": self._black} | frame_facts(metadata)
+        facts: dict[str, Any] = {"black_level": self._black} | frame_facts(metadata)
         facts["digital_gain"] = min(facts.get("digital_gain", 1.0), MAX_DIGITAL_GAIN)
         shading = self._grid(self._kelvin)
         with self._stack.MappedArray(request, "raw", write=False) as buffer:

@@ -33,8 +33,11 @@ def find_table(rows: list[Row]) -> Table:
         for column, cell in enumerate(row.cells[:_MAX_NAMED_COLUMNS])
         if axis.names_wavelengths(cell)
     ]
+    # A column that is headed as wavelengths wins, even over values that look more like them.
+    if headed and (table := _in_columns(rows, headed[0], strict=False)):
+        return table
     for strict in (True, False):
-        for column in dict.fromkeys([*headed[:1], *range(_LABEL_COLUMNS), width - 1]):
+        for column in dict.fromkeys([*range(_LABEL_COLUMNS), width - 1]):
             if table := _in_columns(rows, column, strict):
                 return table
         for index in range(min(len(rows), _TITLE_ROWS)):
@@ -91,7 +94,7 @@ def _value_columns(body: list[Row], column: int, wavelengths_nm: np.ndarray) -> 
         if other > column:
             return any(each is not None for each in numbers)
         values = np.array(list(numbers), np.float64)
-        return np.isfinite(values).any() and not axis.is_another_axis(values, wavelengths_nm)
+        return bool(np.isfinite(values).any()) and not axis.is_another_axis(values, wavelengths_nm)
 
     return [other for other in range(usual) if other != column and holds_a_spectrum(other)]
 

@@ -124,7 +124,7 @@ def _planes(image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         planes = np.moveaxis(image, 2, 0).astype(np.float32, order="C")
     if image.dtype.kind == "u":
         planes /= np.iinfo(image.dtype).max
-    finite = np.isfinite(planes).all(axis=0)
+    finite = np.logical_and.reduce(np.isfinite(planes))
     planes[:, ~finite] = 0
     if np.count_nonzero(planes > _MAX_FLOAT) > planes.size / 10:
         raise Error(

@@ -66,9 +66,9 @@ def features(zones: Zones) -> np.ndarray:
     return np.concatenate(
         [
             colour,
-            detail * np.float32([10, 10, 2]),
-            edge * np.float32([3, 3, 1]) + np.float32([0, 0, 2.5]),
-            contrast * np.float32([5, 5, 1]) + np.float32([0, 0, 2]),
+            detail * np.array([10, 10, 2], "f4"),
+            edge * np.array([3, 3, 1], "f4") + np.array([0, 0, 2.5], "f4"),
+            contrast * np.array([5, 5, 1], "f4") + np.array([0, 0, 2], "f4"),
             np.hypot(contrast[..., :1], contrast[..., 1:2]) * 8,
             np.exp(np.minimum(colour[..., 2:], 2.5)) / 2,
         ],

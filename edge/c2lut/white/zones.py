@@ -48,7 +48,7 @@ def sample(image: np.ndarray) -> np.ndarray:
 def gather(planes: np.ndarray, valid: np.ndarray) -> Zones:
     """Average finite (3, H, W) planes into zones, leaving out invalid and dark pixels."""
     level = planes.max(axis=0)
-    mean_level = float((level * valid).sum()) / max(np.count_nonzero(valid), 1)
+    mean_level = float((level * valid).sum()) / max(int(valid.sum()), 1)
     usable = (valid & (level > max(_DARK_SHARE_OF_MEAN * mean_level, _TINY))).astype(np.float32)
     down, across = _area_weights(planes.shape[1]), _area_weights(planes.shape[2]).T
     cover = down @ usable[None] @ across

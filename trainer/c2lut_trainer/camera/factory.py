@@ -33,7 +33,7 @@ class FactoryPull:
     def of(cls, tunings: Sequence[Tuning], share: float = FACTORY_SHARE) -> "FactoryPull":
         whites, matrices = [], []
         for tuning in tunings:
-            kelvin = 1 / np.linspace(*1 / tuning.ct_curve[[0, -1], 0], 48)
+            kelvin = 1 / np.linspace(1 / tuning.ct_curve[0, 0], 1 / tuning.ct_curve[-1, 0], 48)
             whites.append(_whites_at(tuning, kelvin))
             matrices.append(_matrices_at(tuning, kelvin))
         return cls(chromaticity_rg(np.concatenate(whites)), np.concatenate(matrices), share)

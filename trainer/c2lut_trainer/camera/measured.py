@@ -61,8 +61,9 @@ def camera_from_curves(
 
 def _white_points(anchor: Any) -> list[tuple[str, np.ndarray]]:
     """Each anchor's name and its (K, 3) points."""
-    items = [anchor] if isinstance(anchor, str | os.PathLike) else anchor
-    if np.iterable(items) and len(items) and all(isinstance(i, str | os.PathLike) for i in items):
+    single = isinstance(anchor, str | os.PathLike) or not np.iterable(anchor)
+    items = [anchor] if single else list(anchor)
+    if items and all(isinstance(item, str | os.PathLike) for item in items):
         return [(Path(item).name, _from_file(item)) for item in items]
     return [("the given anchor", check_white_points(anchor, "an anchor"))]
 

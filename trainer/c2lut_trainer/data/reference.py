@@ -56,13 +56,15 @@ class ReferenceData:
         """A path from a config: in this set if it starts with `data:`, or else in `beside`."""
         if not name.startswith(PREFIX):
             return beside / Path(name).expanduser()
+        return self.root / name.removeprefix(PREFIX)
+
+    @property
+    def root(self) -> Path:
         if self.folder is None:
-            raise Error(
-                f"{name} is in the reference data set; name its folder with --data or C2LUT_DATA"
-            )
+            raise Error("this needs the reference data set; name it with --data or C2LUT_DATA")
         if not (self.folder / "spectra").is_dir():
             raise Error(f"{self.folder}: not the reference data set, which holds a spectra folder")
-        return self.folder / name.removeprefix(PREFIX)
+        return self.folder
 
     @cached_property
     def corpus(self) -> Corpus:

@@ -13,6 +13,7 @@ from c2lut.model.locus import Locus
 from c2lut.model.model import Model
 from c2lut.white.chroma import to_chroma
 from c2lut.white.learned import PREFIX, Learned
+from c2lut_trainer.data.corpus import Corpus
 
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
 CREDIT = (
@@ -28,6 +29,7 @@ _ORDINARY = (0.06, 0.13)
 _COLOURED = (0.30, 0.13)
 _ANYTHING = (1.50, 0.02)
 _CLUSTERS = 16
+_LAMPS_A_KIND = 3000
 _FAINTEST_CHANNEL = 0.01
 
 
@@ -83,6 +85,15 @@ def attach(
         extras=kept | Learned(weights.layers, np.vstack(groups)).extras(),
         sources=tuple(dict.fromkeys([*model.sources, CREDIT])),
     )
+
+
+def lamp_whites(curves: np.ndarray, corpus: Corpus) -> tuple[np.ndarray, np.ndarray]:
+    """What `attach` needs to know of a camera's training lamps."""
+    lamps = {kind: values[:_LAMPS_A_KIND] for kind, values in corpus.lamps.items()}
+    lamps.pop("even", None)  # the thinned set covers the same white points
+    ordinary = [kind in ("ordinary", "natural") for kind in lamps]
+    whites = np.maximum(np.concatenate(list(lamps.values())) @ curves, 1e-9)
+    return whites, np.repeat(ordinary, [len(values) for values in lamps.values()])
 
 
 def kelvin_shares(labels_kelvin: np.ndarray) -> np.ndarray:

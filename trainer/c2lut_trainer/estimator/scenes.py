@@ -96,7 +96,7 @@ class Studio:
             crop = view[top : top + height, left : left + width]
             if crop[..., 3].mean() > 0.2:
                 view = cv2.resize(crop, (SIDE, SIDE), interpolation=cv2.INTER_AREA)
-        view = np.rot90(view, rng.integers(4))
+        view = np.rot90(view, int(rng.integers(4)))
         # Scenes and cameras are more or less colourful than the few that were captured.
         mix = 1 / 3 + (np.eye(3) - 1 / 3) * np.exp(rng.normal(0.05, 0.15))
         if response is not None:

@@ -67,7 +67,7 @@ class Painter:
         rng = self._rng
         specimen = self._mask(rng.uniform(0.02, 0.9))
         absorbance = np.zeros((SIDE, SIDE, 3))
-        for stain in self.surfaces(rng.integers(1, 3), response):
+        for stain in self.surfaces(int(rng.integers(1, 3)), response):
             hue = -np.log(stain / stain.max() + 1e-3) + rng.uniform(0.05, 0.6)
             depth = np.exp(rng.uniform(0, 0.7) * self._texture() + rng.normal(-0.3, 0.4))
             absorbance += specimen * depth * hue

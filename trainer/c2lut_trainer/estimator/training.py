@@ -1,6 +1,7 @@
 """Training the network of c2lut.white.network, which this mirrors in torch."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import torch
@@ -61,7 +62,7 @@ class Network(torch.nn.Module):
         even = torch.full_like(anchor_weights, 1 / features.shape[1])
         context = layers["context"]((torch.cat([even, anchor_weights], 1) @ first).flatten(1))
         # One product for both layers saves two passes over the largest tensor.
-        both = [layers["second"], layers["recentred"]]
+        both: list[Any] = [layers["second"], layers["recentred"]]
         weight = torch.cat([layer.weight for layer in both], 1).T.expand(len(first), -1, -1)
         bias = (context + both[0].bias + both[1].bias)[:, None]
         second = torch.baddbmm(bias, torch.cat([first, away], -1), weight).relu_()
@@ -117,7 +118,7 @@ def fit(examples: Examples, recipe: Recipe, seed: int) -> dict[str, np.ndarray]:
         rows = torch.randint(len(examples.targets), (recipe.batch,))
         start = int(torch.randint(SIDE * SIDE - recipe.zones_a_scene + 1, ()))
         features = examples.features[rows, start : start + recipe.zones_a_scene].float()
-        loss = _loss(*model(features), examples.targets[rows], recipe.distance_weight)
+        loss = _loss(model(features), examples.targets[rows], recipe.distance_weight)
         optimiser.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), 2.0, foreach=True)
@@ -127,12 +128,9 @@ def fit(examples: Examples, recipe: Recipe, seed: int) -> dict[str, np.ndarray]:
 
 
 def _loss(
-    log_weights: torch.Tensor,
-    centres: torch.Tensor,
-    factors: torch.Tensor,
-    targets: torch.Tensor,
-    distance_weight: float,
+    guesses: tuple[torch.Tensor, ...], targets: torch.Tensor, distance_weight: float
 ) -> torch.Tensor:
+    log_weights, centres, factors = guesses
     miss = targets[:, None] - centres
     first, second, cross = factors.unbind(-1)
     along = miss[..., 0] / first

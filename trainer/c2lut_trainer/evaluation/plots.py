@@ -107,7 +107,7 @@ def error_maps(rows: Sequence[Row], scenes: np.ndarray) -> Figure:
 
 def _grid(rows: int, columns: int, height: float) -> tuple[Figure, np.ndarray]:
     figure = Figure(figsize=(1.7 * columns + 0.5, height * rows + 0.2), layout="constrained")
-    bare = {"xticks": [], "yticks": []}
+    bare: dict[str, list[float]] = {"xticks": [], "yticks": []}
     return figure, figure.subplots(rows, columns, squeeze=False, subplot_kw=bare)
 
 

@@ -37,7 +37,9 @@ def write_report(outcome: Outcome, folder: Path) -> Path:
 
 
 def _targets(checks: list[Check]) -> Table:
-    rows = [(c.name, f"{c.value:.3f}", f"{c.limit:g}", "met" if c.met else "missed") for c in checks]
+    rows = [
+        (c.name, f"{c.value:.3f}", f"{c.limit:g}", "met" if c.met else "missed") for c in checks
+    ]
     return Table("Targets", ("Target", "Measured", "At most", "Result"), rows)
 
 

@@ -12,7 +12,8 @@ KINDS = {
     "simulated": "c2lut_trainer.evaluation.simulated",
     "real-charts": "c2lut_trainer.evaluation.real_charts",
     "cost": "c2lut_trainer.evaluation.cost",
-    "any-camera": "c2lut_trainer.camera.validation",
+    "any-camera": "c2lut_trainer.evaluation.any_camera",
+    "white-point": "c2lut_trainer.evaluation.white_point",
 }
 
 

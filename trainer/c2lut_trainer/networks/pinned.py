@@ -55,7 +55,7 @@ class Pinned(TableNetwork):
     def penalty(self, whites: Tensor) -> Tensor:
         return (self.amounts[..., 2:].square() @ self._roughness).mean()
 
-    def parameter_groups(self):
+    def parameter_groups(self) -> list[tuple[list[nn.Parameter], float]]:
         return [(list(self.mlp.parameters()), _MLP_RATE), ([self.amounts], 1.0)]
 
     def generator(self) -> TuckerGenerator:

@@ -34,7 +34,7 @@ class Tucker(TableNetwork):
         self.colour_factor = nn.Parameter(torch.eye(3))
         identity = torch.zeros(recipe.cores, 3, *[recipe.rank] * 3)
         for channel, place in enumerate(np.eye(3, dtype=int)):
-            identity[:, channel, *place] = 1 / sizes[place].prod()
+            identity[:, channel, place[0], place[1], place[2]] = 1 / sizes[place].prod()
         self.cores = nn.Parameter(identity)
 
     def forward(self, balanced_rgb: Tensor, whites: Tensor) -> Tensor:

@@ -20,7 +20,7 @@ from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.networks.base import Network
 from c2lut_trainer.networks.build import build_network
 from c2lut_trainer.training.batches import Batches
-from c2lut_trainer.training.loss import LOSSES
+from c2lut_trainer.training.loss import LOSSES, degrees
 from c2lut_trainer.training.recipe import Recipe
 
 # Called with the steps done, the steps in all, and the recent mean colour error.
@@ -67,8 +67,11 @@ def _run(
         for group in optimiser.param_groups:
             group["lr"] = recipe.learning_rate * group["share"] * _rate(step / recipe.steps)
         batch = batches.draw(step)
-        error = LOSSES[recipe.loss](network(batch.balanced_rgb, batch.whites), batch.xyz).mean()
+        xyz = network(batch.balanced_rgb, batch.whites)
+        error = LOSSES[recipe.loss](xyz, batch.xyz).mean()
         loss = error + recipe.smoothness * network.penalty(batch.whites)
+        if recipe.angle_weight:
+            loss = loss + recipe.angle_weight * degrees(xyz, batch.xyz).mean()
         if not math.isfinite(loss.item()):
             raise Error(f"training diverged at step {step}; lower learning_rate")
         optimiser.zero_grad()

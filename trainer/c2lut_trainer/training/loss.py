@@ -30,6 +30,12 @@ def ciede2000(xyz: Tensor, target_xyz: Tensor) -> Tensor:
     return _length((metric * step[:, None]).sum(dim=2).square().sum(dim=1))
 
 
+def degrees(xyz: Tensor, target_xyz: Tensor) -> Tensor:
+    """The angle between colours, as its chord. Unlike CIELAB it counts fully in the shadows."""
+    ours, theirs = (v / _length(v.square().sum(dim=1, keepdim=True)) for v in (xyz, target_xyz))
+    return _length((ours - theirs).square().sum(dim=1)) * (180 / math.pi)
+
+
 LOSSES = {"cie76": cie76, "ciede2000": ciede2000}
 
 

@@ -39,6 +39,7 @@ class Recipe:
     unit_variation: float = 1.0
 
     loss: str = "ciede2000"
+    angle_weight: float = 0.0
     smoothness: float = 0.0003
     steps: int = 20000
     lamps_per_step: int = 64
@@ -80,6 +81,7 @@ _RANGES = {
     "exposure_stops": (0, 12),
     "white_error_degrees": (0, 10),
     "unit_variation": (0, 5),
+    "angle_weight": (0, 100),
     "smoothness": (0, math.inf),
     "steps": (1, 1e8),
     "lamps_per_step": (1, 1024),
@@ -103,6 +105,7 @@ _PAPER = Recipe(
     white_error=0.0,
     unit_variation=0.0,
     loss="cie76",
+    angle_weight=0.0,
     smoothness=100.0,
     learning_rate=0.01,
     steps=8000,

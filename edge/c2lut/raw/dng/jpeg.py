@@ -107,7 +107,7 @@ def _read_differences(stream: bytes, codes: np.ndarray, count: int) -> np.ndarra
             raise _damaged()
         padded = np.frombuffer(chunk + bytes(24), np.uint8).astype(np.uint32)
         triples = (padded[:-2] << 16) | (padded[1:-1] << 8) | padded[2:]
-        ahead = (triples[:, None] >> np.arange(8, 0, -1, np.uint32)).astype(np.uint16).ravel()
+        ahead = (triples[:, None] >> np.arange(8, 0, -1, dtype=np.uint32)).astype(np.uint16).ravel()
         # The step to the next code is looked up for every bit at once; only the walk is serial.
         step_at = [row.take(ahead).tobytes() for row in steps]
         starts, position, end = [], bit % 8, 8 * min(len(chunk), _CHUNK_BYTES)

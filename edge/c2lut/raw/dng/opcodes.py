@@ -95,13 +95,8 @@ def _gain_maps(parameters: bytes, across: np.ndarray, down: np.ndarray) -> list[
     grid = values.reshape(rows, columns, planes).astype(np.float32)
     x = (across - origin_h) / step_h if columns > 1 else 0 * across
     y = (down - origin_v) / step_v if rows > 1 else 0 * down
-    points = np.nan_to_num(np.dstack([x.clip(0, columns - 1), y.clip(0, rows - 1)]), nan=0)
+    x, y = np.nan_to_num([x.clip(0, columns - 1), y.clip(0, rows - 1)]).astype(np.float32)
     return [
-        cv2.remap(
-            plane,
-            *points.astype(np.float32).transpose(2, 0, 1),
-            cv2.INTER_LINEAR,
-            borderMode=cv2.BORDER_REPLICATE,
-        )
+        cv2.remap(plane, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         for plane in np.ascontiguousarray(grid.transpose(2, 0, 1)[:3])
     ]

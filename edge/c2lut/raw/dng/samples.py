@@ -104,6 +104,8 @@ def _decode(data: bytes, page: Any, byte_order: str, shape: tuple[int, int, int]
     if header.lossless:
         return jpeg.decode_lossless(data, header)
     image = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
+    if image is None:
+        raise Error("a JPEG inside it is truncated or damaged; copy it again")
     return np.atleast_3d(image)[..., ::-1]
 
 
@@ -117,7 +119,7 @@ def unpack_bits(data: bytes, bits: int, rows: int, width: int) -> np.ndarray:
     for phase in range(8):
         target = samples[:, phase::8]
         first, skipped_bits = divmod(phase * bits, 8)
-        window = np.zeros(target.shape, np.uint32)
+        window: np.ndarray = np.zeros(target.shape, np.uint32)
         for byte in range(first, first + 3):
             window = (window << 8) | padded[:, byte::bits][:, : target.shape[1]]
         target[...] = (window >> (24 - skipped_bits - bits)) & (2**bits - 1)

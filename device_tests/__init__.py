@@ -1,0 +1,1 @@
+"""What to run on a board: `python -m device_tests` leaves a report to share."""

@@ -1,0 +1,92 @@
+import json
+import shlex
+import subprocess
+import sys
+from configparser import ConfigParser
+from pathlib import Path
+
+import cv2
+import pytest
+
+from c2lut.commands.stream import command as stream_command
+from c2lut.live import board
+
+PROJECT = Path(__file__).resolve().parents[2]
+PROFILE = ("profile", "--source", "demo", "--size", "320x180", "--fps", 100, "--frames", 20)
+
+
+def run(*words, env=None, cwd=None):
+    return subprocess.run([sys.executable, *words], env=env, cwd=cwd, capture_output=True, text=True)
+
+
+def test_profile_gives_a_table_json_a_trace_and_a_plot(cli, tmp_path):
+    table = cli(*PROFILE).output
+    assert all(word in table for word in ("sensor to jpeg", "99th", "simulated", "throttling"))
+    trace, plot = tmp_path / "trace.json", tmp_path / "plot.png"
+    summary = json.loads(cli(*PROFILE, "--json", "--trace", trace, "--plot", plot).stdout)
+    develop, whole = (summary["stages_ms"][key] for key in ("develop", "sensor to picture"))
+    assert 0 < develop["median"] <= develop["p95"] <= develop["p99"] <= whole["p99"]
+    assert summary["system"]["peak_memory_mb"] >= summary["system"]["memory_mb"] > 10
+    events = json.loads(trace.read_text())["traceEvents"]
+    assert sum(event["name"] == "develop" for event in events) == develop["count"] == 20
+    assert cv2.imread(str(plot)).std() > 10
+
+
+def test_throttling_flags_are_read_as_the_firmware_sets_them(monkeypatch):
+    answers = {"measure_temp": "temp=81.3'C\n", "get_throttled": "throttled=0x50004\n"}
+    monkeypatch.setattr(board, "_vcgencmd", answers.get)
+    assert board.health() == {
+        "temperature_c": 81.3,
+        "throttling": ["throttled"],
+        "throttling_since_boot": ["undervoltage", "throttled"],
+    }
+
+
+def test_doctor_explains_the_numpy_clash(fake_env, tmp_path):
+    (tmp_path / "picamera2.py").write_text('raise ValueError("numpy.dtype size changed")')
+    env = fake_env() | {"PYTHONPATH": str(tmp_path)}
+    doctor = run("-m", "c2lut", "doctor", "--json", env=env)
+    checks = json.loads(doctor.stdout)
+    assert (doctor.returncode, checks["camera"]["status"]) == (1, "fail")
+    assert "pip uninstall numpy" in checks["camera"]["detail"]
+    assert checks["kernel"]["status"] == checks["models"]["status"] == "ok"
+    assert "another NumPy" in run("-m", "c2lut", "stream", "--port", "0", env=env).stderr
+
+
+def test_device_tests_run_on_the_fake_camera_and_say_so(fake_env, tmp_path):
+    words = ("--fake", "--frames", "10", "-o", tmp_path / "report.md")
+    result = run("-m", "device_tests", *words, env=fake_env(), cwd=PROJECT)
+    report = (tmp_path / "report.md").read_text()
+    assert result.returncode == 0, report + result.stderr
+    assert "FAKE CAMERA" in report.splitlines()[2]
+    assert all(f"| {name} |" in report for name in ("camera", "kernel parity", "sensor to jpeg"))
+
+
+@pytest.mark.parametrize("name", ["zero2w", "pi4", "pi5"])
+@pytest.mark.filterwarnings("ignore:no tuning file is installed")
+def test_board_presets_run_and_options_win_over_them(cli, rig, name):
+    words = ("--config", PROJECT / f"configs/boards/{name}.toml", "--frames", 3, "--json")
+    summary = json.loads(cli("profile", *words, "--fps", 25).stdout)
+    assert summary["size"][0] == (252 if name == "pi5" else 126)
+    assert summary["source"]["fps"] == 25
+
+
+def test_the_systemd_unit_starts_a_valid_command():
+    unit = ConfigParser()
+    unit.read(PROJECT / "configs/c2lut.service")
+    _, name, *words = shlex.split(unit["Service"]["ExecStart"])
+    config = stream_command.make_context(name, words).params["config"]
+    assert (PROJECT / config.partition("/c2lut/")[2]).is_file()
+
+
+def test_a_misspelt_setting_gets_its_line_and_the_right_name(cli, tmp_path):
+    (tmp_path / "board.toml").write_text("fps = 30\nqualty = 70\n", "utf-16")
+    result = cli("stream", "--config", tmp_path / "board.toml")
+    assert "line 2: unknown key 'qualty'; did you mean 'quality'?" in result.output
+
+
+@pytest.mark.parametrize("name", ["picamera2_capture", "picamera2_callback"])
+def test_the_picamera2_examples_save_a_picture(fake_env, tmp_path, name):
+    result = run(PROJECT / f"examples/{name}.py", env=fake_env(), cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert cv2.imread(str(tmp_path / "picture.png")).std() > 20
