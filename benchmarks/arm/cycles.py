@@ -28,7 +28,7 @@ def cycles(trace: Trace, cpu: str) -> Counter[str]:
     source = "".join(f"# LLVM-MCA-BEGIN\n{assembly(*block)}\n# LLVM-MCA-END\n" for block in hot)
     command = ["llvm-mca-19", "-mtriple=aarch64", f"-mcpu={cpu}", f"-iterations={_ITERATIONS}"]
     command += ["-all-views=false", "-summary-view"]
-    report = subprocess.run(command, input=source, stdout=subprocess.PIPE, text=True, check=True)
+    report = subprocess.run(command, input=source, capture_output=True, text=True, check=True)
     totals = re.findall(r"Total Cycles: +(\d+)", report.stdout)
     modelled = {block: int(total) / _ITERATIONS for block, total in zip(hot, totals, strict=True)}
     counts: Counter[str] = Counter()

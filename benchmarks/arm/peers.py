@@ -23,7 +23,9 @@ def count(picture: str, data: Path | None) -> Iterator[list[str]]:
     site = foreign.packages("aarch64-peers", [f"{n}=={version(n)}" for n in _WHEELS], True)
     python = foreign.arm_python([site], "-plugin", str(plugin()))
     command = [*python, "-m", __name__, picture, str(data or "")]
-    run = subprocess.run(command, env=os.environ | foreign.ONE_THREAD, text=True, stderr=subprocess.PIPE)
+    run = subprocess.run(
+        command, env=os.environ | foreign.ONE_THREAD, text=True, stderr=subprocess.PIPE
+    )
     if run.returncode:
         sys.exit(run.stderr[-2000:])
     found: dict[tuple[str, str], list[tuple[float, str]]] = {}

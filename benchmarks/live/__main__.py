@@ -65,7 +65,12 @@ def _memory(frames: int) -> Iterator[list]:
     label = f"Peak memory over {frames:,} frames"
     yield [label, f"{peak:.0f} MB", f"{MAX_MEMORY_MB} MB", peak < MAX_MEMORY_MB]
     growth = np.median(samples[-10:]) - np.median(samples[10:20])
-    yield ["Growth from its second tenth to its last", f"{growth:.1f} MB", "flat", growth < _FLAT_MB]
+    yield [
+        "Growth from its second tenth to its last",
+        f"{growth:.1f} MB",
+        "flat",
+        growth < _FLAT_MB,
+    ]
 
 
 @contextmanager

@@ -11,7 +11,9 @@ from c2lut.native import job, nodes
 from tests.kernels.arrays import assert_only_written_inside, laid_out
 
 NODES = nodes.float_nodes(np.zeros((3, 3, 3, 3), np.float32))
-SAMPLES = job.Samples(np.zeros((4, 10), np.uint8), job.Source.RAW_CSI2P, (8, 4), [0] * 4, [1] * 4, 10)
+SAMPLES = job.Samples(
+    np.zeros((4, 10), np.uint8), job.Source.RAW_CSI2P, (8, 4), [0] * 4, [1] * 4, 10
+)
 SOUND = {
     "samples": SAMPLES,
     "nodes": NODES,

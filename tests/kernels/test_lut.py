@@ -63,7 +63,10 @@ def test_the_domain_moves_the_corners(backend):
 
 def test_threads_and_callers_at_once_change_nothing(backend):
     rng = np.random.default_rng(0)
-    lut, rgb = c2lut.Lut(rng.random((9, 9, 9, 3))), rng.integers(65536, size=(301, 333, 3), dtype="u2")
+    lut, rgb = (
+        c2lut.Lut(rng.random((9, 9, 9, 3))),
+        rng.integers(65536, size=(301, 333, 3), dtype="u2"),
+    )
     with ThreadPoolExecutor(3) as callers:
         results = list(callers.map(lambda n: lut.apply(rgb, "u1", n, backend=backend), (1, 2, 3)))
     assert all(np.array_equal(result, results[0]) for result in results[1:])

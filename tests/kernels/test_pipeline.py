@@ -75,7 +75,9 @@ def test_any_frame_matches_the_reference(
     out, memory = laid_out(
         np.zeros(wanted.shape, OUTPUTS[output]), "unaligned" if output == "yuv420" else layouts[1]
     )
-    pipeline = Pipeline(TABLE, 2, WHITE, output=output, interpolation=interpolation, backend=backend)
+    pipeline = Pipeline(
+        TABLE, 2, WHITE, output=output, interpolation=interpolation, backend=backend
+    )
     how = {"half": True} if method == "half" else {"demosaic": method}
     assert_close(pipeline.process(frame, out, **how), wanted, output)
     assert_only_written_inside(out, memory)

@@ -34,10 +34,13 @@ def rig(monkeypatch, tmp_path):
 @pytest.fixture
 def fake_env():
     """The environment that gives another process the fake camera."""
-    return lambda **settings: os.environ | {
-        "PYTHONPATH": str(FAKE),
-        "FAKE_CAMERA": json.dumps({"shrink": 8} | settings),
-    }
+    return lambda **settings: (
+        os.environ
+        | {
+            "PYTHONPATH": str(FAKE),
+            "FAKE_CAMERA": json.dumps({"shrink": 8} | settings),
+        }
+    )
 
 
 class Stream:

@@ -19,7 +19,9 @@ def camera(rig):
 
 def start(camera, main="RGB888", raw=(252, 190), **controls):
     streams = {"main": {"format": main, "size": (100, 60)}, "controls": controls}
-    camera.start(camera.create_video_configuration(raw={"format": "SRGGB12", "size": raw}, **streams))
+    camera.start(
+        camera.create_video_configuration(raw={"format": "SRGGB12", "size": raw}, **streams)
+    )
 
 
 def test_capture_follows_a_change_of_mode(camera):

@@ -16,7 +16,9 @@ PROFILE = ("profile", "--source", "demo", "--size", "320x180", "--fps", 100, "--
 
 
 def run(*words, env=None, cwd=None):
-    return subprocess.run([sys.executable, *words], env=env, cwd=cwd, capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, *words], env=env, cwd=cwd, capture_output=True, text=True
+    )
 
 
 def test_profile_gives_a_table_json_a_trace_and_a_plot(cli, tmp_path):

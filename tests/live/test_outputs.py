@@ -111,7 +111,9 @@ def test_rtsp_reaches_a_server_and_a_failure_hides_the_password(cli, tmp_path):
     words = f"ffmpeg -v error -rtsp_flags listen -i {address} -c copy {tmp_path}/got.ts"
     with subprocess.Popen(words.split()) as server:
         try:
-            assert any(cli(*STREAM[3:], "--frames", 40, "-o", address).exit_code == 0 for _ in range(99))
+            assert any(
+                cli(*STREAM[3:], "--frames", 40, "-o", address).exit_code == 0 for _ in range(99)
+            )
             server.wait(60)
         finally:
             server.kill()

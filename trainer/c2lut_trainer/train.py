@@ -50,7 +50,9 @@ def train_model(
         | {"camera": dict(camera.notes)},
         extras=camera.extras,
     )
-    return attach(model, *lamp_whites(camera.curves, corpus)) if estimator else model
+    if not estimator:
+        return model
+    return attach(model, *lamp_whites(camera.curves, corpus), loci=camera.unit_loci)
 
 
 def _outline(points_rg: np.ndarray) -> np.ndarray:

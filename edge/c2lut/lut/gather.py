@@ -41,17 +41,6 @@ class GatherTable:
         keys += keys
         return self._tetrahedral(base, keys)
 
-    def lookup_codes(self, rgb: np.ndarray) -> np.ndarray:
-        """Tetrahedral lookup of (H, W, 3) integers in an even table, good to 15 bits."""
-        # One product holds the cell in its top bits and the fraction below them.
-        cell_bits = (self._cells - 1).bit_length() or 1
-        scale = ((self._cells << (32 - cell_bits)) - 1) // np.iinfo(rgb.dtype).max
-        position = np.array(cv2.split(np.ascontiguousarray(rgb)), np.uint32).reshape(3, -1)
-        position *= np.uint32(scale)
-        base = self._base(position >> (32 - cell_bits))
-        position <<= cell_bits
-        return self._tetrahedral(base, position)
-
     def _base(self, cell: np.ndarray) -> np.ndarray:
         red, green, blue = cell
         red *= self._cells + 1

@@ -16,13 +16,13 @@ STRIP_PIXELS = 12288
 Piece = TypeVar("Piece")
 
 
-def pieces(height: int, width: int) -> list[tuple[slice, slice]]:
+def pieces(height: int, width: int, pixels: int = STRIP_PIXELS) -> list[tuple[slice, slice]]:
     """Rows and columns of strips that cover an image."""
-    rows = max(STRIP_PIXELS // width, 1)
+    rows = max(pixels // width, 1)
     return [
-        (slice(top, top + rows), slice(left, left + STRIP_PIXELS))
+        (slice(top, top + rows), slice(left, left + pixels))
         for top in range(0, height, rows)
-        for left in range(0, width, STRIP_PIXELS)
+        for left in range(0, width, pixels)
     ]
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from c2lut import native
 from c2lut.errors import Error
-from c2lut.lut import checks, strips
+from c2lut.lut import checks, packed, strips
 from c2lut.lut.gather import GatherTable
 from c2lut.native import job, nodes
 
@@ -84,6 +84,12 @@ class Lut:
         return GatherTable(self._table)
 
     @cached_property
+    def _packed(self) -> packed.PackedTable | None:
+        fits = self._unit_domain and self.size <= packed.MAX_POINTS
+        fits = fits and self._table.min() >= 0 and self._table.max() <= 1
+        return packed.PackedTable(self._table) if fits else None
+
+    @cached_property
     def _float_nodes(self) -> job.Nodes:
         return nodes.float_nodes(self._table)
 
@@ -105,14 +111,14 @@ class Lut:
     def _apply_opencv(
         self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int
     ) -> None:
+        in_codes = rgb.dtype.kind == "u" and rgb.dtype.isnative and out.itemsize == 1
+        if in_codes and interpolation == "tetrahedral" and (words := self._packed):
+            pieces = strips.pieces(rgb.shape[0], rgb.shape[1], packed.STRIP_PIXELS)
+            strips.run(lambda piece: words.lookup(rgb[piece], out[piece]), pieces, threads)
+            return
         table = self._gather
-        in_codes = self._unit_domain and interpolation == "tetrahedral" and out.itemsize == 1
-        in_codes = in_codes and rgb.dtype.kind == "u" and rgb.dtype.isnative
 
         def work(piece: tuple[slice, slice]) -> None:
-            if in_codes:
-                strips.store(table.lookup_codes(rgb[piece]), out[piece])
-                return
             planes = strips.to_planes(rgb[piece]).reshape(3, -1)
             if not self._unit_domain:
                 with np.errstate(over="ignore", invalid="ignore"):

@@ -14,6 +14,7 @@ from c2lut.model.lookup import lookup
 from c2lut.white.point import White, chromaticity_rg, normalise
 
 # An estimate of a lamp at the edge of the known range scatters to both sides of it.
+_USEFUL_GAIN = 32  # beyond it, a channel is mostly noise and crosstalk
 _RANGE_MARGIN_RG = 0.02
 
 
@@ -83,7 +84,7 @@ class Model:
         weak = [
             name
             for name, level in zip(("red", "green", "blue"), rgb, strict=True)
-            if level * self.max_gain < 1
+            if level * min(self.max_gain, _USEFUL_GAIN) < 1
         ]
         if weak:
             return (

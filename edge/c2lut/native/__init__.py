@@ -24,7 +24,7 @@ def available() -> bool:
 
 
 def describe() -> str:
-    """The instruction set in use ("neon", "avx2" or "portable"), or why there is none."""
+    """The instruction set in use ("neon", "avx512", "avx2" or "portable"), or why there is none."""
     module = _load()
     return f"{module}; {_REMEDY}" if isinstance(module, str) else instruction_set()
 

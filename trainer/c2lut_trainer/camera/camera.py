@@ -24,6 +24,7 @@ class Camera:
     sources: tuple[str, ...] = ()
     notes: Mapping[str, Any] = field(default_factory=dict)
     pull: FactoryPull | None = None
+    unit_loci: tuple[Locus, ...] = ()  # one for each module that a tuning file describes
 
     @cached_property
     def extras(self) -> dict[str, np.ndarray]:

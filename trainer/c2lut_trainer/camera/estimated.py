@@ -11,7 +11,7 @@ from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.raw.tuning import Tuning
 from c2lut_trainer.camera.camera import Camera
-from c2lut_trainer.camera.factory import FactoryPull, factory_locus, read_colour_tuning
+from c2lut_trainer.camera.factory import FactoryPull, factory_locus, read_colour_tuning, unit_loci
 from c2lut_trainer.camera.inverse import Problem
 from c2lut_trainer.camera.prior import Prior, shipped_prior
 
@@ -60,6 +60,7 @@ def camera_from_tunings(
             "factory_share": pull.share,
         },
         pull=pull,
+        unit_loci=unit_loci(tunings, estimate.curves),
     )
 
 

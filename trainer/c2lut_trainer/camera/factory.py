@@ -81,6 +81,11 @@ def factory_locus(tunings: Sequence[Tuning], curves: np.ndarray) -> Locus:
     return Locus(kelvin, whites / whites.max(axis=1, keepdims=True), matrices)
 
 
+def unit_loci(tunings: Sequence[Tuning], curves: np.ndarray) -> tuple[Locus, ...]:
+    """Each file's own pipeline. The modules behind two files of one sensor differ by degrees."""
+    return tuple(factory_locus([tuning], curves) for tuning in tunings if len(tuning.ccms))
+
+
 def _whites_at(tuning: Tuning, kelvin: np.ndarray) -> np.ndarray:
     red, blue = (np.interp(kelvin, *tuning.ct_curve[:, [0, column]].T) for column in (1, 2))
     return np.stack([red, np.ones_like(red), blue], axis=1)

@@ -9,11 +9,12 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
+from c2lut.raw.tuning import Tuning
 from c2lut.spectra.files import read_camera
 from c2lut_trainer.camera.anchor import WhitePoints, anchored_gains, check_white_points, peaks_alike
 from c2lut_trainer.camera.camera import Camera
 from c2lut_trainer.camera.dng import dng_white_points
-from c2lut_trainer.camera.factory import read_colour_tuning
+from c2lut_trainer.camera.factory import read_colour_tuning, unit_loci
 from c2lut_trainer.camera.locus import locus_of
 
 Anchor = PathLike | Sequence[PathLike] | WhitePoints
@@ -56,15 +57,25 @@ def camera_from_curves(
         sensitivities="measured",
         locus=locus_of(mean),
         notes=notes,
+        unit_loci=unit_loci(_tunings(anchor), mean),
     )
+
+
+def _files(anchor: Any) -> list[Path]:
+    single = isinstance(anchor, str | os.PathLike) or not np.iterable(anchor)
+    items = [anchor] if single else list(anchor)
+    named = all(isinstance(item, str | os.PathLike) for item in items)
+    return [Path(item) for item in items] if named else []
+
+
+def _tunings(anchor: Any) -> list[Tuning]:
+    return [read_colour_tuning(path) for path in _files(anchor) if path.suffix.lower() == ".json"]
 
 
 def _white_points(anchor: Any) -> list[tuple[str, np.ndarray]]:
     """Each anchor's name and its (K, 3) points."""
-    single = isinstance(anchor, str | os.PathLike) or not np.iterable(anchor)
-    items = [anchor] if single else list(anchor)
-    if items and all(isinstance(item, str | os.PathLike) for item in items):
-        return [(Path(item).name, _from_file(item)) for item in items]
+    if files := _files(anchor):
+        return [(path.name, _from_file(path)) for path in files]
     return [("the given anchor", check_white_points(anchor, "an anchor"))]
 
 

@@ -12,7 +12,9 @@ from c2lut_trainer.estimator.training import Recipe, train
 
 @click.command(help="Train the white estimator. Models take it up when they are next trained.")
 @click.option("--data", envvar="C2LUT_DATA", required=True, type=Path, help="The reference set.")
-@click.option("-o", "--output", default=SHIPPED_WEIGHTS, type=Path, help="Default: the shipped one.")
+@click.option(
+    "-o", "--output", default=SHIPPED_WEIGHTS, type=Path, help="Default: the shipped one."
+)
 def main(data: Path, output: Path) -> None:
     try:
         train(read_captures(data), read_palette(data), Recipe()).write(output)

@@ -1,6 +1,6 @@
 """Fitting the shipped, camera-independent network to one camera's lamps."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,10 +24,10 @@ KELVIN = 1e6 / np.linspace(420, 90, 23)
 
 # Each kind of lamp's sigma in log-chroma, where 0.03 is about a degree, and its share of scenes.
 # The curve's sigma covers the spread between units of one camera.
-_ON_CURVE = (0.03, 0.72)
-_ORDINARY = (0.06, 0.13)
-_COLOURED = (0.30, 0.13)
-_ANYTHING = (1.50, 0.02)
+_ON_CURVE = (0.025, 0.914)
+_ORDINARY = (0.06, 0.04)
+_COLOURED = (0.30, 0.04)
+_ANYTHING = (1.50, 0.006)
 _CLUSTERS = 16
 _LAMPS_A_KIND = 3000
 _FAINTEST_CHANNEL = 0.01
@@ -54,12 +54,17 @@ class Weights:
 
 
 def attach(
-    model: Model, lamp_whites: ArrayLike, ordinary_mask: ArrayLike, weights: Weights | None = None
+    model: Model,
+    lamp_whites: ArrayLike,
+    ordinary_mask: ArrayLike,
+    weights: Weights | None = None,
+    loci: Sequence[Locus] = (),
 ) -> Model:
     """The model with a learned white estimator, in place of any that it had.
 
     `lamp_whites` is the camera's (n, 3) response to lamps, and `ordinary_mask` marks the everyday
-    ones. Without lamps or a temperature curve, the estimator takes any white as equally likely.
+    ones. `loci` are the temperature curves of single units, to use in place of the model's mean
+    curve. Without lamps or a curve, the estimator takes any white as equally likely.
     """
     weights = weights or Weights.read()
     whites, ordinary = np.asarray(lamp_whites, np.float64), np.asarray(ordinary_mask, bool)
@@ -73,8 +78,9 @@ def attach(
     chroma = to_chroma(np.maximum(whites / whites.max(axis=1, keepdims=True), _FAINTEST_CHANNEL))
 
     groups = [_gaussians(np.zeros((1, 2)), np.ones(1), *_ANYTHING)]
-    if model.locus is not None:
-        groups.append(_gaussians(_curve(model.locus), weights.kelvin_shares, *_ON_CURVE))
+    if curves := [_curve(locus) for locus in loci or [model.locus] if locus is not None]:
+        shares = np.tile(weights.kelvin_shares, len(curves))
+        groups.append(_gaussians(np.vstack(curves), shares, *_ON_CURVE))
     for points, kind in ((chroma[ordinary], _ORDINARY), (chroma[~ordinary], _COLOURED)):
         if len(points):
             groups.append(_gaussians(*_cluster(points), *kind))

@@ -38,7 +38,9 @@ def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
     spec = config.build(AnyCamera, table, source)
     recipe, held_out = build_recipe(spec.recipe, source), getattr(bench.data.by_source, spec.part)
     for kind in spec.at_most.keys() - held_out.lamps.keys():
-        raise Error(f"{source}: no lamps are called {kind!r}; {config.suggest(kind, held_out.lamps)}")
+        raise Error(
+            f"{source}: no lamps are called {kind!r}; {config.suggest(kind, held_out.lamps)}"
+        )
     rows: list[list[Any]] = []
     checks = []
     for sensor in spec.sensors:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -14,10 +14,13 @@ from c2lut import __version__, config
 from c2lut.difference import angle_degrees
 from c2lut.errors import Error
 from c2lut.model.catalog import load_model
+from c2lut.model.locus import Locus
 from c2lut.model.model import Model
+from c2lut.raw.tuning import read_tuning
 from c2lut.white import classic
 from c2lut.white.estimate import estimate
 from c2lut_trainer.camera import camera_from_curves
+from c2lut_trainer.camera.factory import unit_loci
 from c2lut_trainer.data.library import builtin_corpus
 from c2lut_trainer.estimator import adapt, reference, relight, training
 from c2lut_trainer.estimator.scenes import expose
@@ -86,7 +89,7 @@ def _pi_scenes(spec: WhitePoint, bench: Bench) -> Iterator[tuple[str, Scene]]:
         if not len(rest) or not len(left_out):
             raise Error(f"the fold {list(fold)} leaves no scenes to train on, or none to test")
         weights = _trained(rest, palette, spec.recipe, bench.checkpoints)
-        models = {name: _with(weights, load_model(str(name))) for name in set(left_out.sensor)}
+        models = {name: _pi_model(str(name), weights, root) for name in set(left_out.sensor)}
         for index, lift in enumerate(relight.lifts(left_out, palette)):
             rgb, valid, white = left_out.images[index], left_out.valid[index], left_out.white[index]
             model = models[left_out.sensor[index]]
@@ -112,10 +115,16 @@ def _other_camera(scenes_path: Path, curves_path: Path) -> list[Scene]:
     return [Scene(rgb, None, white, models, {}) for rgb, white in pairs]
 
 
-def _with(weights: adapt.Weights, model: Model) -> Model:
+def _pi_model(sensor: str, weights: adapt.Weights, root: Path) -> Model:
+    model = load_model(sensor)
+    tunings = [read_tuning(root / f"tuning/{isp}/{sensor}.json") for isp in ("vc4", "pisp")]
+    return _with(weights, model, unit_loci(tunings, model.extras["camera/curves"]))
+
+
+def _with(weights: adapt.Weights, model: Model, loci: Sequence[Locus] = ()) -> Model:
     """The prior comes from the built-in lamps, which hold none of the test LEDs."""
     whites, ordinary = adapt.lamp_whites(model.extras["camera/curves"], _builtin_corpus())
-    return adapt.attach(model, whites, ordinary, weights)
+    return adapt.attach(model, whites, ordinary, weights, loci)
 
 
 def _trained(

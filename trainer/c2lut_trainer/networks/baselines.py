@@ -10,6 +10,9 @@ from c2lut.srgb import SRGB_TO_XYZ
 from c2lut_trainer.networks.base import Mlp, Network, rg_of, tensor
 from c2lut_trainer.training.recipe import Recipe
 
+_STEP = 0.1  # of an output, as a change to the starting matrix
+_WHITENING = 0.35  # a power of the variance; 0.5 would be full whitening
+
 
 def root_exponents(degree: int) -> np.ndarray:
     """(terms, 3) powers of R, G and B in Finlayson's root polynomial: 3, 6, 13 or 22 terms."""
@@ -34,7 +37,8 @@ class MatrixMlp(Network):
         # never finds the fine differences between them.
         terms = self._terms(tensor(sample_rgb.T)[None])[0].double().numpy()
         variance, directions = np.linalg.eigh(terms @ terms.T / terms.shape[1])
-        self._whiten = tensor((directions * _SIZE / (variance / variance[-1] + _FLOOR) ** _POWER).T)
+        sizes = _STEP / (variance / variance[-1] + 1e-9) ** _WHITENING
+        self._whiten = tensor((directions * sizes).T)
 
     def forward(self, balanced_rgb: Tensor, whites: Tensor) -> Tensor:
         matrices = self.mlp(rg_of(whites)).unflatten(1, (3, -1))
@@ -43,9 +47,6 @@ class MatrixMlp(Network):
 
     def _terms(self, rgb: Tensor) -> Tensor:
         return (self._exponents @ rgb.clamp(min=1e-12).log()).exp()
-
-
-_SIZE, _FLOOR, _POWER = 0.1, 1e-9, 0.35
 
 
 class Cccnn(Network):
@@ -60,4 +61,4 @@ class Cccnn(Network):
     def forward(self, balanced_rgb: Tensor, whites: Tensor) -> Tensor:
         light = rg_of(whites)[:, :, None].expand(-1, -1, balanced_rgb.shape[2])
         change = self.mlp(torch.cat([balanced_rgb, light], dim=1).mT).mT
-        return self._start @ balanced_rgb + 0.1 * change
+        return self._start @ balanced_rgb + _STEP * change

@@ -10,6 +10,7 @@ from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.networks.base import Network, tensor
 from c2lut_trainer.networks.baselines import Cccnn, MatrixMlp
 from c2lut_trainer.networks.ccm_cct import CcmCct
+from c2lut_trainer.networks.dense import Dense
 from c2lut_trainer.networks.pinned import Pinned
 from c2lut_trainer.networks.tucker import Tucker
 from c2lut_trainer.training.batches import Batches
@@ -32,6 +33,8 @@ def build_network(camera: Camera, corpus: Corpus, recipe: Recipe) -> Network:
             )
         if recipe.network == "tucker":
             return Tucker(recipe)
+        if recipe.network == "dense":
+            return Dense(recipe)
         sample_rgb = _sample_colours(camera, corpus, recipe)
         if recipe.network == "pinned":
             return Pinned(recipe, sample_rgb)

@@ -16,7 +16,7 @@ GAMMA = 2.0
 
 _COUNT = 126
 _ANCHORS = 600
-_CHROMA_SCALE = 0.3
+_CHROMA_SCALE = 0.2
 _LEVEL_SCALE = 0.3
 _LEVEL_WEIGHT = 0.3  # how much of the prior's variance changes with exposure
 _KNOT_POWER = 1.25

@@ -1,4 +1,4 @@
-"""The paper's generator (Rota et al., equations 5 to 12), and its twin without Tucker cores."""
+"""The paper's generator (Rota et al., equations 5 to 12)."""
 
 from collections.abc import Callable
 
@@ -10,12 +10,7 @@ from c2lut.model.generator import TuckerGenerator, node_levels
 from c2lut_trainer.networks.base import Mlp, TableNetwork, array, excess_of, rg_of, tensor
 from c2lut_trainer.training.recipe import Recipe
 
-_PENALISED_LAMPS = 1
-_CORE_RATE = 1.0
 _FACTOR_RATE = 0.1
-_DECAY = 1.0
-_CONSTANT = 0.5
-_ROOT = True
 
 
 class Tucker(TableNetwork):
@@ -46,7 +41,7 @@ class Tucker(TableNetwork):
         rows = (self.axis_factors().mT @ hats).view(3, rank, lamps, pixels)
         red, green, blue = rows.transpose(1, 2).contiguous()
         plane = (green[:, :, None] * blue[:, None]).view(lamps, rank**2, pixels)
-        lines = torch.bmm(self._core(whites).view(lamps, 3 * rank, -1), plane)
+        lines = torch.bmm(self.core(whites).view(lamps, 3 * rank, -1), plane)
         values = (lines.view(lamps, 3, rank, pixels) * red[:, None]).sum(dim=2)
         return excess * torch.bmm(self.colour_factor.expand(lamps, 3, 3), values)
 
@@ -54,7 +49,7 @@ class Tucker(TableNetwork):
         """Equation 11, with each norm as a root mean square, from the factors' Gram matrices."""
         factors = self.axis_factors()
         rank = factors.shape[2]
-        core = self._core(whites[:_PENALISED_LAMPS])
+        core = self.core(whites[:1])  # one lamp a step is a fair sample, and far cheaper
         core = (self.colour_factor @ core.flatten(2)).view(-1, rank, rank, rank)
         steps = factors.diff(dim=1)
         plain, rough = (m.mT @ m / m.shape[1] for m in (factors, steps))
@@ -62,13 +57,11 @@ class Tucker(TableNetwork):
         red, green, blue = torch.where(torch.eye(3).bool()[..., None, None], rough, plain).unbind(1)
         left = (red[:, None] @ core.flatten(2)).view(3, -1, rank, rank)
         right = green[:, None] @ (core.view(-1, rank) @ blue).view(3, -1, rank, rank)
-        squares = (left * right).view(3, -1, 3 * rank**3).sum(dim=2) / 3
-        return _norms(squares)
+        return smoothness((left * right).view(3, -1).sum(dim=1) / 3)
 
     def parameter_groups(self) -> list[tuple[list[nn.Parameter], float]]:
         return [
-            (list(self.mlp.parameters()), 1.0),
-            ([self.cores], _CORE_RATE),
+            ([*self.mlp.parameters(), self.cores], 1.0),
             ([self.columns, self.colour_factor], _FACTOR_RATE),
         ]
 
@@ -84,9 +77,11 @@ class Tucker(TableNetwork):
             matrices=np.zeros((len(self.cores), 3, 3), np.float32),
         )
 
-    def _core(self, whites: Tensor) -> Tensor:
-        blend = self.mlp(self.describe(whites)).softmax(dim=1)
-        return (blend @ self.cores.flatten(1)).view(-1, *self.cores.shape[1:])
+    def blend(self, whites: Tensor) -> Tensor:
+        return self.mlp(self.describe(whites)).softmax(dim=1)
+
+    def core(self, whites: Tensor) -> Tensor:
+        return (self.blend(whites) @ self.cores.flatten(1)).view(-1, *self.cores.shape[1:])
 
 
 def _identity_factor(points: int, rank: int) -> tuple[np.ndarray, np.ndarray]:
@@ -98,10 +93,10 @@ def _identity_factor(points: int, rank: int) -> tuple[np.ndarray, np.ndarray]:
     levels = node_levels(points, 1)[:, None]
     orders = np.arange(1, rank - 1)
     waves = np.sqrt(levels) * np.cos(np.pi * orders * np.sqrt(levels))
-    sizes = np.r_[_CONSTANT, 1, (1.0 + orders) ** -_DECAY]
+    sizes = np.r_[0.5, 1, 1 / (1 + orders)]
     return np.hstack([np.ones_like(levels), levels, waves]), sizes
 
 
-def _norms(mean_squares: Tensor) -> Tensor:
-    """From (axes, lamps) mean squares to the penalty."""
-    return ((mean_squares + 1e-12).sqrt() if _ROOT else mean_squares).sum(dim=0).mean()
+def smoothness(mean_squares: Tensor) -> Tensor:
+    """The penalty, from the mean squared step between nodes along each axis."""
+    return (mean_squares + 1e-12).sqrt().sum()

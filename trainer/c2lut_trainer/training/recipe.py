@@ -17,34 +17,34 @@ class Recipe:
 
     network: str = "pinned"
     light_input: str = "rg"
-    hidden: tuple[int, ...] = (64, 64)
-    cores: int = 14
-    rank: int = 17
+    hidden: tuple[int, ...] = (96, 96, 96)
+    cores: int = 28
+    rank: int = 13
     points: int = 33
-    max_gain: float = 16.0
+    max_gain: float = 64.0
 
     # Shares of the training lamps. Kinds that the data lacks are left out.
-    thinned_share: float = 0.0
-    even_share: float = 0.45
-    ordinary_share: float = 0.25
-    natural_share: float = 0.15
-    bulb_share: float = 0.15
+    thinned_share: float = 0.15
+    even_share: float = 0.28
+    ordinary_share: float = 0.36
+    natural_share: float = 0.08
+    bulb_share: float = 0.13
     own_share: float = 0.25
 
     exposure_share: float = 0.4
     exposure_stops: float = 4.0
-    noise: float = 0.002
-    white_error: float = 0.005
+    noise: float = 0.0005
+    white_error: float = 0.002
     white_error_degrees: float = 0.0
-    unit_variation: float = 1.0
+    unit_variation: float = 0.4
 
     loss: str = "ciede2000"
-    angle_weight: float = 0.0
+    angle_weight: float = 2.0
     smoothness: float = 0.0003
-    steps: int = 20000
-    lamps_per_step: int = 64
-    pixels_per_lamp: int = 48
-    learning_rate: float = 0.03
+    steps: int = 24000
+    lamps_per_step: int = 192
+    pixels_per_lamp: int = 16
+    learning_rate: float = 0.04
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -93,6 +93,7 @@ _PAPER = Recipe(
     network="tucker",
     hidden=(32,),
     cores=12,
+    rank=17,
     points=65,
     max_gain=1e4,
     thinned_share=1.0,
@@ -108,11 +109,11 @@ _PAPER = Recipe(
     angle_weight=0.0,
     smoothness=100.0,
     learning_rate=0.01,
-    steps=8000,
+    steps=20000,
     lamps_per_step=32,
     pixels_per_lamp=48,
 )
-_BASELINE = replace(_PAPER, smoothness=0.0, steps=12000, lamps_per_step=64)
+_BASELINE = replace(_PAPER, smoothness=0.0, steps=36000, lamps_per_step=64, learning_rate=0.02)
 
 RECIPES = {
     "default": Recipe(),

@@ -1,6 +1,9 @@
 /* A tile's journey, row by row, through kernels whose rows never leave the cache. */
 #include "tile.h"
 
+/* Floats outrun memory. Short runs let the next ones arrive while these are being looked up. */
+enum { SHORT_RUN = 64, RUNS_AHEAD = 4 };
+
 static const int CHANNEL_OF_SITE[4] = {0, 1, 1, 2}, SITE_OF_CHANNEL[3] = {0, 1, 3};
 
 /* Look up the tile's light planes, and write them at (x, y) of the target. */
@@ -230,6 +233,8 @@ static void look_up_run(Tile *tile, int x, int y, int count) {
         return;
     }
     const Planes light = light_planes(tile);
+    const ptrdiff_t run_bytes = 3 * count * tile->job->source.item_bytes;
+    prefetch(rgb, RUNS_AHEAD * run_bytes, run_bytes);
     kernels->split(rgb, settings->source, blocks, light);
     for (int c = 0; c < 3; c++) {
         const float black = settings->black[SITE_OF_CHANNEL[c]];
@@ -243,7 +248,8 @@ static void look_up_run(Tile *tile, int x, int y, int count) {
 /* A bare table keeps no state between rows, so its tiles may be of any width. */
 void look_up_rgb(Tile *tile) {
     const int right = tile->left + tile->width;
+    const int run = tile->job->settings.grid == FIXED_EVEN ? RUN : SHORT_RUN;
     for (int y = tile->top; y < tile->top + tile->height; y++)
-        for (int x = tile->left; x < right; x += RUN)
-            look_up_run(tile, x, y, lesser(right - x, RUN));
+        for (int x = tile->left; x < right; x += run)
+            look_up_run(tile, x, y, lesser(right - x, run));
 }

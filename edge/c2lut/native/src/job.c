@@ -32,8 +32,11 @@ static const Kernels *vector_kernels(void) {
 
 static void detect(void) {
     prepare_portable();
-    available[0] = vector_kernels();
-    available[available[0] != NULL] = portable_kernels;
+    const Kernels *vectors = vector_kernels();
+    const Kernels *const sets[3] = {vectors ? avx512_kernels() : NULL, vectors, portable_kernels};
+    for (int k = 0, count = 0; k < 3; k++)
+        if (sets[k])
+            available[count++] = sets[k];
 }
 
 const char *instruction_set(int rank) {

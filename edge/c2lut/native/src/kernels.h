@@ -8,11 +8,9 @@
 
 #include "job.h"
 
-#ifndef RUN
-#define RUN 384 /* pixels: a tile's rows and its share of the table stay in a 32 KB cache */
-#endif
-
 enum {
+    RUN = 384, /* pixels: a tile's rows and its share of the table stay in a 32 KB cache */
+    CACHE_LINE = 64,
     BLOCK = 16,
     MARGIN = 8,        /* columns read on each side of a tile; a whole group in any packing */
     SLACK = 2 * BLOCK, /* floats that a kernel may touch beyond either end of a working row */
@@ -96,8 +94,20 @@ INLINE void *opaque(const void *pointer) {
     return (void *)pointer;
 }
 
+/* A hint, which never faults, so the bytes may lie beyond the array. */
+INLINE void prefetch(const void *start, ptrdiff_t offset, ptrdiff_t bytes) {
+    for (ptrdiff_t i = 0; i < bytes; i += CACHE_LINE)
+        __builtin_prefetch((const void *)((uintptr_t)start + (uintptr_t)(offset + i)));
+}
+
 /* The vector sets are NULL where they were not compiled. Only job.c knows if they can run. */
 extern const Kernels *const portable_kernels, *const avx2_kernels, *const neon_kernels;
+
+/* NULL unless this processor, which has AVX2, gains by them. Call it once. */
+const Kernels *avx512_kernels(void);
+
+/* The unrounded 8-bit sRGB code of a linear level. */
+float srgb_code(float linear);
 
 /* Fill the portable set's sRGB curve. */
 void prepare_portable(void);

@@ -55,8 +55,8 @@ static PyObject *run(PyObject *Py_UNUSED(module), PyObject *arguments) {
 }
 
 static PyObject *instruction_sets(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(arguments)) {
-    return Py_BuildValue(instruction_set(1) ? "(ss)" : "(s)", instruction_set(0),
-                         instruction_set(1));
+    const char *format = instruction_set(2) ? "(sss)" : instruction_set(1) ? "(ss)" : "(s)";
+    return Py_BuildValue(format, instruction_set(0), instruction_set(1), instruction_set(2));
 }
 
 static PyMethodDef methods[] = {

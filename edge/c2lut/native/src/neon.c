@@ -249,16 +249,12 @@ INLINE uint8x8_t srgb_codes(words linear) {
     return vqrshrn_n_u16(word_min(curve, toe), 4);
 }
 
-INLINE uint8x16_t srgb_channel(words early, words late) {
-    return vcombine_u8(srgb_codes(early), srgb_codes(late));
-}
-
 INLINE void store_srgb(uint8_t *out, const Linear linear[2]) {
-    const uint16x8x4_t early = vld4q_u16((const uint16_t *)&linear[0]);
-    const uint16x8x4_t late = vld4q_u16((const uint16_t *)&linear[1]);
-    vst3q_u8(out, ((uint8x16x3_t){{srgb_channel(early.val[0], late.val[0]),
-                                   srgb_channel(early.val[1], late.val[1]),
-                                   srgb_channel(early.val[2], late.val[2])}}));
+    UNROLLED for (int k = 0; k < 2; k++) {
+        const uint16x8x4_t planes = vld4q_u16((const uint16_t *)&linear[k]);
+        vst3_u8(out + 24 * k, ((uint8x8x3_t){{srgb_codes(planes.val[0]), srgb_codes(planes.val[1]),
+                                              srgb_codes(planes.val[2])}}));
+    }
 }
 
 #include "vectors.h"

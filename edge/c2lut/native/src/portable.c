@@ -186,12 +186,13 @@ INLINE void store_plain(uint8_t *out, const Sums *sums) {
 enum { CURVE_BITS = 14 };
 static uint8_t curve[1 << CURVE_BITS];
 
+float srgb_code(float linear) {
+    return 255 * (linear < 0.0031308f ? 12.92f * linear : 1.055f * powf(linear, 1 / 2.4f) - 0.055f);
+}
+
 void prepare_portable(void) {
-    for (int i = 0; i < 1 << CURVE_BITS; i++) {
-        float x = ((float)i + 0.5f) / (1 << CURVE_BITS);
-        float encoded = x < 0.0031308f ? 12.92f * x : 1.055f * powf(x, 1 / 2.4f) - 0.055f;
-        curve[i] = (uint8_t)(255 * encoded + 0.5f);
-    }
+    for (int i = 0; i < 1 << CURVE_BITS; i++)
+        curve[i] = (uint8_t)(srgb_code(((float)i + 0.5f) / (1 << CURVE_BITS)) + 0.5f);
 }
 
 INLINE void store_srgb(uint8_t *out, const Linear linear[2]) {

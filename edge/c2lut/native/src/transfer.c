@@ -4,8 +4,6 @@
 
 #include "tile.h"
 
-enum { CACHE_LINE = 64 };
-
 static uint8_t *pixel_at(const Array *image, int x, int y) {
     return image->data + y * image->strides[0] + x * image->strides[1];
 }
@@ -19,8 +17,7 @@ static int is_plain_run(const Array *image, const uint8_t *start, int count) {
 /* A tile's rows are too short for the processor to learn to fetch them by itself. */
 static void prefetch_below(const Array *image, int y, const uint8_t *run, ptrdiff_t bytes) {
     if (y + 2 < image->shape[0])
-        for (ptrdiff_t i = 0; i < bytes; i += CACHE_LINE)
-            __builtin_prefetch(run + 2 * image->strides[0] + i);
+        prefetch(run, 2 * image->strides[0], bytes);
 }
 
 INLINE void copy_items(uint8_t *to, const ptrdiff_t *to_strides, const uint8_t *from,
@@ -97,11 +94,7 @@ void *open_run(Tile *tile, int x, int y, int count) {
     if (tile->job->settings.target == OUT_YUV420)
         return tile->row_pair[y % 2];
     uint8_t *start = pixel_at(target, x, y);
-    if (!is_plain_run(target, start, count))
-        return tile->outgoing;
-    if (tile->width < tile->job->settings.width)
-        prefetch_below(target, y, start, 3 * count * target->item_bytes);
-    return start;
+    return is_plain_run(target, start, count) ? start : tile->outgoing;
 }
 
 /* An odd last row or column has no place in I420, and is dropped. */

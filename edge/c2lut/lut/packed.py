@@ -1,0 +1,74 @@
+"""Tetrahedral lookup from integers to 8 bits in NumPy, with a whole node in one 64-bit word.
+
+NumPy gathers one word several times faster than a row of floats, and one product weighs all three
+channels. Each channel has 21 bits: 11 for its value and 10 for a weight. Before rounding, a result
+is within half a code, however rough the table.
+"""
+
+import cv2
+import numpy as np
+
+MAX_POINTS = 39  # so that a node's index has 16 bits
+STRIP_PIXELS = 2**15
+
+_VALUE_BITS, _WEIGHT_BITS = 11, 10
+_FIELD_BITS = _VALUE_BITS + _WEIGHT_BITS
+_TAG_BITS = 16 - _WEIGHT_BITS
+
+
+class PackedTable:
+    """An even table of up to MAX_POINTS a side, whose values lie from 0 to 1."""
+
+    def __init__(self, table: np.ndarray) -> None:
+        self._points = points = len(table)
+        values = np.rint((table.reshape(-1, 3) * 255 + 0.5) * 2 ** (_VALUE_BITS - 8))
+        shifts = np.arange(3, dtype=np.uint64) * np.uint64(_FIELD_BITS)
+        self._nodes = (values.astype(np.uint64) << shifts).sum(axis=1, dtype=np.uint64)
+        # An axis's step between nodes is its tag times (points - 1), plus 1.
+        self._tags = np.array([[points + 1], [1], [0]], np.uint16)
+
+    def lookup(self, rgb: np.ndarray, out: np.ndarray) -> None:
+        """From (H, W, 3) uint8 or uint16 into (H, W, 3) uint8."""
+        near, steps, fractions = self._plan(rgb)
+        # Differences between nodes borrow from the next field, and the final sum pays it back.
+        # At full scale a cell's far side lies outside the table, and has no weight.
+        previous = self._nodes.take(near, mode="clip")
+        total = previous << np.uint64(_WEIGHT_BITS)
+        far = near + (self._points**2 + self._points + 1)
+        for index, fraction in zip((*steps, far), fractions.astype(np.uint64), strict=True):
+            current = self._nodes.take(index, mode="clip")
+            np.subtract(current, previous, out=previous)
+            previous *= fraction
+            total += previous
+            previous = current
+        planes = np.empty((3, *out.shape[:2]), np.uint8)
+        for channel, plane in enumerate(planes.reshape(3, -1), 1):
+            plane[...] = np.right_shift(total, np.uint64(_FIELD_BITS * channel - 8), out=previous)
+        out[...] = cv2.merge(list(planes))
+
+    def _plan(self, rgb: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each pixel's near node, the two after it, and its three fractions from the largest."""
+        cells = self._points - 1
+        flat = np.ascontiguousarray(rgb).reshape(len(rgb), -1)
+        scale = (cells << _WEIGHT_BITS) / np.iinfo(rgb.dtype).max
+        scaled = cv2.addWeighted(flat, scale, flat, 0, 0, dtype=cv2.CV_16U)
+        planes = np.empty((3, *rgb.shape[:2]), np.uint16)
+        cv2.split(scaled.reshape(rgb.shape), list(planes))
+        keys = planes.reshape(3, -1)
+        red, green, blue = keys >> _WEIGHT_BITS
+        near = (red * self._points + green) * self._points + blue
+
+        # A key is a fraction with its axis's tag below it, so that one sort orders both.
+        keys *= 1 << _TAG_BITS
+        keys |= self._tags
+        red, green, blue = keys
+        lesser, greater = np.minimum(red, green), np.maximum(red, green)
+        np.minimum(greater, blue, out=green)
+        np.maximum(green, lesser, out=green)
+        np.maximum(greater, blue, out=red)
+        np.minimum(lesser, blue, out=blue)
+        steps = (keys[:2] & (1 << _TAG_BITS) - 1) * cells + 1
+        steps[0] += near
+        steps[1] += steps[0]
+        keys >>= _TAG_BITS
+        return near, steps, keys
