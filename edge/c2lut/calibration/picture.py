@@ -1,5 +1,6 @@
 """The before-and-after picture."""
 
+import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from c2lut import srgb
 from c2lut.calibration import layout
 from c2lut.calibration.layout import CENTRES_XY, COLUMNS, CORNERS_XY, ROWS
 from c2lut.corrector import Corrector
+from c2lut.errors import Notice
 from c2lut.model.model import Model
 
 _PANEL_SIZE = (720, 500)
@@ -66,8 +68,11 @@ def compose(rows: Sequence[tuple[Side, Side]]) -> np.ndarray:
 
 
 def develop(rgb: np.ndarray, model: Model, white_rgb: np.ndarray) -> np.ndarray:
-    with Corrector(model, white_rgb) as corrector:
-        return corrector.apply((rgb / white_rgb.max()).clip(0, 1).astype(np.float32))
+    with warnings.catch_warnings():
+        # The model from before would advise calibrating. The new one's doubts are in the report.
+        warnings.simplefilter("ignore", Notice)
+        with Corrector(model, white_rgb) as corrector:
+            return corrector.apply((rgb / white_rgb.max()).clip(0, 1).astype(np.float32))
 
 
 def _draw(side: Side) -> np.ndarray:

@@ -17,6 +17,7 @@ _PART_ENDS = (0.64, 0.80)
 _EVEN_COUNT = 20000
 _BULB_COUNTS = (5000, 200, 200)
 _TWIN_DISTANCE = 0.05  # between spectra of unit length
+_COPY_DISTANCE = 0.001  # the same measurement, in two collections
 _CHART_RMS = 0.015
 
 
@@ -60,7 +61,9 @@ def split_by_mix(sources: np.ndarray, reflectances: Sequence[np.ndarray]) -> Spl
         for mixed, white, count in zip(thinned, ordinary, _BULB_COUNTS, strict=True)
     ]
     lamps[0]["natural"] = natural_lamps()
-    lamps[0]["even"] = _without_twins(mixes.even(_EVEN_COUNT, rng), np.concatenate(thinned[1:]))
+    lamps[0]["even"] = _without_twins(
+        mixes.even(_EVEN_COUNT, rng), np.concatenate(thinned[1:]), _TWIN_DISTANCE
+    )
     return _split(lamps, reflectances)
 
 
@@ -71,7 +74,8 @@ def split_by_source(sources: np.ndarray, reflectances: Sequence[np.ndarray]) -> 
     by_kind = [_parts(sources[kinds == kind], rng) for kind in np.unique(kinds)]
     train, *held_out = (np.concatenate(part) for part in zip(*by_kind, strict=True))
     lamps = [_training_lamps(train, rng)]
-    for part, count in zip(held_out, _BULB_COUNTS[1:], strict=True):
+    for drawn, count in zip(held_out, _BULB_COUNTS[1:], strict=True):
+        part = _without_twins(drawn, train, _COPY_DISTANCE)
         lamps.append(
             {
                 "thinned": rng.permutation(PairMixes(part, rng).thinned())[:count],
@@ -116,9 +120,9 @@ def _parts(rows: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
     return np.split(rng.permutation(rows), [round(end * len(rows)) for end in _PART_ENDS])
 
 
-def _without_twins(lamps: np.ndarray, held_out: np.ndarray) -> np.ndarray:
-    ours, theirs = (a / np.linalg.norm(a, axis=1, keepdims=True) for a in (lamps, held_out))
-    return lamps[_nearest(ours, theirs) > _TWIN_DISTANCE]
+def _without_twins(lamps: np.ndarray, others: np.ndarray, distance: float) -> np.ndarray:
+    ours, theirs = (a / np.linalg.norm(a, axis=1, keepdims=True) for a in (lamps, others))
+    return lamps[_nearest(ours, theirs) > distance]
 
 
 def _nearest(rows: np.ndarray, others: np.ndarray) -> np.ndarray:
