@@ -16,8 +16,7 @@ from c2lut.files import replacing
 from c2lut.sinks.image import write_image
 from c2lut.sinks.video import VideoWriter, open_video
 from c2lut.sinks.yuv import picture_size
-
-DEFAULT_FPS = 30.0
+from c2lut.sources.replay import DEFAULT_FPS
 
 _SPACES = {"linear": "linear sRGB", "xyz": "CIE XYZ, D65 white"}
 _RATE_FRAMES = 32

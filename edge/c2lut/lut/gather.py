@@ -13,6 +13,16 @@ def padded_nodes(table: np.ndarray) -> np.ndarray:
     return cv2.cvtColor(table.reshape(-1, len(table), 3), cv2.COLOR_RGB2RGBA).reshape(-1, 4)
 
 
+def sort_falling(keys: np.ndarray) -> None:
+    """Sort each column of a (3, n) array in place, largest first."""
+    red, green, blue = keys
+    lesser, greater = np.minimum(red, green), np.maximum(red, green)
+    np.minimum(greater, blue, out=green)
+    np.maximum(green, lesser, out=green)
+    np.maximum(greater, blue, out=red)
+    np.minimum(lesser, blue, out=blue)
+
+
 class GatherTable:
     """A table whose node i is at (i / (N - 1)) ** gamma. Lookups give (n, 4) float32."""
 
@@ -53,12 +63,7 @@ class GatherTable:
         # A key is a 32-bit fraction with its axis's step in the low bits: one sort orders both.
         keys &= ~self._step_mask
         keys |= self._steps
-        red, green, blue = keys
-        lesser, greater = np.minimum(red, green), np.maximum(red, green)
-        np.minimum(greater, blue, out=green)
-        np.maximum(green, lesser, out=green)
-        np.maximum(greater, blue, out=red)
-        np.minimum(lesser, blue, out=blue)
+        sort_falling(keys)
         steps = (keys[:2] & self._step_mask).view(np.int32)
         steps[0] += base
         steps[1] += steps[0]

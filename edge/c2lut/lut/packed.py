@@ -8,6 +8,8 @@ is within half a code, however rough the table.
 import cv2
 import numpy as np
 
+from c2lut.lut.gather import sort_falling
+
 MAX_POINTS = 39  # so that a node's index has 16 bits
 STRIP_PIXELS = 2**15
 
@@ -61,12 +63,7 @@ class PackedTable:
         # A key is a fraction with its axis's tag below it, so that one sort orders both.
         keys *= 1 << _TAG_BITS
         keys |= self._tags
-        red, green, blue = keys
-        lesser, greater = np.minimum(red, green), np.maximum(red, green)
-        np.minimum(greater, blue, out=green)
-        np.maximum(green, lesser, out=green)
-        np.maximum(greater, blue, out=red)
-        np.minimum(lesser, blue, out=blue)
+        sort_falling(keys)
         steps = (keys[:2] & (1 << _TAG_BITS) - 1) * cells + 1
         steps[0] += near
         steps[1] += steps[0]

@@ -18,8 +18,10 @@ from c2lut.raw.tuning import Tuning, find_tuning, read_tuning
 
 FLIPS = {"none": (False, False), "h": (True, False), "v": (False, True), "hv": (True, True)}
 
-# Shading changes slowly with the light, so frames within a step share one grid.
-_KELVIN_STEP = 100
+
+def shading_kelvin(kelvin: float) -> int:
+    """Shading changes slowly with the light, so frames within 100 K share one grid."""
+    return 100 * round(kelvin / 100)
 
 
 def load_tuning(name: PathLike | Tuning) -> Tuning:
@@ -77,5 +79,4 @@ class Tuned:
         if not len(kelvin) or white.min() <= 0:
             return None
         coolness = np.maximum.accumulate(np.log(blue) - np.log(red))
-        found = np.interp(np.log(white[2] / white[0]), coolness, kelvin)
-        return _KELVIN_STEP * round(found / _KELVIN_STEP)
+        return shading_kelvin(np.interp(np.log(white[2] / white[0]), coolness, kelvin))

@@ -28,7 +28,6 @@ class Tuning:
     name: str  # the file's stem, such as "imx708_wide"
     black_levels: tuple[float, ...]  # R, Gr, Gb, B on the 16-bit scale
     ct_curve: np.ndarray  # (K, 3): kelvin, and R/G and B/G of grey
-    sensitivity_rb: tuple[float, float]  # the Pi's gains are these divided by the curve's ratios
     ccm_kelvin: np.ndarray  # (M,)
     ccms: np.ndarray  # (M, 3, 3), white-balanced camera RGB to linear sRGB
     lens: LensShading | None
@@ -79,7 +78,6 @@ def parse_tuning(text: str, name: str) -> Tuning:
         name=name,
         black_levels=tuple(_number(black, f"black_level_{c}", common) for c in "rggb"),
         ct_curve=_ct_curve(awb),
-        sensitivity_rb=(_number(awb, "sensitivity_r", 1), _number(awb, "sensitivity_b", 1)),
         ccm_kelvin=ccm_kelvin,
         ccms=ccms.reshape(-1, 3, 3),
         lens=_lens(alsc),

@@ -6,13 +6,14 @@ from functools import cache
 import cv2
 import numpy as np
 
-from c2lut.sinks.yuv import planes, to_bgr
+from c2lut.pipeline.outputs import yuv_planes
+from c2lut.sinks.yuv import to_bgr
 
 
 def encode_jpeg(yuv420: np.ndarray, quality: int) -> bytes:
     """One JFIF picture. Other threads run meanwhile."""
     if encode_planes := _plane_encoder():
-        return encode_planes(*planes(yuv420), quality=quality)
+        return encode_planes(*yuv_planes(yuv420), quality=quality)
     return cv2.imencode(".jpg", to_bgr(yuv420), [cv2.IMWRITE_JPEG_QUALITY, quality])[1].tobytes()
 
 

@@ -3,17 +3,12 @@
 import cv2
 import numpy as np
 
+from c2lut.pipeline.outputs import yuv_planes
+
 
 def picture_size(yuv420: np.ndarray) -> tuple[int, int]:
     """(width, height) in pixels."""
     return yuv420.shape[1], len(yuv420) * 2 // 3
-
-
-def planes(yuv420: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Views of Y, Cb and Cr."""
-    width, height = picture_size(yuv420)
-    blue, red = yuv420[height:].reshape(2, height // 2, width // 2)
-    return yuv420[:height], blue, red
 
 
 def to_bgr(yuv420: np.ndarray) -> np.ndarray:
@@ -29,6 +24,6 @@ def to_rgb(yuv420: np.ndarray) -> np.ndarray:
 def _ycrcb(yuv420: np.ndarray) -> np.ndarray:
     # OpenCV's own I420 conversions assume limited range; only its YCrCb ones are full range.
     # Repeating chroma samples means that subsampling them again gives the same ones back.
-    luma, blue, red = planes(yuv420)
+    luma, blue, red = yuv_planes(yuv420)
     size, nearest = picture_size(yuv420), cv2.INTER_NEAREST
     return cv2.merge([luma, *(cv2.resize(c, size, interpolation=nearest) for c in (red, blue))])

@@ -11,13 +11,10 @@ from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame
 from c2lut.raw.metadata import frame_facts
 from c2lut.raw.sensors import find_sensor
 from c2lut.raw.shading import Crop
-from c2lut.raw.tuned import load_tuning
+from c2lut.raw.tuned import load_tuning, shading_kelvin
 from c2lut.raw.tuning import Tuning, find_tuning
 from c2lut.sources.base import STOP_POLL_S
 from c2lut.sources.stack import CameraStack
-
-# Shading changes slowly with the light, so frames within a step share one grid.
-_KELVIN_STEP = 100
 
 
 def shading_tuning(sensor: str, given: str | None) -> Tuning | None:
@@ -83,7 +80,7 @@ class RequestReader:
         """The frame, inside the block. Without `light_kelvin`, shading goes by the camera's."""
         if light_kelvin or self._kelvin is None:
             kelvin = light_kelvin or metadata.get("ColourTemperature")
-            self._kelvin = kelvin and _KELVIN_STEP * round(kelvin / _KELVIN_STEP)
+            self._kelvin = kelvin and shading_kelvin(kelvin)
         facts: dict[str, Any] = {"black_level": self._black} | frame_facts(metadata)
         facts["digital_gain"] = min(facts.get("digital_gain", 1.0), MAX_DIGITAL_GAIN)
         shading = self._grid(self._kelvin)

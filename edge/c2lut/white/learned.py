@@ -77,12 +77,6 @@ def has_estimator(model: Model) -> bool:
     return any(name.startswith(PREFIX) for name in model.extras)
 
 
-def check_estimator(model: Model) -> None:
-    """Refuse damaged arrays. A later version is let through: the model still corrects colour."""
-    if has_estimator(model) and _version(model.extras) <= VERSION:
-        Learned.of(model)
-
-
 def _version(extras: Mapping[str, np.ndarray]) -> float:
     version = _read(extras, "version", (1,), np.inf).item()
     if version < 1 or version % 1:

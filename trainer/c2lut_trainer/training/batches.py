@@ -39,7 +39,6 @@ class Batches:
             raise Error("no training lamps are left; raise one of the recipe's lamp shares")
         counts = [len(corpus.lamps[kind]) for kind in shares]
         self.lamps = np.concatenate([corpus.lamps[kind] for kind in shares]).astype(np.float32)
-        self.lamp_kinds = np.repeat(list(shares), counts)
         odds = np.repeat(np.divide(list(shares.values()), counts), counts)
         self._lamp_ends = np.cumsum(odds / odds.sum())
         self._reflectances = corpus.reflectances.astype(np.float32)

@@ -1,10 +1,11 @@
 #include "pool.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <stddef.h>
 
-enum { MAX_HELPERS = 63, STACK_BYTES = 512 * 1024 };
+enum { MAX_HELPERS = 63, STACK_BYTES = 512 * 1024, POLLS = 400 };
 
 typedef struct Task {
     void (*work)(void *);
@@ -94,6 +95,12 @@ void run_together(void (*work)(void *), void *argument, int threads) {
     while (*link != &task)
         link = &(*link)->next;
     *link = task.next;
+    /* A helper is at most a tile behind, which is less than it takes to wake a sleeping core. */
+    for (int poll = 0; task.running > 0 && poll < POLLS; poll++) {
+        pthread_mutex_unlock(&pool.lock);
+        sched_yield();
+        pthread_mutex_lock(&pool.lock);
+    }
     while (task.running > 0)
         pthread_cond_wait(&pool.finished, &pool.lock);
     pthread_mutex_unlock(&pool.lock);

@@ -5,17 +5,18 @@
  *
  * floats, of LANES values; words, of 2 * LANES unsigned 16-bit values:
  *   splat, load, store, larger, smaller, unit (to 0..1, with NaN as 0), root, reciprocal,
- *   truncated, peak, if_equal(a, b, yes, no), store_integers, load_rgb
+ *   truncated, peak, if_equal(a, b, yes, no), two_plus_product, store_integers, load_rgb
  *   load_pairs, store_pairs   even and odd columns, in any lane order that in_order undoes
- *   word_max, word_min, word_if_equal, high_product, q15_product (signed, rounded)
+ *   previous, following       those lanes moved by one column, with a neighbour's brought in
+ *   word_max, word_min, word_if_equal, half_difference, long_product, q15_product (rounded)
  *   load_words, load_bytes, store_words, store_bytes, to_floats, load_rgb8, load_rgb16
  *   narrowed(a, b)            two vectors of floats in 0..65535, truncated
  *   octave_codes(a, b)        bits 10 to 25 of each float, rounded
  *   pair_sums(a, b)           sums of neighbouring words
  *   picked(bytes, step, pick) a byte shuffle of each 16 bytes, which lie `step` apart
  * Offsets of a node for each word, and Sums of weighted nodes, each in a layout of its own:
- *   node_offsets(line, points, blue), stepped(offsets, steps)
- *   weigh(sums, first, a, b), store_plain(out, sums), store_srgb(out, sums)
+ *   node_offsets(line, points, blue), stepped(offsets, steps), in_bytes(offsets)
+ *   start_sums, add_corners, store_plain(out, sums), keep_linear, store_srgb(out, linear)
  */
 #include <string.h>
 

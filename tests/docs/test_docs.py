@@ -1,0 +1,72 @@
+"""The manual's snippets run, its commands parse, and its links lead somewhere."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pytest
+
+from c2lut.commands.main import main
+from c2lut_trainer.plan import Plan
+from c2lut_trainer.training.recipe import build_recipe
+from tests.files.samples import mosaic, write_dng
+
+PROJECT = Path(__file__).parents[2]
+PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+
+
+def blocks(language, pages=PAGES):
+    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
+    return [block for page in pages for block in pattern.findall(page.read_text())]
+
+
+def commands(pages=PAGES):
+    lines = "".join(blocks("sh", pages)).splitlines()
+    return [line.partition(" | ")[0] for line in lines if line.startswith("c2lut ")]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    write_dng(tmp_path / "shot.dng", mosaic())
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=range(len(blocks("python"))))
+def test_each_snippet_runs(folder, code):
+    assert subprocess.run([sys.executable, "-W", "error", "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("line", commands())
+def test_each_command_parses(line):
+    _, name, *words = shlex.split(line, comments=True)
+    command = main.get_command(click.Context(main), name)
+    assert command.make_context(name, words).params
+
+
+def test_the_readmes_commands_for_a_pc_run(cli, folder):
+    lines = [line for line in commands(PAGES[:1]) if not re.search("doctor|--host", line)]
+    assert len(lines) >= 2
+    for line in lines:
+        words = shlex.split(line, comments=True)[1:]
+        ending = ["--frames", 3, "--port", 0] if words[0] == "stream" else []
+        assert cli(*words, *ending).exit_code == 0, line
+
+
+def test_the_training_config_is_valid(folder):
+    (text,) = blocks("toml", [PROJECT / "docs/training.md"])
+    (folder / "a.toml").write_text(text)
+    assert build_recipe(Plan.read(folder / "a.toml").recipe, "a.toml").steps == 12000
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
