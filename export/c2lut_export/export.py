@@ -94,7 +94,7 @@ def _fixed_white(white: str | ArrayLike | None, model: Model) -> White:
         raise Error("a .cube is for one known light; give --white R,G,B, gains:RED,BLUE or 5600K")
     if warning := model.light_warning(light):
         notify(warning)
-    return light
+    return model.correctable(light)
 
 
 def _cube_points(points: int | None) -> int:

@@ -11,10 +11,10 @@ from c2lut.errors import Error
 from c2lut.model.generator import Generator, TuckerGenerator
 from c2lut.model.locus import Locus
 from c2lut.model.lookup import lookup
-from c2lut.white.point import White, chromaticity_rg, normalise
+from c2lut.white.point import USEFUL_GAIN, White, chromaticity_rg, normalise
 
 # An estimate of a lamp at the edge of the known range scatters to both sides of it.
-_USEFUL_GAIN = 32  # beyond it, a channel is mostly noise and crosstalk
+_DAYLIGHT_KELVIN = 5500
 _RANGE_MARGIN_RG = 0.02
 
 
@@ -68,6 +68,18 @@ class Model:
         """The white point to balance by: normalised, and needing no gain above `max_gain`."""
         return normalise(np.maximum(normalise(white), 1 / self.max_gain))
 
+    def daylight(self) -> White:
+        """The white to assume where nothing shows a better one."""
+        return (1.0, 1.0, 1.0) if self.locus is None else self.locus.white_at(_DAYLIGHT_KELVIN)
+
+    def correctable(self, white: ArrayLike) -> White:
+        """The white itself; or daylight for light in one channel alone, which so keeps its colour.
+
+        No lamp in training is that pure, so the table for it would be arbitrary.
+        """
+        rgb = normalise(white)
+        return self.daylight() if sorted(rgb)[1] * USEFUL_GAIN <= 1 else rgb
+
     def table(self, white: ArrayLike) -> np.ndarray:
         """The (N, N, N, 3) float32 XYZ table, indexed [r, g, b] by RGB / `limit_white(white)`."""
         return self.generator.table(self.limit_white(white), self.gamma)
@@ -84,12 +96,12 @@ class Model:
         weak = [
             name
             for name, level in zip(("red", "green", "blue"), rgb, strict=True)
-            if level * min(self.max_gain, _USEFUL_GAIN) < 1
+            if level * self.max_gain < 1 or level * USEFUL_GAIN <= 1
         ]
         if weak:
             return (
                 f"the light has almost no {' or '.join(weak)}, so colour cannot be recovered; "
-                f"gains are limited to {self.max_gain:g}"
+                "gains are limited, and a cast may remain"
             )
         if self.light_rg is not None and _outside(self.light_rg, rgb) > _RANGE_MARGIN_RG:
             return (

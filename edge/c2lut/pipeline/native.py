@@ -1,5 +1,7 @@
 """The back end that hands a whole frame to the C kernels."""
 
+from functools import cache
+
 import numpy as np
 
 from c2lut.native import job, nodes
@@ -22,7 +24,7 @@ class NativeBackend:
     def __init__(self, scene: Scene) -> None:
         self._scene, self._target = scene, _TARGETS[scene.output]
         if self._target in (Target.SRGB8, Target.YUV420):
-            self._nodes = nodes.light_nodes(scene.resampled(nodes.octave_levels()))
+            self._nodes = nodes.light_nodes(scene.in_output_space(_on_octaves(scene)))
         else:
             self._nodes = nodes.float_nodes(*scene.baked())
 
@@ -56,3 +58,19 @@ def _samples(frame: RawFrame) -> Samples:
     source = _PACKED.get(layout.packing, Source.RAW8 if layout.bits == 8 else Source.RAW16)
     red_site = layout.order.index("R")
     return Samples(frame.rows, source, frame.size, black, scale, layout.bits, red_site)
+
+
+def _on_octaves(scene: Scene) -> np.ndarray:
+    """The scene's XYZ at the 8-bit path's nodes, looked up as any other colours would be."""
+    grid = _octave_grid()
+    xyz, table = np.empty_like(grid), nodes.float_nodes(scene.table_xyz, scene.gamma)
+    job.run(job.rgb_samples(grid), table, xyz, Target.FLOAT, scene.interpolation, 1)
+    return xyz.reshape(len(grid), len(grid), len(grid), 3)
+
+
+@cache
+def _octave_grid() -> np.ndarray:
+    """Every node's RGB, as an image with one row for each level of red."""
+    levels = nodes.octave_levels().astype(np.float32)
+    grid = np.stack(np.meshgrid(levels, levels, levels, indexing="ij"), axis=-1)
+    return grid.reshape(len(levels), -1, 3)

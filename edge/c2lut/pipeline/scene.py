@@ -40,10 +40,10 @@ class Scene:
     def baked(self) -> tuple[np.ndarray, float]:
         """The table in the output's linear space and channel order, and its gamma."""
         if self.look is None:
-            return self._in_output_space(self.table_xyz), self.gamma
-        return self.resampled(node_levels(max(len(self.table_xyz), _LOOK_POINTS), 2)), 2
+            return self.in_output_space(self.table_xyz), self.gamma
+        return self._resampled(node_levels(max(len(self.table_xyz), _LOOK_POINTS), 2)), 2
 
-    def resampled(self, levels: np.ndarray) -> np.ndarray:
+    def _resampled(self, levels: np.ndarray) -> np.ndarray:
         """The same with its nodes at the given levels along each axis."""
         points, count = len(self.table_xyz), len(levels)
         own_levels = node_levels(points, self.gamma)
@@ -56,9 +56,10 @@ class Scene:
         if self.interpolation == "tetrahedral":
             # Tetrahedra take greys from the diagonal alone; resampling must not tint them.
             table[np.diag_indices(count, 3)] = weights @ self.table_xyz[np.diag_indices(points, 3)]
-        return self._in_output_space(table)
+        return self.in_output_space(table)
 
-    def _in_output_space(self, table_xyz: np.ndarray) -> np.ndarray:
+    def in_output_space(self, table_xyz: np.ndarray) -> np.ndarray:
+        """XYZ nodes through the look, into the output's linear space and channel order."""
         look = self.look
         if look is None and self.output == "xyz":
             return table_xyz

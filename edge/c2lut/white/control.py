@@ -177,7 +177,7 @@ class WhiteControl(Generic[Baked]):
     def _use(self, white: White, confidence: float | None, note: str | None = None) -> None:
         if self._scene is None or white != self._scene[0]:
             start = time.perf_counter()
-            self._scene = (white, self._bake(white))
+            self._scene = (white, self._bake(self._model.correctable(white)))
             self._table_ms = 1e3 * (time.perf_counter() - start)
             self._tables_built += 1
         self._confidence = confidence

@@ -10,7 +10,7 @@ from c2lut.model.model import Model
 from c2lut.white import classic, evidence
 from c2lut.white.chroma import to_chroma, to_rgb
 from c2lut.white.learned import Learned, has_estimator
-from c2lut.white.point import White, normalise
+from c2lut.white.point import White, as_measured, normalise
 from c2lut.white.zones import CLIPPED, SIDE, Zones, gather, sample
 
 METHODS = ("learned", *classic.ESTIMATORS)
@@ -18,7 +18,6 @@ METHODS = ("learned", *classic.ESTIMATORS)
 _HALF_CONFIDENCE_DEGREES = 5.0
 # One colour may be a grey card or a painted wall. It is taken for grey, with this confidence.
 _ONE_COLOUR_CONFIDENCE = 0.15
-_DAYLIGHT_KELVIN = 5500
 # Lens shading and digital gain lift floats past 1, but not this far.
 _MAX_FLOAT = 64.0
 
@@ -79,7 +78,7 @@ def estimate(
         white, error_degrees = classic.estimate(zones, method)
     confidence = 1 / (1 + (error_degrees / _HALF_CONFIDENCE_DEGREES) ** 2)
     confidence = variety * confidence + (1 - variety) * _ONE_COLOUR_CONFIDENCE
-    return Estimate(normalise(white), confidence * evidence.signal(zones))
+    return Estimate(as_measured(white), confidence * evidence.signal(zones))
 
 
 def choose_method(model: Model | None, method: str | None) -> str:
@@ -138,6 +137,4 @@ def _guess(with_clipped: Zones, model: Model | None) -> White:
     """The white for a frame without a usable pixel: its clipped colour, or else daylight."""
     if with_clipped.cover.any():
         return normalise(classic.grey_world(with_clipped))
-    if model is not None and model.locus is not None:
-        return model.locus.white_at(_DAYLIGHT_KELVIN)
-    return 1.0, 1.0, 1.0
+    return (1.0, 1.0, 1.0) if model is None else model.daylight()

@@ -7,6 +7,9 @@ from c2lut.errors import Error
 
 White = tuple[float, float, float]
 
+# A channel this far below the strongest holds mostly noise and crosstalk.
+USEFUL_GAIN = 32
+
 
 def normalise(white: ArrayLike) -> White:
     """Check a white point and scale its largest channel to 1, so that no gain is below 1."""
@@ -19,6 +22,11 @@ def normalise(white: ArrayLike) -> White:
         raise Error(f"a white point is three positive numbers (R, G, B), not {shown}")
     red, green, blue = (rgb / rgb.max()).tolist()
     return red, green, blue
+
+
+def as_measured(rgb: np.ndarray) -> White:
+    """A white taken from a picture, which never asks for more than the useful gain."""
+    return normalise(np.maximum(rgb, rgb.max() / USEFUL_GAIN))
 
 
 def chromaticity_rg(white: ArrayLike) -> np.ndarray:

@@ -6,7 +6,7 @@ from c2lut.errors import Error
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import Rect, stored_rect, upright_size
 from c2lut.raw.thumbnail import camera_rgb, sample_image, sample_rows
-from c2lut.white.point import White, normalise
+from c2lut.white.point import White, as_measured
 
 # Below this, an error of one code in a 10-bit black level tints the white by a fifth.
 _DARKEST = 0.005
@@ -29,8 +29,7 @@ def region_white(image: RawFrame | np.ndarray, rect: Rect) -> White:
     mean = rgb[~clipped].mean(axis=0, dtype=np.float64)
     if mean.max() < _DARKEST:
         raise Error("the grey rectangle is too dark to measure; choose a brighter spot")
-    # Under a laser a channel can sit at black; the model limits the gain that this asks for.
-    return normalise(np.maximum(mean, mean.max() * 1e-4))
+    return as_measured(mean)
 
 
 def _check_inside(rect: Rect, size: tuple[int, int]) -> None:

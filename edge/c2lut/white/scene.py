@@ -20,6 +20,7 @@ _MIN_LIT_SHARE = 0.05
 _SAME_LOG_CHROMA = 0.04
 _SAME_SHARE = 0.3
 _REMNANT_SHARE = 0.05
+_PLAIN_SHARE = 0.8
 
 _CHANGE_DEGREES = 1.0  # a smaller move is not worth a table
 _STEADY_DEGREES = 3.0  # estimates that scatter more than this have not settled
@@ -47,6 +48,13 @@ class _View:
         # The floor scales with exposure, and keeps a nearly empty channel's noise out of the log.
         log_rgb = np.log(mean + 0.02 * peak + 1e-9)
         return cls(log_rgb, (zones[:, 3] > 0.5) & (peak[:, 0] > _DARKEST))
+
+    @property
+    def plain(self) -> bool:
+        """Whether one colour nearly fills the picture, as when an object passes close by."""
+        chroma = self.log_rgb[self.lit] - self.log_rgb[self.lit].mean(axis=1, keepdims=True)
+        alike = np.linalg.norm(chroma - np.median(chroma, axis=0), axis=1) < _SAME_LOG_CHROMA
+        return bool(alike.mean() > _PLAIN_SHARE)
 
     def compare(self, earlier: "_View") -> tuple[float, bool]:
         """The share of zones that kept their colour, and whether the same things are lit anew."""
@@ -132,7 +140,7 @@ class SceneTracker:
                 or angle_degrees(white, self._candidate[1]) > _STEADY_DEGREES
             ):
                 self._candidate = (seconds, white)
-            all_new = kept < _REMNANT_SHARE and estimate.confidence >= _TRUSTED
+            all_new = kept < _REMNANT_SHARE and estimate.confidence >= _TRUSTED and not view.plain
             self._hurried = not same_light and (relit or all_new)
             wait = _CONFIRM_SECONDS if self._hurried else _DOUBT_SECONDS
             if seconds - self._candidate[0] < wait:

@@ -23,11 +23,12 @@ CREDIT = (
 KELVIN = 1e6 / np.linspace(420, 90, 23)
 
 # Each kind of lamp's sigma in log-chroma, where 0.03 is about a degree, and its share of scenes.
-# The curve's sigma covers the spread between units of one camera.
-_ON_CURVE = (0.025, 0.914)
-_ORDINARY = (0.06, 0.04)
-_COLOURED = (0.30, 0.04)
-_ANYTHING = (1.50, 0.006)
+# The curve's sigma covers the spread between units of one camera. A larger share for the curve
+# does a little better in ordinary light, but pulls tinted LEDs onto it by up to 13 degrees.
+_ON_CURVE = (0.025, 0.6)
+_ORDINARY = (0.06, 0.1)
+_COLOURED = (0.30, 0.25)
+_ANYTHING = (0.60, 0.05)
 _CLUSTERS = 16
 _LAMPS_A_KIND = 3000
 _FAINTEST_CHANNEL = 0.01
@@ -78,7 +79,7 @@ def attach(
     chroma = to_chroma(np.maximum(whites / whites.max(axis=1, keepdims=True), _FAINTEST_CHANNEL))
 
     groups = [_gaussians(np.zeros((1, 2)), np.ones(1), *_ANYTHING)]
-    if curves := [_curve(locus) for locus in loci or [model.locus] if locus is not None]:
+    if curves := [_curve(locus) for locus in loci or filter(None, [model.locus])]:
         shares = np.tile(weights.kelvin_shares, len(curves))
         groups.append(_gaussians(np.vstack(curves), shares, *_ON_CURVE))
     for points, kind in ((chroma[ordinary], _ORDINARY), (chroma[~ordinary], _COLOURED)):

@@ -68,7 +68,8 @@ def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
         limits[name] = spec.at_most_other_cameras
 
     rows: list[list[Any]] = []
-    checks, judged = [], []
+    checks = []
+    judged: list[tuple[float, float]] = []
     for name, scenes in sets.items():
         errors, confidences = _errors(scenes)
         rows += [[name, len(scenes), key, *statistics(errors[key]).values()] for key in errors]
@@ -169,7 +170,7 @@ def _errors(scenes: list[Scene]) -> tuple[dict[str, np.ndarray], list[float]]:
 
 def _by_confidence(confidences: np.ndarray, errors: np.ndarray) -> Table:
     bins, edges = np.digitize(confidences, _CONFIDENCE_EDGES[1:-1]), _CONFIDENCE_EDGES
-    rows = [
+    rows: list[list[Any]] = [
         [f"{edges[b]:g} to {edges[b + 1]:g}", int((bins == b).sum()), errors[bins == b].mean()]
         for b in np.unique(bins)
     ]
