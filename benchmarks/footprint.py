@@ -1,9 +1,11 @@
-"""python -m benchmarks.footprint: start-up time, and the memory of a 12 MP still."""
+"""python -m benchmarks.footprint: start-up, the memory of a still, and threads that stay awake."""
 
 import statistics
 import subprocess
 import sys
 import time
+from functools import partial
+from timeit import timeit
 
 import numpy as np
 
@@ -34,9 +36,27 @@ def main() -> None:
         label = f"12 MP still, `{backend}`: memory beyond input and output"
         result = f"{extra_mb:.0f} MB, in {seconds:.2f} s"
         rows.append([label, result, f"{MAX_EXTRA_MB} MB", extra_mb < MAX_EXTRA_MB])
+    gain = _gain_of_two_threads()
+    label = "Raw to sRGB on frames that follow at once: two threads' speed over one's"
+    rows.append([label, f"{gain:.2f}", "1.8", gain >= 1.8])
     rows = [[*cells, "met" if met else "**missed**"] for *cells, met in rows]
     print(f"Measured on {foreign.processor()}.\n")
     print(foreign.markdown(["Work", "Result", "Target", "Verdict"], rows))
+
+
+def _gain_of_two_threads() -> float:
+    """In the race, the second core sleeps between turns and starts with a cold cache."""
+    from benchmarks.race.course import Course, model
+    from c2lut import Corrector
+
+    course = Course("raw", "simulated")
+    frame, ratios = course.frame(packed=False), []
+    pair = [Corrector(model(), course.white, threads=threads) for threads in (1, 2)]
+    out = pair[0].process(frame)
+    for _ in range(_ROUNDS):
+        one_s, two_s = (timeit(partial(each.process, frame, out), number=20) for each in pair)
+        ratios.append(one_s / two_s)
+    return statistics.median(ratios)
 
 
 def _numbers(*words: str) -> list[float]:

@@ -28,6 +28,10 @@ _ROWS = ("16 rows", "32 rows", "64 rows", "128 rows", "all rows")
 _CHAINS = tuple(f"{bits}-bit curve, {rows}" for bits in (8, 16) for rows in _ROWS)
 _OCIO_LAYOUTS = ("RGB", "RGBA", "planar")
 
+# The kernel reads the model's table on another grid. In the empty channel of a vivid colour,
+# 0.4% of white is 12 codes. benchmarks.precision holds the same path to its limits in CIEDE2000.
+_RESAMPLED = 12
+
 _ours = Contestant(OURS, _lut, ("RGB",))
 _memcpy = Contestant("memcpy", lookups.memcpy, ("",), None)
 
@@ -56,9 +60,9 @@ FIELD = {
         _memcpy,
     ),
     "raw": (
-        Contestant(OURS, _raw, ("uint16",), "model", 2),
-        Contestant(OURS_PACKED, _raw, ("CSI2P",), "model, shaded", 2),
-        Contestant(OURS_TWO, partial(_raw, threads=2), ("uint16",), "model", 2),
+        Contestant(OURS, _raw, ("uint16",), "model", _RESAMPLED),
+        Contestant(OURS_PACKED, _raw, ("CSI2P",), "model, shaded", _RESAMPLED),
+        Contestant(OURS_TWO, partial(_raw, threads=2), ("uint16",), "model", _RESAMPLED),
         Contestant(OURS_OPENCV, partial(_raw, backend="opencv"), ("uint16",), "model", 2),
         # Half a step of 8-bit linear light is 6.5 codes at black.
         Contestant(CHAIN, developers.opencv_chain, _CHAINS, "matrix", 10),

@@ -35,9 +35,9 @@ def test_a_white_far_from_the_temperature_curve_gives_neutral_greys(name, backen
 @pytest.mark.parametrize("red", [0.01, 0])
 @pytest.mark.parametrize("white", ["auto", "rect:0,0,16,16", "0.01,0.6,0.01"])
 def test_a_green_laser_is_named_and_stays_green(red, white):
-    corrector = c2lut.Corrector("imx477", white, "linear")
+    frame = shoot(np.ones_like(GREY) * (red, 0.6, 0.01))
     with pytest.warns(c2lut.Notice, match="colour cannot be recovered"):
-        image = corrector.process(shoot(np.ones_like(GREY) * (red, 0.6, 0.01)))
+        image = c2lut.Corrector("imx477", white, "linear").process(frame)
     assert np.isfinite(image).all()
     assert np.all(image.argmax(axis=-1) == 1)
 

@@ -26,27 +26,33 @@ class PackedTable:
         values = np.rint((table.reshape(-1, 3) * 255 + 0.5) * 2 ** (_VALUE_BITS - 8))
         shifts = np.arange(3, dtype=np.uint64) * np.uint64(_FIELD_BITS)
         self._nodes = (values.astype(np.uint64) << shifts).sum(axis=1, dtype=np.uint64)
+        self._far_nodes = self._nodes[points**2 + points + 1 :]
         # An axis's step between nodes is its tag times (points - 1), plus 1.
         self._tags = np.array([[points + 1], [1], [0]], np.uint16)
 
     def lookup(self, rgb: np.ndarray, out: np.ndarray) -> None:
         """From (H, W, 3) uint8 or uint16 into (H, W, 3) uint8."""
-        near, steps, fractions = self._plan(rgb)
-        # Differences between nodes borrow from the next field, and the final sum pays it back.
+        near, steps, (high, middle, low) = self._plan(rgb)
+        corners = (
+            (self._nodes, steps[0], high - middle),
+            (self._nodes, steps[1], middle - low),
+            (self._far_nodes, near, low),
+        )
         # At full scale a cell's far side lies outside the table, and has no weight.
-        previous = self._nodes.take(near, mode="clip")
-        total = previous << np.uint64(_WEIGHT_BITS)
-        far = near + (self._points**2 + self._points + 1)
-        for index, fraction in zip((*steps, far), fractions.astype(np.uint64), strict=True):
-            current = self._nodes.take(index, mode="clip")
-            np.subtract(current, previous, out=previous)
-            previous *= fraction
-            total += previous
-            previous = current
+        total = self._nodes.take(near, mode="wrap")
+        total *= (1 << _WEIGHT_BITS) - high
+        spare = np.empty_like(total)
+        for nodes, index, weight in corners:
+            nodes.take(index, out=spare, mode="wrap")
+            spare *= weight
+            total += spare
         planes = np.empty((3, *out.shape[:2]), np.uint8)
         for channel, plane in enumerate(planes.reshape(3, -1), 1):
-            plane[...] = np.right_shift(total, np.uint64(_FIELD_BITS * channel - 8), out=previous)
-        out[...] = cv2.merge(list(planes))
+            np.right_shift(total, np.uint64(_FIELD_BITS * channel - 8), out=plane, casting="unsafe")
+        if out.flags.c_contiguous:
+            cv2.merge(list(planes), out)
+        else:
+            out[...] = cv2.merge(list(planes))
 
     def _plan(self, rgb: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each pixel's near node, the two after it, and its three fractions from the largest."""
@@ -68,4 +74,4 @@ class PackedTable:
         steps[0] += near
         steps[1] += steps[0]
         keys >>= _TAG_BITS
-        return near, steps, keys
+        return near.astype(np.intp), steps, keys
