@@ -1,5 +1,6 @@
 """Apply a .cube with OpenColorIO alone. Both .npy files are (H, W, 3) RGB from 0 to 1.
 
+pip install opencolorio
 c2lut export imx477 --white 0.42,1,0.61 -o lamp.cube
 python stock_cube.py lamp.cube linear.npy srgb.npy
 """

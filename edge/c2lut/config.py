@@ -43,7 +43,7 @@ def read_toml(path: PathLike) -> dict[str, Any]:
         if "escape" in str(error).lower() or "hex" in str(error).lower():
             hint = "; put paths with backslashes in 'single quotes'"
         elif "Expected newline" in str(error):
-            hint = "; write one setting a line, and numbers with a decimal point"
+            hint = "; write one setting a line, text in quotes, and numbers with a decimal point"
         raise Error(f"{path}: not valid TOML: {error}{hint}") from error
 
 

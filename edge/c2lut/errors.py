@@ -15,7 +15,7 @@ class MissingExtra(Error):
     def __init__(self, purpose: str, module: str, extra: str) -> None:
         super().__init__(
             f"{purpose} needs {module}, which is not installed; "
-            f'in the c2lut checkout, run: pip install ".[{extra}]"'
+            f'in the c2lut checkout, run: pip install -e ".[{extra}]"'
         )
 
 

@@ -99,3 +99,27 @@ def test_a_flat_field_evens_out_a_microscopes_red_fall_off(cli, start):
         for shading in ("auto", None)
     )
     assert np.ptp(even) <= 3 < 20 < np.ptp(uneven)
+
+
+def test_a_pi_model_brings_its_black_level_to_a_headerless_flat(cli, start):
+    field = np.linspace(0.1, 0.4, 200)[:, None] * np.ones((160, 1, 3))
+    *bare, _, _ = options = write_raw("flat.raw", field)
+    for name, words in (("a.npz", bare), ("b.npz", options)):
+        assert (
+            cli("calibrate", "--flat", "flat.raw", *words, "-m", "imx477", "-o", name).exit_code
+            == 0
+        )
+    gains = (c2lut.load_model(name).extras["shading/gains_rgb"] for name in ("a.npz", "b.npz"))
+    assert np.array_equal(*gains)
+
+
+def test_a_wall_is_no_chart_and_a_shot_counts_once(cli, start, tmp_path):
+    options = write_raw("a.raw", picture("sky", pitch=0.1)[0])
+    corners = "--corners", "100,100,600,100,600,400,100,400"
+    result = cli("calibrate", "a.raw", *options, *start, *corners, "-o", "a.npz")
+    assert "do not fit a ColorChecker" in result.output
+    assert not (tmp_path / "a.npz").exists()
+    write_raw("a.raw", picture("sky")[0])
+    result = cli("calibrate", "a.raw", "a.raw", *options, *start, "-o", "a.npz")
+    assert "in the model already" in result.output
+    assert "from 1 shot)" in result.output

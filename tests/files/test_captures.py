@@ -57,8 +57,10 @@ def test_grey_subjects_come_out_grey(develop, pattern, options):
 def test_extreme_frames(develop):
     assert develop("*saturated.dng", "-m", "imx296")[0].min() >= 254
     assert develop("*dark_frame.dng", "-m", "imx296")[0].mean() < 8
-    red, green, blue = develop("*red_light.dng", "-m", "imx296")[0].mean(axis=(0, 1))
-    assert red > 3 * max(green, blue)
+    for white in ("as-shot", "auto"):
+        picture, *_ = develop("*red_light.dng", "-m", "imx296", "-w", white)
+        red, green, blue = picture.mean(axis=(0, 1))
+        assert red > 3 * max(green, blue)
     levels = "--black-level", 2400, "--white-level", 62080, "-w", "gains:1.949,1.344"
     rose = develop("rose*", "--format", "SRGGB14", "--size", "768x512", *levels)[0]
     red, green, _ = rose[100:150, 170:220].mean(axis=(0, 1))

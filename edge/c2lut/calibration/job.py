@@ -36,6 +36,11 @@ class Job:
         self.taken: list[report.Taken] = []
         self.spectra: list[np.ndarray] = []
 
+    @property
+    def pi_sensor(self) -> str | None:
+        """The Pi module that the given model is for. It tells a headerless file's black level."""
+        return shipped_for_sensor(self._start.camera) if self._start else None
+
     def add_flat(self, frame: RawFrame) -> None:
         self._meet(frame)
         rgb, clipped = camera_rgb(replace(frame, shading=None))
@@ -48,6 +53,9 @@ class Job:
         corners_xy = view.locate(corners)
         shot = measure(view.rgb, view.clipped, corners_xy, self._edition)
         self._meet(frame)
+        held = [*(self._record.shots if self._record else ()), *(each.shot for each in self.taken)]
+        if any(np.allclose(each.patches_rgb, shot.patches_rgb, atol=0) for each in held):
+            raise Error("this shot is in the model already; leave it out, or start without --model")
         self.taken.append(report.Taken(name, shot, panel_of(view.rgb, corners_xy)))
 
     def finish(self) -> tuple[Model, np.ndarray, list[str]]:
@@ -62,6 +70,8 @@ class Job:
             record = record.adding(shots, self.spectra)
             result = calibrate(record)
             errors = left_out_errors(record, result, shots, self._before)
+            for name, shot, _ in self.taken:
+                report.check_worthwhile(name, errors[shot])
             model = result.model
             rows += report.picture_rows(result, self._before, self.taken, errors)
             lines += report.lines(result, self.taken, errors)
@@ -98,12 +108,8 @@ class Job:
             self._before = usual_model(frame)
             if shipped and self._by_sensor:
                 self._start, self._record = self._before, record_of(self._before)
-        elif (
-            shipped
-            and self._start
-            and shipped_for_sensor(self._start.camera) not in (None, shipped)
-        ):
-            notify(f"the shots are from {shipped}, but the model is for {self._start.camera}")
+        elif self._sensor and self.pi_sensor not in (None, self._sensor):
+            notify(f"the shots are from {self._sensor}, but the model is for {self.pi_sensor}")
 
     def _origin(self) -> str:
         if self._start is None:

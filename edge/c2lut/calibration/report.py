@@ -13,6 +13,7 @@ from c2lut.calibration.picture import Panel, Side, drawn_chart
 from c2lut.calibration.priors import EDITIONS, chart_reflectances
 from c2lut.calibration.shot import Shot
 from c2lut.calibration.validate import Errors
+from c2lut.errors import Error
 from c2lut.model.model import Model
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.white.point import White
@@ -57,6 +58,16 @@ def lines(
                 f"    CIEDE2000 on patches left out of the fit: mean {after.mean():.2f}, "
                 f"worst {after.max():.2f} (before: {before.mean():.2f} and {before.max():.2f})"
             )
+
+
+def check_worthwhile(name: str, errors: Errors) -> None:
+    """Refuse a fit that is far off and gains nothing, as one to something other than a chart is."""
+    before, after = errors.before.mean(), errors.after.mean()
+    if after > max(2 * _POOR_ERROR, 0.9 * before):
+        raise Error(
+            f"{name}: these patches do not fit a ColorChecker (mean CIEDE2000 {after:.0f}); "
+            "check --corners, --black-level and the Bayer order"
+        )
 
 
 def doubts(shot: Shot, lighting: Lighting, errors: Errors) -> Iterator[str]:

@@ -18,6 +18,7 @@ from c2lut.commands.main import printable, say
 from c2lut.errors import Error
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.read import read_raw
+from c2lut.raw.tuned import FLIPS
 from c2lut.sinks.image import write_image
 from c2lut.sources import stack
 from c2lut.sources.camera import CameraSettings
@@ -56,8 +57,6 @@ CAMERA = "camera"
 @geometry
 @click.option("--camera", type=click.IntRange(min=0), default=0, help="Capture: which camera.")
 @click.option("--mode", help="Capture: the sensor mode, as for `c2lut stream`.")
-@click.option("--hflip", is_flag=True, help="Capture: mirror, as for `c2lut stream`.")
-@click.option("--vflip", is_flag=True, help="Capture: flip, as for `c2lut stream`.")
 @click.option("--control", multiple=True, metavar="NAME=VALUE", help="Capture: a camera control.")
 def command(
     charts: tuple[str, ...],
@@ -71,14 +70,12 @@ def command(
     geometry: dict[str, Any],
     camera: int,
     mode: str | None,
-    hflip: bool,
-    vflip: bool,
     control: tuple[str, ...],
 ) -> None:
     """Fit a model to your own camera and lamp, from raw shots of a 24-patch ColorChecker.
 
-    With no CHART, --lamp or --flat, or with the word "camera", the camera takes the shot. To add
-    a lamp to a calibrated model, give that model as --model.
+    With no CHART, --lamp or --flat, or with the word "camera", the camera takes the shot, with
+    any --flip and --tuning. To add a lamp to a calibrated model, give it as --model.
     """
     charts = charts or (() if lamp or flat else (CAMERA,))
     if (*charts, flat).count(CAMERA) > 1:
@@ -88,6 +85,7 @@ def command(
     model_path = Path(output)
     picture_path = Path(picture or model_path.parent / f"{model_path.stem}-before-after.png")
     check_outputs(model_path, picture_path, filter(None, (*charts, *lamp, flat, model)))
+    hflip, vflip = FLIPS[geometry.get("flip", "none")]
     settings = CameraSettings(
         camera,
         mode,
@@ -100,7 +98,8 @@ def command(
     def frame_of(name: str, is_clipped: Callable[[RawFrame], bool]) -> RawFrame:
         if name == CAMERA:
             return capture(stack.load_stack(), settings, is_clipped)
-        return read_raw(name, index=-1, **geometry)  # in a clip, exposure has settled by the end
+        # In a clip, exposure has settled by the end.
+        return read_raw(name, index=-1, sensor=job.pi_sensor, **geometry)
 
     job = Job(model, edition)
     for path in lamp:

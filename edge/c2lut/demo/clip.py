@@ -24,6 +24,7 @@ _BLACK_LEVEL = 4096
 _SPAN = 65472 - _BLACK_LEVEL
 _FULL_WELL_ELECTRONS = 8000
 _READ_NOISE_ELECTRONS = 3
+_BAND_ROWS = 64
 
 
 def lights() -> list[str]:
@@ -41,16 +42,11 @@ def frames(size: tuple[int, int] = (1280, 720), per_light: int = 1) -> list[RawF
     check_size(*size)
     layers, noise, clip = _layers(), np.random.default_rng(0), []
     for index, light in enumerate(lights()):
-        rgb = _compose(layers["camera_rgb"][index], layers["whites"][index], size)
-        level = rgb[..., 1].copy()
-        level[::2, ::2], level[1::2, 1::2] = rgb[::2, ::2, 0], rgb[1::2, 1::2, 2]
-        spread = np.sqrt(level * _FULL_WELL_ELECTRONS + _READ_NOISE_ELECTRONS**2)
-        spread /= _FULL_WELL_ELECTRONS
+        level = _mosaic(_compose(layers["camera_rgb"][index], layers["whites"][index], size))
+        # In bands, since whole frames of floats would set the peak memory of a stream.
+        bands = [level[top : top + _BAND_ROWS] for top in range(0, len(level), _BAND_ROWS)]
         for _ in range(per_light):
-            noisy = level + spread * noise.standard_normal(level.shape, np.float32)
-            # Packing truncates to 10 bits, so half a code is added to make it round.
-            mosaic = (noisy * _SPAN + (_BLACK_LEVEL + 32)).clip(0, 65535).astype(np.uint16)
-            data, white = pack(mosaic, parse_format(FORMAT)), true_white(light)
+            data, white = np.vstack([_read_out(band, noise) for band in bands]), true_white(light)
             clip.append(
                 RawFrame(data, FORMAT, size, _BLACK_LEVEL, as_shot_white=white, sensor=SENSOR)
             )
@@ -69,6 +65,21 @@ def samples(size: tuple[int, int] = (1280, 720)) -> list[np.ndarray]:
     kernel = np.ones((7, 7), np.uint8)
     interior = cv2.erode(material, kernel) == cv2.dilate(material, kernel)
     return [interior & (material == index) for index in np.flatnonzero(layers["coloured"])]
+
+
+def _mosaic(rgb: np.ndarray) -> np.ndarray:
+    level = rgb[..., 1].copy()
+    level[::2, ::2], level[1::2, 1::2] = rgb[::2, ::2, 0], rgb[1::2, 1::2, 2]
+    return level
+
+
+def _read_out(level: np.ndarray, noise: np.random.Generator) -> np.ndarray:
+    """Rows of a mosaic, with noise, as packed bytes."""
+    spread = np.sqrt(level * _FULL_WELL_ELECTRONS + _READ_NOISE_ELECTRONS**2)
+    noisy = level + spread / _FULL_WELL_ELECTRONS * noise.standard_normal(level.shape, np.float32)
+    # Packing truncates to 10 bits, so half a code is added to make it round.
+    mosaic = (noisy * _SPAN + (_BLACK_LEVEL + 32)).clip(0, 65535).astype(np.uint16)
+    return pack(mosaic, parse_format(FORMAT))
 
 
 def _compose(colours: np.ndarray, white: np.ndarray, size: tuple[int, int]) -> np.ndarray:

@@ -81,7 +81,7 @@ def video() -> str:
         try:
             module = _load(name, optional=True)
         except ModuleNotFoundError:
-            raise Skipped(f'without {name} {loss}; `pip install ".[video]"` adds it') from None
+            raise Skipped(f'without {name} {loss}; `pip install -e ".[video]"` adds it') from None
     if "libx264" not in module.codecs_available:
         notify("this PyAV has no libx264, so there is no H.264; install python3-av")
     return f"JPEG by {encoder_name()}, H.264 by PyAV {module.__version__}"

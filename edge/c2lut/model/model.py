@@ -72,13 +72,14 @@ class Model:
         """The white to assume where nothing shows a better one."""
         return (1.0, 1.0, 1.0) if self.locus is None else self.locus.white_at(_DAYLIGHT_KELVIN)
 
-    def correctable(self, white: ArrayLike) -> White:
+    def correctable(self, white: ArrayLike, estimated: bool = False) -> White:
         """The white itself; or daylight for light in one channel alone, which so keeps its colour.
 
-        No lamp in training is that pure, so the table for it would be arbitrary.
+        No lamp in training is that pure, so the table for it would be arbitrary. An estimate gives
+        way with just one empty channel: nobody said that such a picture is grey.
         """
         rgb = normalise(white)
-        return self.daylight() if sorted(rgb)[1] * USEFUL_GAIN <= 1 else rgb
+        return self.daylight() if sorted(rgb)[0 if estimated else 1] * USEFUL_GAIN <= 1 else rgb
 
     def table(self, white: ArrayLike) -> np.ndarray:
         """The (N, N, N, 3) float32 XYZ table, indexed [r, g, b] by RGB / `limit_white(white)`."""

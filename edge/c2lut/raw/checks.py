@@ -38,7 +38,10 @@ def check_black_level(frame: RawFrame, name: str, stated: bool) -> None:
     elif samples.max() < black / 2:
         notify(f"{name}: every sample is far below the black level; check the bits of --format")
     elif not stated and not black and frame.layout.order != "RGB" and samples.min() > 512:
-        notify(f"{name}: its black level is unknown, so 0 is used; give --black-level or --model")
+        notify(
+            f"{name}: its black level is unknown, so 0 is used; give --black-level, "
+            "or for a Pi camera its --model"
+        )
 
 
 def check_order(frame: RawFrame, name: str) -> None:

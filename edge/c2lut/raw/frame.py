@@ -109,7 +109,7 @@ class RawFrame:
         if not all(0 <= level < self.clip_level <= 65535 for level in self.black_levels):
             raise Error(
                 f"black level {self.black_level} and white level {self.clip_level:g} must lie "
-                "in that order on the 16-bit scale, 0 to 65535"
+                "in that order on the 16-bit scale, where 1023 in 10 bits is 65472"
             )
         if not 0 < self.digital_gain <= MAX_DIGITAL_GAIN:
             raise Error(

@@ -52,6 +52,7 @@ class WhiteControl(Generic[Baked]):
         self._model, self._bake, self._method, self._background = model, bake, method, background
         self._lock = threading.RLock()  # held to change state, and never by a stream's frames
         self._request = self._following = Request("auto")
+        self._baked_for: White | None = None
         self._scene: tuple[White, Baked] | None = None
         self._tracker: SceneTracker | None = None
         self._worker: ThreadPoolExecutor | None = None
@@ -175,9 +176,10 @@ class WhiteControl(Generic[Baked]):
         self._use(white, self._tracker.confidence, note)
 
     def _use(self, white: White, confidence: float | None, note: str | None = None) -> None:
-        if self._scene is None or white != self._scene[0]:
+        usable = self._model.correctable(white, estimated=confidence is not None)
+        if self._scene is None or (white, usable) != (self._scene[0], self._baked_for):
             start = time.perf_counter()
-            self._scene = (white, self._bake(self._model.correctable(white)))
+            self._scene, self._baked_for = (white, self._bake(usable)), usable
             self._table_ms = 1e3 * (time.perf_counter() - start)
             self._tables_built += 1
         self._confidence = confidence

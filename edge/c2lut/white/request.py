@@ -44,8 +44,8 @@ def parse_white(value: str | ArrayLike, model: Model | None = None) -> Request:
         case "gains", [red, blue]:
             if not (1e-6 < red < 1e6 and 1e-6 < blue < 1e6):
                 raise Error(
-                    f"gains must be positive numbers, not {listed!r}; to hold the present white, "
-                    "lock it, and for an automatic one, use auto"
+                    f"gains must be positive numbers, not {listed!r}; for an automatic white use "
+                    "auto, and to hold a live one, lock it"
                 )
             return Request("fixed", normalise((1 / red, 1, 1 / blue)))
         case "rect", [x, y, width, height]:
