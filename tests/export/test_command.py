@@ -129,8 +129,8 @@ def installed(monkeypatch):
 @pytest.mark.parametrize(
     ("suffix", "versions", "error", "message"),
     [
-        (".onnx", {}, None, r'needs onnxruntime.*pip install "\.\[onnx\]"'),
-        (".tflite", {}, None, r'ai-edge-litert or tflite-runtime.*pip install "\.\[tflite\]"'),
+        (".onnx", {}, None, r'needs onnxruntime.*pip install -e "\.\[onnx\]"'),
+        (".tflite", {}, None, r'ai-edge-litert or tflite-runtime.*pip install -e "\.\[tflite\]"'),
         (".tflite", {"tflite-runtime": "2.14.0"}, None, "needs NumPy 1.*upgrade ai-edge-litert"),
         (".onnx", {"onnxruntime": "1.16.3"}, None, "needs NumPy 1.*upgrade onnxruntime"),
         (".onnx", {"onnxruntime": "1.21.0"}, None, "illegal instruction.*upgrade onnxruntime"),
