@@ -22,6 +22,7 @@ corpus = Path("out", "fuzz", name)
 corpus.mkdir(parents=True, exist_ok=True)
 for number, seed in enumerate(TARGETS[name].seeds()):
     (corpus / f"seed-{number}").write_bytes(seed)
+Path("tests/files/findings").mkdir(exist_ok=True)
 usual = ["-max_total_time=60", "-timeout=20", f"-artifact_prefix=tests/files/findings/{name}-"]
 atheris.Setup([sys.argv[0], *usual, *options, str(corpus)], partial(run, name))
 atheris.Fuzz()

@@ -7,7 +7,7 @@ import pytest
 
 from fuzz.targets import TARGETS, run
 
-FINDINGS = sorted(Path(__file__).with_name("findings").iterdir())
+FINDINGS = sorted(Path(__file__).parent.glob("findings/*"))
 
 
 @pytest.mark.parametrize("path", FINDINGS, ids=lambda path: path.name)
