@@ -59,8 +59,11 @@ def add_table(op: Builder, model: Model, limited_white: str) -> str:
 def _add_blend(op: Builder, generator: TuckerGenerator, white: str) -> str:
     """`TuckerGenerator.blend`, as a (1, B + K) row."""
     rg = op("Div", op("MatMul", white, np.eye(3, 2)), op("MatMul", white, np.ones((3, 2))))
-    logits = rg
-    for index, (weight, bias) in enumerate(zip(generator.weights, generator.biases, strict=True)):
+    # Measured from grey, the first layer's sums are small, and so is their float32 rounding.
+    grey = np.full(2, 1 / 3, np.float32)
+    biases = generator.biases[0] + generator.weights[0] @ grey.astype(float), *generator.biases[1:]
+    logits = op("Sub", rg, grey)
+    for index, (weight, bias) in enumerate(zip(generator.weights, biases, strict=True)):
         # The first layer is tiny, and its rounding would move the white point: it stays float32.
         store = op.weights if index else op.constant
         logits = op(

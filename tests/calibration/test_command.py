@@ -117,9 +117,17 @@ def test_a_wall_is_no_chart_and_a_shot_counts_once(cli, start, tmp_path):
     options = write_raw("a.raw", picture("sky", pitch=0.1)[0])
     corners = "--corners", "100,100,600,100,600,400,100,400"
     result = cli("calibrate", "a.raw", *options, *start, *corners, "-o", "a.npz")
-    assert "do not fit a ColorChecker" in result.output
+    assert "not a ColorChecker's" in result.output
     assert not (tmp_path / "a.npz").exists()
     write_raw("a.raw", picture("sky")[0])
     result = cli("calibrate", "a.raw", "a.raw", *options, *start, "-o", "a.npz")
     assert "in the model already" in result.output
     assert "from 1 shot)" in result.output
+
+
+def test_a_black_and_white_checkerboard_gives_no_model(cli, shared_data, tmp_path):
+    path = shared_data / "raw/pi/imx296_rpicam-still_checkerboard.dng"
+    corners = "--corners", "100,100,900,100,900,700,100,700"
+    result = cli("calibrate", path, *corners, "-o", tmp_path / "a.npz")
+    assert "do not fit a ColorChecker" in result.output
+    assert not (tmp_path / "a.npz").exists()

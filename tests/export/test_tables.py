@@ -66,8 +66,9 @@ def test_everything_else_in_the_model_comes_along(exported, suffix):
 
 
 @formats
-def test_a_shipped_model_is_the_same_product_estimator_included(tmp_path, suffix):
-    model = c2lut.load_model(shipped_names()[0])
+@pytest.mark.parametrize("name", shipped_names())
+def test_a_shipped_model_is_the_same_product_estimator_included(tmp_path, suffix, name):
+    model = c2lut.load_model(name)
     export_model(model, tmp_path / f"model{suffix}")
     loaded = c2lut.load_model(tmp_path / f"model{suffix}")
     assert worst_difference(loaded, model, trial_whites(model)) < 1e-5

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.white.point import White, chromaticity_rg
+from c2lut.white.point import White
 
 MAX_POINTS = 129
 
@@ -81,7 +81,9 @@ class TuckerGenerator:
 
     def blend(self, white: White) -> np.ndarray:
         """The weight of each of the B + K cores."""
-        rg = chromaticity_rg(white)
+        # Rounded as an exported graph rounds it, since the MLP is steep enough for that to show.
+        rgb = np.array(white, np.float32)
+        rg = (rgb[:2] / rgb.sum()).astype(np.float64)
         logits = self.weights[0] @ rg + self.biases[0]
         for weight, bias in zip(self.weights[1:], self.biases[1:], strict=True):
             logits = weight @ np.maximum(logits, 0) + bias
