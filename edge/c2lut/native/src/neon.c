@@ -146,8 +146,12 @@ INLINE Codes load_rgb8(const uint8_t *rgb) {
     uint8x8x3_t planes = vld3_u8(rgb);
     Codes codes;
     UNROLLED for (int c = 0; c < 3; c++) {
-        uint8x16_t bytes = vcombine_u8(planes.val[c], vdup_n_u8(0));
-        codes.channel[c] = (words)vzipq_u8(bytes, bytes).val[0];
+#ifdef __aarch64__
+        /* With intrinsics, GCC first clears the upper half, which this never reads. */
+        __asm__("zip1 %0.16b, %1.16b, %1.16b" : "=w"(codes.channel[c]) : "w"(planes.val[c]));
+#else
+        codes.channel[c] = vaddw_u8(vshll_n_u8(planes.val[c], 8), planes.val[c]);
+#endif
     }
     return codes;
 }
