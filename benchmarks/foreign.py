@@ -8,6 +8,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from c2lut.live import board
+
 PROJECT = Path(__file__).resolve().parents[1]
 CACHE = PROJECT / ".cache" / "benchmarks"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
@@ -79,15 +81,7 @@ def search_path(folders: Sequence[Path]) -> str:
 
 def processor() -> str:
     """This machine, for a report."""
-    lines = Path("/proc/cpuinfo").read_text().splitlines() if sys.platform == "linux" else []
-    names = [line.partition(":")[2].strip() for line in lines if line.lower().startswith("model")]
-    name = max(names, key=len, default="an unnamed processor")
-    return f"{os.cpu_count()} cores of {name}, {platform.machine()}"
-
-
-def memory_mb(field: str) -> float:
-    """This process's "VmRSS" (resident now) or "VmHWM" (its peak), on Linux."""
-    return int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0]) * 1024 / 1e6
+    return f"{os.cpu_count()} cores of {board.name()}, {platform.machine()}"
 
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

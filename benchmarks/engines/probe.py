@@ -11,13 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.foreign import memory_mb
+from c2lut.live.board import memory_mb
 
 
 def main(folder: Path, suffix: str, package: str) -> None:
     if package == "tflite-runtime":
         sys.modules["ai_edge_litert"] = None  # which c2lut would prefer
-    before_mb, start = memory_mb("VmRSS"), time.process_time()
+    before_mb, start = memory_mb()["memory_mb"], time.process_time()
     import c2lut
 
     model = c2lut.load_model(folder / f"model{suffix}")
@@ -28,7 +28,7 @@ def main(folder: Path, suffix: str, package: str) -> None:
         model.table(white)
         times.append(time.process_time() - start)
     facts = {"load_ms": load_ms, "table_ms": 1e3 * np.median(times)}
-    facts["memory_mb"] = memory_mb("VmHWM") - before_mb
+    facts["memory_mb"] = memory_mb()["peak_memory_mb"] - before_mb
 
     def worst(tables: list[np.ndarray], expected: str) -> float:
         return float(np.abs(tables - np.load(folder / expected)).max())

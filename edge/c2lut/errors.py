@@ -2,6 +2,8 @@
 
 import importlib
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 
@@ -26,6 +28,14 @@ class Notice(UserWarning):
 def notify(message: str) -> None:
     """Warn with a Notice. The command prints it as one line."""
     warnings.warn(message, Notice, stacklevel=3)
+
+
+@contextmanager
+def without_notices() -> Iterator[None]:
+    """For work whose advice does not apply. Like any warning filter, it is not for threads."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", Notice)
+        yield
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:

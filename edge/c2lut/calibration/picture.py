@@ -1,6 +1,5 @@
 """The before-and-after picture."""
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from c2lut import srgb
 from c2lut.calibration import layout
 from c2lut.calibration.layout import CENTRES_XY, COLUMNS, CORNERS_XY, ROWS
 from c2lut.corrector import Corrector
-from c2lut.errors import Notice
+from c2lut.errors import without_notices
 from c2lut.model.model import Model
 
 _PANEL_SIZE = (720, 500)
@@ -68,11 +67,9 @@ def compose(rows: Sequence[tuple[Side, Side]]) -> np.ndarray:
 
 
 def develop(rgb: np.ndarray, model: Model, white_rgb: np.ndarray) -> np.ndarray:
-    with warnings.catch_warnings():
-        # The model from before would advise calibrating. The new one's doubts are in the report.
-        warnings.simplefilter("ignore", Notice)
-        with Corrector(model, white_rgb) as corrector:
-            return corrector.apply((rgb / white_rgb.max()).clip(0, 1).astype(np.float32))
+    # The model from before would advise calibrating. The new one's doubts are in the report.
+    with without_notices(), Corrector(model, white_rgb) as corrector:
+        return corrector.apply((rgb / white_rgb.max()).clip(0, 1).astype(np.float32))
 
 
 def _draw(side: Side) -> np.ndarray:

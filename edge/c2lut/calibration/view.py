@@ -1,6 +1,5 @@
 """From a raw frame to a shot of the chart."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from c2lut.calibration import layout
 from c2lut.calibration.detect import MIN_PITCH_PX, find_chart
 from c2lut.calibration.picture import develop
-from c2lut.errors import Error, Notice, notify
+from c2lut.errors import Error, notify, without_notices
 from c2lut.model.model import Model
 from c2lut.raw.choose import model_for
 from c2lut.raw.frame import RawFrame
@@ -72,8 +71,7 @@ class View:
 
 def usual_model(frame: RawFrame) -> Model:
     """What `c2lut correct` would use, without its advice to calibrate."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
+    with without_notices():
         return model_for(frame)
 
 

@@ -37,7 +37,7 @@ class Loop:
         same_white = replace(sample, as_shot_white=corrector.white)
         self._usual = None if usual is None else Developer(usual, same_white)
         self.has_usual = usual is not None
-        self.size = self._main.shape[1], self._main.shape[0] * 2 // 3  # of the pictures
+        self.size = self._main.size  # of the pictures
         self.full_size = upright_size(sample.size, sample.orientation)  # what rectangles are in
         self.outputs: list[Output] = []
         self.begun = self.frames = 0  # frames whose development has begun, and has ended

@@ -8,6 +8,7 @@ import numpy as np
 
 from c2lut.corrector import Corrector
 from c2lut.raw.frame import RawFrame
+from c2lut.sinks.yuv import picture_size
 
 _SPARE_BUFFERS = 4
 
@@ -28,7 +29,7 @@ class Developer:
         self.corrector = corrector
         # As a still, so that the first table is built, and bad options fail, before the stream.
         first = corrector.process(replace(sample, timestamp_ns=None))
-        self.shape, self._spare = first.shape, deque([first], _SPARE_BUFFERS)
+        self.size, self._spare = picture_size(first), deque([first], _SPARE_BUFFERS)
 
     def develop(self, frame: RawFrame, number: int, timestamp_ns: int) -> Picture:
         array = self.corrector.process(frame, self._spare.pop() if self._spare else None)

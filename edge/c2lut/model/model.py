@@ -13,8 +13,8 @@ from c2lut.model.locus import Locus
 from c2lut.model.lookup import lookup
 from c2lut.white.point import USEFUL_GAIN, White, chromaticity_rg, normalise
 
-# An estimate of a lamp at the edge of the known range scatters to both sides of it.
 _DAYLIGHT_KELVIN = 5500
+# An estimate of a lamp at the edge of the known range scatters to both sides of it.
 _RANGE_MARGIN_RG = 0.02
 
 
