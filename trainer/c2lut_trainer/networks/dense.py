@@ -14,7 +14,7 @@ class Dense(Tucker):
     """Each table is a Tucker one plus a free offset at every node.
 
     That spans the same tables as free nodes alone do. But a step's few pixels touch few nodes, so
-    those would take hundreds of times as many steps to learn what neighbours have in common.
+    those would be slow to learn what neighbours have in common.
     """
 
     def __init__(self, recipe: Recipe) -> None:
