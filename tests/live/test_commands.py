@@ -92,3 +92,10 @@ def test_the_picamera2_examples_save_a_picture(fake_env, tmp_path, name):
     result = run(PROJECT / f"examples/{name}.py", env=fake_env(), cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     assert cv2.imread(str(tmp_path / "picture.png")).std() > 20
+
+
+def test_calibrate_takes_its_shot_with_the_camera(cli, rig, tmp_path):
+    rig.reset(shrink=2)
+    result = cli("calibrate", "--flip", "hv", "-o", tmp_path / "a.npz")
+    assert result.exit_code == 0, result.output
+    assert "camera: 24 patches" in result.output
