@@ -11,17 +11,19 @@ from pathlib import Path
 
 import numpy as np
 
-from c2lut.live.board import memory_mb
-
 
 def main(folder: Path, suffix: str, package: str) -> None:
     if package == "tflite-runtime":
         sys.modules["ai_edge_litert"] = None  # which c2lut would prefer
-    before_mb, start = memory_mb()["memory_mb"], time.process_time()
+    start = time.process_time()
     import c2lut
 
+    import_s = time.process_time() - start
+    from c2lut.live.board import memory_mb  # any earlier, it would import c2lut off the clock
+
+    before_mb, start = memory_mb()["memory_mb"], time.process_time()
     model = c2lut.load_model(folder / f"model{suffix}")
-    load_ms = 1e3 * (time.process_time() - start)
+    load_ms = 1e3 * (import_s + time.process_time() - start)
     whites, times = np.load(folder / "whites.npy"), []
     for white in whites:
         start = time.process_time()
