@@ -1,14 +1,11 @@
 """Packages and interpreters that the project's own environment cannot hold. All go in .cache."""
 
 import os
-import platform
 import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-
-from c2lut.live import board
 
 PROJECT = Path(__file__).resolve().parents[1]
 CACHE = PROJECT / ".cache" / "benchmarks"
@@ -77,11 +74,6 @@ def arm_python(folders: Sequence[Path], *qemu_options: str) -> list[str]:
 
 def search_path(folders: Sequence[Path]) -> str:
     return os.pathsep.join(map(str, (*folders, PROJECT, PROJECT / "edge", PROJECT / "export")))
-
-
-def processor() -> str:
-    """This machine, for a report."""
-    return f"{os.cpu_count()} cores of {board.name()}, {platform.machine()}"
 
 
 def markdown(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

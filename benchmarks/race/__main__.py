@@ -9,13 +9,13 @@ from pathlib import Path
 
 import click
 
-from benchmarks import foreign
 from benchmarks.race import libraries, report
 from benchmarks.race.course import CAPTURES, JOBS, PICTURES, SIZES, Course
 from benchmarks.race.field import FIELD, OURS, OURS_OPENCV
 from benchmarks.race.runner import Contestant
 from benchmarks.race.timing import race
 from c2lut import native
+from c2lut.live import board
 
 _SIDE_RACE_SHARE = 0.2  # of the time that a race with targets gets
 
@@ -72,7 +72,7 @@ def main(
         results[course] = race(replace(course), entered, length)
 
     peers = ", ".join(f"{name} {version}" for name, version in versions.items())
-    print(f"Measured on {foreign.processor()} ({native.describe()}), with {peers}.")
+    print(f"Measured on {board.describe()} ({native.describe()}), with {peers}.")
     print("", *report.tables(results), sep="\n\n")
     _check(results)
 
