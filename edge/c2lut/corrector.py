@@ -19,6 +19,7 @@ from c2lut.raw.frame import RawFrame, checked_shading
 from c2lut.raw.orientation import upright, upright_yuv420
 from c2lut.white.control import Status, WhiteControl
 from c2lut.white.estimate import choose_method
+from c2lut.white.lamps import calibrated_lamps
 from c2lut.white.point import White
 from c2lut.white.request import parse_white
 
@@ -26,11 +27,14 @@ from c2lut.white.request import parse_white
 class Corrector:
     """Corrects the frames of one camera, and builds a new table only when the light changes.
 
-    `white` is a camera RGB triple, or "auto", "as-shot", "gains:RED,BLUE", "5600K" or
-    "rect:X,Y,W,H". `output` is "srgb" (uint8), "srgb_bgr", "srgb16", "yuv420", or the float32
-    "linear" or "xyz". `shading` is "auto" (the model's flat field, else the frame's own grid),
-    None, or a grid of gains. With `background=False` a stream's white point is followed on the
-    calling thread, so that a recorded clip comes out the same every time.
+    `white` is a camera RGB triple, or "auto", "as-shot", "gains:RED,BLUE", "5600K", a preset such
+    as "tungsten", "rect:X,Y,W,H" or "track:X,Y,W,H". "auto" weighs the picture with the frame's
+    as-shot white; naming an `estimator` leaves the as-shot white out.
+
+    `output` is "srgb" (uint8), "srgb_bgr", "srgb16", "yuv420", or the float32 "linear" or "xyz".
+    `shading` is "auto" (the model's flat field, else the frame's own grid), None, or a grid of
+    gains. With `background=False` a stream's white point is followed on the calling thread, so
+    that a recorded clip comes out the same every time.
 
     Give it frames from one thread. The white may be set, locked and read from any.
     """
@@ -72,10 +76,12 @@ class Corrector:
         # Bad options fail here rather than on the first frame.
         self._backend = make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1.0, 1.0, 1.0)).backend
         chosen = self.model
+        choose_method(chosen, estimator)
+        calibrated_lamps(chosen)
         self._control = WhiteControl(
             chosen,
             lambda white: make(chosen.table(white), chosen.gamma, chosen.limit_white(white)),
-            choose_method(chosen, estimator),
+            estimator,
             background,
         )
         self.white = white
@@ -91,7 +97,7 @@ class Corrector:
 
     @property
     def status(self) -> Status:
-        """The white point's mode, confidence and warning, and what its tables cost."""
+        """The white point's mode, reason, confidence and warning, and what its tables cost."""
         return self._control.status
 
     @property

@@ -15,9 +15,7 @@ def shot(tmp_path):
 
 
 def developed(path, output="srgb"):
-    return c2lut.Corrector("imx477", "as-shot", output, demosaic="best").process(
-        c2lut.read_raw(path)
-    )
+    return c2lut.Corrector("imx477", output=output, demosaic="best").process(c2lut.read_raw(path))
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,10 @@ from c2lut.batch.inputs import Input
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
-from c2lut.raw.choose import model_for
+from c2lut.raw.choose import misfit, model_for
 from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame
-from c2lut.raw.kinds import CAMERA_SUFFIXES
 from c2lut.raw.metadata import Record
 from c2lut.raw.read import read_frames
-from c2lut.raw.sensors import find_sensor
 from c2lut.raw.sequence import Lazy
 
 
@@ -42,6 +40,7 @@ class Job:
     exposure_stops: float = 0
     _records_used: int = 0
     _told: set[str] = field(default_factory=set)
+    _tracking: dict[tuple[object, ...], Corrector] = field(default_factory=dict)
 
     def open(self, item: Input) -> Clip:
         """Read an input. One metadata file runs on through them all, as --segment leaves it."""
@@ -68,24 +67,27 @@ class Job:
 
     def corrector(self, clip: Clip, output: str) -> Corrector:
         """A corrector for this input's camera, which does all its work on the calling thread."""
-        first = clip.frames[0]
+        first, white = clip.frames[0], self.white or "auto"
+        # A grey area is followed from file to file, as through a time-lapse.
+        rig = (first.sensor, first.size, first.orientation, output)
+        if rig in self._tracking:
+            return self._tracking[rig]
         model = self.model or model_for(first, self._told)
         if "tuning" in self.reading:  # shading that was asked for wins over the model's flat field
             extras = {k: v for k, v in model.extras.items() if not k.startswith("shading/")}
             model = replace(model, extras=extras)
-        # Where a white point should have been recorded, its absence deserves a warning.
-        recorded = self.records or clip.item.path.suffix.lower() in CAMERA_SUFFIXES
-        white = self.white or ("as-shot" if recorded or first.as_shot_white else "auto")
-        return Corrector(model, white, output, demosaic="best", background=False, **self.correction)
+        corrector = Corrector(
+            model, white, output, demosaic="best", background=False, **self.correction
+        )
+        if corrector.status.mode == "track":
+            self._tracking[rig] = corrector
+        return corrector
 
     def _check_camera(self, frame: RawFrame) -> None:
-        wanted, own = (
-            find_sensor(self.model.camera if self.model else None),
-            find_sensor(frame.sensor),
-        )
-        if wanted and own and wanted is not own and own.name not in self._told:
-            self._told.add(own.name)
-            notify(f"it is from an {own.name}, but the model is for an {wanted.name}")
+        warning = misfit(self.model, frame.sensor) if self.model else None
+        if warning and warning not in self._told:
+            self._told.add(warning)
+            notify(f"it {warning}")
 
     def _exposed(self, frame: RawFrame) -> RawFrame:
         gain = min(frame.digital_gain * 2**self.exposure_stops, MAX_DIGITAL_GAIN)

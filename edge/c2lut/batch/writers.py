@@ -17,6 +17,7 @@ from c2lut.sinks.image import write_image
 from c2lut.sinks.video import VideoWriter, open_video
 from c2lut.sinks.yuv import picture_size
 from c2lut.sources.replay import DEFAULT_FPS
+from c2lut.white.control import Status
 
 _SPACES = {"linear": "linear sRGB", "xyz": "CIE XYZ, D65 white"}
 _RATE_FRAMES = 32
@@ -30,8 +31,8 @@ class Pictures:
     ) -> None:
         self._name, self._output, self._quality = name, output, quality
 
-    def write(self, job: Job, clip: Clip) -> Iterator[None]:
-        """Develop a clip, yielding after each frame."""
+    def write(self, job: Job, clip: Clip) -> Iterator[Status]:
+        """Develop a clip, yielding the state of its white after each frame."""
         single = isinstance(self._name, Path)
         if single and len(clip.frames) > 1:
             notify(
@@ -43,7 +44,7 @@ class Pictures:
                 image = corrector.process(replace(frame, timestamp_ns=None))
                 path = self._name if isinstance(self._name, Path) else self._name(clip.item, number)
                 write_image(path, image, self._quality, _SPACES.get(self._output, "sRGB"))
-                yield
+                yield corrector.status
 
 
 class Video:
@@ -58,8 +59,8 @@ class Video:
         self._clock_ns = -1
         self._last_stamp_ns: int | None = None
 
-    def write(self, job: Job, clip: Clip) -> Iterator[None]:
-        """Add a clip, yielding after each frame."""
+    def write(self, job: Job, clip: Clip) -> Iterator[Status]:
+        """Add a clip, yielding the state of its white after each frame."""
         if self._writer is None:
             self._corrector = self._stack.enter_context(job.corrector(clip, "yuv420"))
             self._fps = self._asked_fps or _recorded_fps(job) or DEFAULT_FPS
@@ -69,7 +70,7 @@ class Video:
             picture = self._corrector.process(replace(frame, timestamp_ns=time_ns))
             self._add(picture, time_ns)
             self._clock_ns, self._last_stamp_ns = time_ns, frame.timestamp_ns
-            yield
+            yield self._corrector.status
 
     def _next_time_ns(self, stamp_ns: int | None) -> int:
         """The sensor's clock, which shows dropped frames; an even pace where there is none."""

@@ -1,4 +1,4 @@
-"""A batch as the terminal shows it: a progress bar, and a line for each warning and bad file."""
+"""A batch as the terminal shows it: a progress bar, and lines for whites, warnings and errors."""
 
 import sys
 import warnings
@@ -8,22 +8,28 @@ from pathlib import Path
 from typing import Any
 
 from c2lut.batch.inputs import Input
-from c2lut.batch.job import Job
+from c2lut.batch.job import Clip, Job
 from c2lut.batch.writers import OutputFailed, Pictures, Video
 from c2lut.commands.main import printable, say
 from c2lut.errors import Error, Notice
+from c2lut.white.control import Status
 
 
 def run(job: Job, inputs: list[Input], writer: Pictures | Video) -> tuple[int, int]:
     """Develop every input, and count the frames written and the inputs that failed."""
     written = failed = 0
+    reason = None
     with _progress(len(inputs)) as show:
         for index, item in enumerate(inputs):
             show(index, item.path.name)
             try:
                 with _warnings_named(item.path):
                     clip = job.open(item)
-                    for done, _ in enumerate(writer.write(job, clip), 1):
+                    for done, status in enumerate(writer.write(job, clip), 1):
+                        # A video's white runs on through its inputs, so only changes are told.
+                        if status.reason != reason or (done == 1 and isinstance(writer, Pictures)):
+                            reason = status.reason
+                            say(_white_line(clip, done - 1, status))
                         written += 1
                         show(index + done / len(clip.frames), item.path.name)
             except OutputFailed:
@@ -33,6 +39,14 @@ def run(job: Job, inputs: list[Input], writer: Pictures | Video) -> tuple[int, i
                 cause = str(error) if isinstance(error, Error) else "out of memory; try --half"
                 say(f"error: {_named(item.path, cause)}")
     return written, failed
+
+
+def _white_line(clip: Clip, index: int, status: Status) -> str:
+    """Which white a frame got, in the form that --white takes, and why."""
+    frame = "" if clip.numbers is None else f", frame {clip.numbers[index]}"
+    white = ",".join(f"{level:.4g}" for level in status.white or ())
+    confidence = "" if status.confidence is None else f" (confidence {status.confidence:.2f})"
+    return f"{clip.item.path}{frame}: white {white}{confidence}: {status.reason}"
 
 
 def _named(path: Path, message: str) -> str:

@@ -25,7 +25,7 @@ from c2lut.raw.metadata import read_metadata
 from c2lut.raw.tuned import load_tuning
 from c2lut.sinks.image import BITS_BY_SUFFIX, checked_bits
 from c2lut.sinks.video import VIDEO_SUFFIXES, check_target
-from c2lut.white.request import parse_white
+from c2lut.white.request import kelvin_in, parse_white
 
 _OUTPUT_BY_BITS = {8: "srgb", 16: "srgb16", 32: "linear"}
 
@@ -70,8 +70,8 @@ def command(names: tuple[str, ...], output: str, geometry: dict[str, Any], **ask
     """Develop raw files, or folders of them, into pictures or video.
 
     Reads DNGs, other cameras' raws, rpicam-raw dumps, .npy arrays, and mosaics in PNG or TIFF.
-    OUT is a .png, .jpg or .tiff, an .mp4 or .mkv, or a folder. The white point is the file's own
-    where that is plausible, and otherwise an estimate.
+    OUT is a .png, .jpg or .tiff, an .mp4 or .mkv, or a folder. The white point comes from the
+    picture and the camera's own white together; a line for each file says which was used, and why.
 
     \b
     c2lut correct shot.dng -o shot.png
@@ -108,7 +108,7 @@ def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Job:
         raise click.UsageError("--exposure and --fps take numbers, not NaN.")
     model = None if asked["model"] is None else load_model(asked["model"])
     white = asked["white"]
-    if white is not None and (model or not white.strip().upper().endswith("K")):
+    if white is not None and (model or kelvin_in(white) is None):
         parse_white(white, model)
     correction = {key: asked[key] for key in ("estimator", "backend", "threads", "interpolation")}
     correction |= {"half": asked["half"], "shading": None if asked["no_shading"] else "auto"}

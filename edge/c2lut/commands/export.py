@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from c2lut.commands.main import printable
+from c2lut.white.request import FIXED_FORMS
 from c2lut_export import export_model
 from c2lut_export.cube_writer import FFMPEG_CURVE
 
@@ -14,7 +15,7 @@ from c2lut_export.cube_writer import FFMPEG_CURVE
 @click.option("--output", "-o", required=True, metavar="FILE", help="An .onnx, .tflite or .cube.")
 @click.option("--float16", is_flag=True, help="Store a graph's weights at half the size.")
 @click.option("--whole-image", is_flag=True, help="ONNX only: RGB and white point in, sRGB out.")
-@click.option("--white", "-w", help="The light of a .cube: R,G,B, gains:RED,BLUE or 5600K.")
+@click.option("--white", "-w", help=f"The light of a .cube: {FIXED_FORMS}.")
 @click.option("--points", type=int, help="A .cube's nodes along each axis. Default: 65.")
 def command(model: str, output: str, **options: Any) -> None:
     """Write MODEL, a shipped name or a file, as ONNX, TFLite or .cube.

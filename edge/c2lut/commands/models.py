@@ -8,6 +8,7 @@ import click
 from c2lut.commands.main import printable
 from c2lut.model.catalog import load_model, shipped_names
 from c2lut.model.model import Model
+from c2lut.white.lamps import calibrated_lamps
 
 _MODULES = {
     "ov5647": "Camera Module 1",
@@ -24,12 +25,14 @@ _MODULES = {
 @click.argument("name", required=False, metavar="[MODEL]")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def command(name: str | None, as_json: bool) -> None:
-    """List the shipped models, or describe one MODEL: a shipped name or a file."""
+    """List the shipped models, or describe one MODEL: a shipped name or a file, with its lamps."""
     facts = {key: _facts(load_model(key)) for key in ([name] if name else shipped_names())}
     if as_json:
         click.echo(json.dumps(facts, indent=2))
     elif name:
         for key, value in facts[name].items():
+            if key == "lamps":
+                value = [_lamp_line(lamp) for lamp in value] or "none calibrated"
             for index, item in enumerate(value if isinstance(value, list) else [value]):
                 click.echo(printable(f"{'' if index else key.replace('_', ' '):<15}{item}"))
     else:
@@ -56,4 +59,11 @@ def _facts(model: Model) -> dict[str, Any]:
     if model.light_rg is not None:
         (r0, g0), (r1, g1) = model.light_rg.min(axis=0), model.light_rg.max(axis=0)
         facts["known_light"] = f"r {r0:.2f} to {r1:.2f}, g {g0:.2f} to {g1:.2f}"
-    return facts | {"sources": list(model.sources)}
+    lamps = [lamp._asdict() for lamp in calibrated_lamps(model)]
+    return facts | {"lamps": lamps, "sources": list(model.sources)}
+
+
+def _lamp_line(lamp: dict[str, Any]) -> str:
+    red, green, blue = lamp["white"]
+    white = ",".join(f"{level:.4g}" for level in lamp["white"])
+    return f"{lamp['number']}: white {white} (gains {green / red:.3f},{green / blue:.3f})"

@@ -31,9 +31,11 @@ class Size(click.ParamType):
 model = click.option(
     "--model", "-m", help="A shipped model, or an .npz, .onnx or .tflite file. Default: by sensor."
 )
-white = click.option("--white", "-w", help=f"The white point: {FORMS}.")
+white = click.option("--white", "-w", help=f"The white point: {FORMS}. Default: auto.")
 estimator = click.option(
-    "--estimator", type=click.Choice(list(METHODS)), help="How an automatic white is found."
+    "--estimator",
+    type=click.Choice(list(METHODS)),
+    help="Find an automatic white by this method alone, without the camera's own white.",
 )
 backend = click.option(
     "--backend",

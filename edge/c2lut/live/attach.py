@@ -7,11 +7,12 @@ import cv2
 import numpy as np
 
 from c2lut.corrector import Corrector
-from c2lut.errors import Error
+from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.live.light import light_kelvin
 from c2lut.model.model import Model
-from c2lut.raw.choose import model_for_sensor
+from c2lut.raw.choose import misfit, model_for_sensor
+from c2lut.sources.balance import BalanceWatch
 from c2lut.sources.reader import RequestReader, next_request, shading_tuning
 from c2lut.sources.stack import load_stack
 
@@ -29,6 +30,8 @@ class PicameraCorrector:
 
     `model` defaults to the sensor's, and `tuning` (for lens shading) to its installed file. Other
     options are a Corrector's, which is kept as `corrector` for setting and locking the white.
+
+    The camera's own white counts towards the automatic one, unless the program has set its gains.
     """
 
     def __init__(
@@ -42,12 +45,15 @@ class PicameraCorrector:
         self._camera, self._stack = camera, load_stack()
         sensor = camera.camera_properties["Model"]
         self.corrector = Corrector(model or model_for_sensor(sensor), **options)
+        if warning := misfit(self.corrector.model, sensor):
+            notify(f"the stream {warning}")
         self._is_srgb = options.get("output", "srgb") == "srgb"
         wants_shading = isinstance(options.get("shading", "auto"), str)
         self._tuning = shading_tuning(sensor, tuning) if wants_shading else None
         self._reader: RequestReader | None = None
         self._setup: object = None
         self._picture: np.ndarray | None = None
+        self._balance = BalanceWatch(camera)
 
     def capture_array(self, timeout_s: float = 10.0) -> np.ndarray:
         """The next frame, corrected. Like `Picamera2.capture_array`, but RGB and time-limited."""
@@ -68,7 +74,9 @@ class PicameraCorrector:
     def process(self, request: Any, out: np.ndarray | None = None) -> np.ndarray:
         """Correct a request that you hold, and go on holding."""
         kelvin = light_kelvin(self.corrector.model, self.corrector.white)
-        with self._reader_for(request).mapped(request, request.get_metadata(), kelvin) as frame:
+        metadata = request.get_metadata()
+        manual = self._balance.manual(metadata)
+        with self._reader_for(request).mapped(request, metadata, kelvin, manual) as frame:
             return self.corrector.process(frame, out)
 
     def paint(self, request: Any) -> None:
@@ -88,6 +96,7 @@ class PicameraCorrector:
 
     def close(self) -> None:
         """Stop the white point's thread. The camera stays yours."""
+        self._balance.close()
         self.corrector.close()
 
     def __enter__(self) -> Self:

@@ -7,13 +7,13 @@ from functools import partial
 from typing import Any
 
 from c2lut.corrector import Corrector
-from c2lut.errors import Error
+from c2lut.errors import Error, notify
 from c2lut.live.loop import Loop
 from c2lut.live.settings import Settings
 from c2lut.live.targets import check_targets, open_target
 from c2lut.lut.cube import read_cube
 from c2lut.model.catalog import load_model
-from c2lut.raw.choose import model_for
+from c2lut.raw.choose import misfit, model_for
 from c2lut.raw.read import read_frames
 from c2lut.raw.tuned import FLIPS
 from c2lut.sources.base import Source
@@ -80,6 +80,8 @@ def open_loop(
         background=source.fps >= _BACKGROUND_FPS,
     )
     model = model or model_for(sample)
+    if warning := misfit(model, sample.sensor):
+        notify(f"the stream {warning}")
     corrector = make(model, settings.white, look=look, estimator=settings.estimator)
     usual = None if model.locus is None else make(model.usual(), "as-shot")
     loop = Loop(source, sample, corrector, usual, depth)

@@ -41,7 +41,7 @@ class Settings:
     controls: Mapping[str, Any] = field(default_factory=dict)
 
     model: str | None = None
-    white: str = "auto"
+    white: str | float | tuple[float, float, float] = "auto"
     estimator: str | None = None
     backend: Literal["auto", "native", "opencv"] = "auto"
     threads: int | None = None

@@ -57,6 +57,7 @@ def white_status(loop: Loop) -> dict[str, Any]:
     kelvin = light_kelvin(loop.corrector.model, status.white)
     return {
         "mode": status.mode,
+        "reason": status.reason,
         "rgb": status.white,  # unrounded: given back, it builds the same table
         "gains": [round(green / red, 4), round(green / blue, 4)],
         "rg": chromaticity_rg(status.white).round(4).tolist(),

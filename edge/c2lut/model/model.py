@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c2lut.errors import Error
+from c2lut.model.bands import lacking_bands
 from c2lut.model.generator import Generator, TuckerGenerator
 from c2lut.model.locus import Locus
 from c2lut.model.lookup import lookup
@@ -103,6 +104,11 @@ class Model:
             return (
                 f"the light has almost no {' or '.join(weak)}, so colour cannot be recovered; "
                 "gains are limited, and a cast may remain"
+            )
+        if lacking := " and ".join(lacking_bands(rgb, self.extras.get("camera/curves"))):
+            return (
+                f"this light lacks {lacking}, so {lacking} things come out wrong with any model; "
+                "adding some white light cures it"
             )
         if self.light_rg is not None and _outside(self.light_rg, rgb) > _RANGE_MARGIN_RG:
             return (

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from c2lut.white.point import White, normalise
 
-_MAX_GAIN = 32  # libcamera's limit on its colour gains
+MAX_GAIN = 32  # libcamera's limit on its colour gains
 
 
 def plausible_white(neutral: ArrayLike, balanced: bool = False) -> White | None:
@@ -20,4 +20,4 @@ def plausible_white(neutral: ArrayLike, balanced: bool = False) -> White | None:
     unset = np.ptp(rgb) < 1e-3 * rgb.max() and not balanced
     # Cameras scale green or the largest channel to 1. Magic Lantern's fixed stand-in does neither.
     unscaled = rgb.max() > 1.02 and abs(rgb[1] - 1) > 0.02
-    return None if unset or unscaled or rgb.min() < rgb.max() / _MAX_GAIN else normalise(rgb)
+    return None if unset or unscaled or rgb.min() < rgb.max() / MAX_GAIN else normalise(rgb)

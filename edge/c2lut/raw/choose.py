@@ -1,5 +1,6 @@
-"""Which model develops a frame when the user has named none."""
+"""Which model develops a frame when the user has named none, and whether a named one fits."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,8 +9,9 @@ from c2lut.errors import notify
 from c2lut.model.catalog import load_model, shipped_for_sensor, unsupported_reason
 from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
-from c2lut.raw.sensors import SENSORS
+from c2lut.raw.sensors import SENSORS, find_sensor
 from c2lut.srgb import SRGB_TO_XYZ
+from c2lut.white.learned import Learned
 
 # Round figures, a little weaker than the daylight matrices of Raspberry Pi's modules.
 _TYPICAL_CCM = np.array([[1.7, -0.5, -0.2], [-0.3, 1.7, -0.4], [0.0, -0.6, 1.6]])
@@ -36,12 +38,22 @@ def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
         told.add(line)
         notify(line)
     matrix = SRGB_TO_XYZ @ _TYPICAL_CCM if own is None else own
-    return Model.from_matrix(matrix, frame.sensor or "unknown")
+    # Every shipped model holds the same network, which serves any camera.
+    estimator = Learned.of(_shipped("imx477")).for_any_camera()
+    return replace(Model.from_matrix(matrix, frame.sensor or "unknown"), extras=estimator.extras())
 
 
 def model_for_sensor(sensor: str) -> Model:
     """The same for a live camera, before it has given a frame."""
     return model_for(RawFrame(np.zeros((2, 2), np.uint16), "SRGGB16", sensor=sensor))
+
+
+def misfit(model: Model, sensor: str | None) -> str | None:
+    """What to warn of a source from one Pi module and a model for another, or else None."""
+    wanted, own = find_sensor(model.camera), find_sensor(sensor)
+    if wanted and own and wanted is not own:
+        return f"is from an {own.name}, but the model is for an {wanted.name}"
+    return None
 
 
 def _model_hint(frame: RawFrame) -> str:

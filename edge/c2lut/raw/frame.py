@@ -1,8 +1,10 @@
 """One raw frame, and what is known about it."""
 
+import math
 import operator
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from numbers import Real
 
 import numpy as np
 
@@ -33,6 +35,8 @@ class RawFrame:
     shading: np.ndarray | None = None  # (rows, columns, 3) RGB gains, cell-centred on this frame
     digital_gain: float = 1.0
     as_shot_white: White | None = None
+    as_shot_manual: bool = False  # its gains were set on the camera, rather than measured by it
+    lux: float | None = None  # the camera's estimate
     sensor: str | None = None
     rgb_to_xyz: np.ndarray | None = None  # the file's own matrix, for white-balanced RGB
     orientation: int = 1  # as in TIFF and Exif
@@ -51,6 +55,8 @@ class RawFrame:
             ) from None
         if self.shading is not None:
             object.__setattr__(self, "shading", checked_shading(self.shading))
+        if self.lux is not None and not (isinstance(self.lux, Real) and 0 <= self.lux < math.inf):
+            raise Error(f"lux is a number from 0 up, or None, not {self.lux!r}")
         if self.orientation not in range(1, 9):
             raise Error(f"orientation is a TIFF code from 1 to 8, not {self.orientation!r}")
 

@@ -14,6 +14,8 @@ from c2lut.raw.matrices import from_ccm
 from c2lut.text import decode
 
 MAX_METADATA_BYTES = 256 * 2**20  # over three hours at 30 frames a second
+AWB_PRESET_MODES = range(1, 8)  # libcamera's AwbMode, from incandescent to custom; 0 is auto
+_MAX_LUX = 1e9
 
 Record = Mapping[str, Any]
 
@@ -25,7 +27,9 @@ _COUNTS = {
     "DigitalGain": 1,
     "SensorTimestamp": 1,
 }
-_KEYS = {key.lower(): key for key in _COUNTS}
+# These only weigh the camera's white, so a value that makes no sense is passed over.
+_HINTS = ("Lux", "AwbEnable", "AwbMode")
+_KEYS = {key.lower(): key for key in (*_COUNTS, *_HINTS)}
 _BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")
 # rpicam-raw prints a key a line, and values as libcamera shows them: nan and (0, 0) are not JSON.
 _PI_FIELD = re.compile(r' *+"(\w++)": ("[^"\n]*+"|[^"{}\n]*[^"{}\n,]),?\n')
@@ -48,6 +52,10 @@ def _facts(record: Record) -> dict[str, Any]:
     if min(record.get("ColourGains", [0])) > 0:
         red, blue = record["ColourGains"]
         facts["as_shot_white"] = plausible_white((1 / red, 1, 1 / blue))
+    if record.get("AwbEnable") in (False, "false") or record.get("AwbMode") in AWB_PRESET_MODES:
+        facts["as_shot_manual"] = True
+    if isinstance(lux := record.get("Lux"), int | float) and 0 <= lux < _MAX_LUX:
+        facts["lux"] = float(lux)
     if "ColourCorrectionMatrix" in record:
         facts["rgb_to_xyz"] = from_ccm(np.reshape(record["ColourCorrectionMatrix"], (3, 3)))
     if record.get("DigitalGain", 0) > 0:
@@ -147,8 +155,9 @@ def _checked(fields: Any) -> Record:
     if not isinstance(fields, dict):
         raise Error("expected an object of camera metadata in braces")
     record = {name: fields[key] for key, name in _KEYS.items() if fields.get(key) is not None}
-    for name, value in record.items():
-        numbers(value, name, (_COUNTS[name],))
-        if _COUNTS[name] == 1 and isinstance(value, list):
-            record[name] = value[0]
+    for name, count in _COUNTS.items():
+        if name in record:
+            numbers(record[name], name, (count,))
+            if count == 1 and isinstance(record[name], list):
+                record[name] = record[name][0]
     return record

@@ -8,6 +8,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 
 from c2lut.live.board import THROTTLE_FLAGS
 from c2lut.live.timings import LATENCY, PERCENTILES
+from c2lut.white.request import FOLLOWING
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 
@@ -43,7 +44,7 @@ class _Collector:
             ("camera_up", "0 while the camera is silent.", status["state"] == "running"),
             ("frames_per_second", "The recent frame rate.", status["fps"]),
             ("viewers", "Open MJPEG streams.", status["viewers"]),
-            ("white_held", "1 if it ignores the light.", white["mode"] not in ("auto", "as-shot")),
+            ("white_held", "1 if it ignores the light.", white["mode"] not in FOLLOWING),
             ("white_confidence", "Of an estimate, from 0 to 1.", white["confidence"]),
             ("white_warning", "1 if /status has a warning.", white["warning"] is not None),
             ("temperature_celsius", "Of the processor.", status["system"]["temperature_c"]),

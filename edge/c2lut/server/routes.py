@@ -141,8 +141,12 @@ class Routes:
     async def _put_white(self, request: web.Request) -> web.Response:
         try:
             value = white.read_request(await request.read())
+            corrector, size = self._loop.corrector, self._loop.full_size
             async with self._setting_white:
-                await white.set_white(self._loop.corrector, value, self._patience_s)
+                if isinstance(value, str) and value.startswith("track"):
+                    await white.set_track(corrector, value, size, self._patience_s)
+                else:
+                    await white.set_white(corrector, value, self._patience_s)
         except Error as error:
             # Through ASCII, since JSON can spell characters that UTF-8 cannot.
             reason = str(error).encode("ascii", "backslashreplace").decode()

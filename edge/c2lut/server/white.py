@@ -7,8 +7,9 @@ import time
 from c2lut.corrector import Corrector
 from c2lut.errors import Error
 from c2lut.text import decode
-from c2lut.white.control import Status
-from c2lut.white.request import FORMS
+from c2lut.white.control import AWAITING_FRAME, Status
+from c2lut.white.region import check_inside
+from c2lut.white.request import FOLLOWING, FORMS, parse_white
 
 _POLL_S = 0.01
 
@@ -27,6 +28,8 @@ def read_request(body: bytes) -> str | list[float]:
         value = value["white"]
     if isinstance(value, str):
         return value.strip().lower()
+    if isinstance(value, float):
+        return str(value)
     if isinstance(value, list) and all(isinstance(number, float) for number in value):
         return value
     raise Error(f'send {{"white": VALUE}} or just the value: [R, G, B], lock, unlock, {FORMS}')
@@ -45,13 +48,25 @@ async def set_white(corrector: Corrector, value: str | list[float], patience_s: 
     after = await asyncio.to_thread(_settled_status, corrector)
     if after.mode == "fixed":
         return
-    if before.mode in ("auto", "as-shot"):
+    if before.mode in FOLLOWING:
         await asyncio.to_thread(corrector.unlock)
     elif before.white is not None:
         await asyncio.to_thread(_ask, corrector, list(before.white))
     if after.mode == "rect":
         raise TimeoutError
     raise Error(after.warning)
+
+
+async def set_track(
+    corrector: Corrector, value: str, size: tuple[int, int], patience_s: float
+) -> None:
+    """Follow an area of a picture of this size. Return once a frame has shown it, or failed to."""
+    if rect := parse_white(value, corrector.model).rect:
+        check_inside(rect, size)
+    await asyncio.to_thread(_ask, corrector, value)
+    deadline = time.monotonic() + patience_s
+    while corrector.status.reason == AWAITING_FRAME and time.monotonic() < deadline:
+        await asyncio.sleep(_POLL_S)
 
 
 def _ask(corrector: Corrector, value: str | list[float]) -> None:

@@ -12,6 +12,7 @@ from c2lut.errors import Error, notify
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.tuned import load_tuning
 from c2lut.raw.tuning import Tuning, find_tuning
+from c2lut.sources.balance import Balance
 from c2lut.sources.base import Source
 from c2lut.sources.controls import checked_controls
 from c2lut.sources.modes import Mode, choose_mode, read_modes
@@ -47,6 +48,7 @@ class CameraSource(Source):
         self._camera: Any = None
         self._identity: str | None = None
         self._tuning: Tuning | None = None
+        self._balance = Balance()
         self.modes: list[Mode] = []
         self._open()
 
@@ -65,7 +67,10 @@ class CameraSource(Source):
                 continue
             try:
                 self.metadata = request.get_metadata()
-                with self._reader.mapped(request, self.metadata, self.light_kelvin) as frame:
+                manual = self._balance.manual
+                with self._reader.mapped(
+                    request, self.metadata, self.light_kelvin, manual
+                ) as frame:
                     self.state, attempts = "running", 0
                     self._count_gap(previous_ns, frame.timestamp_ns)
                     previous_ns = frame.timestamp_ns
@@ -131,6 +136,7 @@ class CameraSource(Source):
         self.fps = round(min(1e6 / shortest_us, mode.max_fps), 3 if shortest_us > 1e5 else 2)
         self._patience_s = settings.timeout_s + _STARTUP_FRAMES * longest_us / 1e6
         camera.set_controls(controls)
+        self._balance.update(controls)
         camera.start()
 
     def _next_request(self) -> Any:

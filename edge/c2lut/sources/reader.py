@@ -75,7 +75,11 @@ class RequestReader:
 
     @contextmanager
     def mapped(
-        self, request: Any, metadata: Mapping[str, Any], light_kelvin: float | None
+        self,
+        request: Any,
+        metadata: Mapping[str, Any],
+        light_kelvin: float | None,
+        manual_gains: bool = False,
     ) -> Iterator[RawFrame]:
         """The frame, inside the block. Without `light_kelvin`, shading goes by the camera's."""
         if light_kelvin or self._kelvin is None:
@@ -83,6 +87,8 @@ class RequestReader:
             self._kelvin = kelvin and shading_kelvin(kelvin)
         facts: dict[str, Any] = {"black_level": self._black} | frame_facts(metadata)
         facts["digital_gain"] = min(facts.get("digital_gain", 1.0), MAX_DIGITAL_GAIN)
+        if manual_gains:
+            facts["as_shot_manual"] = True
         shading = self._grid(self._kelvin)
         with self._stack.MappedArray(request, "raw", write=False) as buffer:
             yield RawFrame(

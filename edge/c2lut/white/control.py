@@ -15,29 +15,35 @@ from c2lut.errors import Error, notify
 from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.thumbnail import sample_image, sample_rows, thumbnail
-from c2lut.white.estimate import estimate
-from c2lut.white.point import White, normalise
-from c2lut.white.region import region_white
-from c2lut.white.request import Request
+from c2lut.white.automatic import Decision, automatic_white
+from c2lut.white.camera import CameraWhite
+from c2lut.white.point import White
+from c2lut.white.region import Area, region_white
+from c2lut.white.request import FOLLOWING, Request
 from c2lut.white.scene import SceneTracker
+from c2lut.white.track import AreaTracker
 
 Baked = TypeVar("Baked")
 
 _LOOK_SECONDS = 0.09  # between looks at a steady scene
 _AS_SHOT_DEGREES = 0.3  # a camera's own gains jitter by less than this
 
+AWAITING_FRAME = "waiting for a frame"
+_AS_SHOT = "the camera's own, as asked"
+
 
 @dataclass(frozen=True)
 class Status:
     """What the white point is doing."""
 
-    mode: str  # "auto", "as-shot", "fixed", "locked", or "rect" until a frame is measured
+    mode: str  # "auto", "as-shot", "track", "fixed", "locked", or "rect" until it is measured
     white: White | None  # None until there is one
     confidence: float | None  # 0 to 1 for an estimate, None for a white that was given
     warning: str | None
     tables_built: int
     estimate_ms: float | None  # the latest look at the scene
     table_ms: float | None  # the latest table, from white point to kernel-ready
+    reason: str = AWAITING_FRAME  # where the white came from, and why
 
 
 class WhiteControl(Generic[Baked]):
@@ -49,16 +55,20 @@ class WhiteControl(Generic[Baked]):
     def __init__(
         self, model: Model, bake: Callable[[White], Baked], method: str | None, background: bool
     ) -> None:
-        self._model, self._bake, self._method, self._background = model, bake, method, background
+        self._model, self._bake, self._background = model, bake, background
+        self._estimator = partial(_decide, model, method)
         self._lock = threading.RLock()  # held to change state, and never by a stream's frames
         self._request = self._following = Request("auto")
         self._baked_for: White | None = None
         self._scene: tuple[White, Baked] | None = None
         self._tracker: SceneTracker | None = None
+        self._area = self._new_area()
         self._worker: ThreadPoolExecutor | None = None
         self._job: Future[None] | None = None
         self._looked_at = -np.inf
         self._confidence: float | None = None
+        self._reason = AWAITING_FRAME
+        self._light_warning: str | None = None
         self._warning: str | None = None
         self._tables_built = 0
         self._estimate_ms: float | None = None
@@ -74,27 +84,32 @@ class WhiteControl(Generic[Baked]):
             self._tables_built,
             self._estimate_ms,
             self._table_ms,
+            self._reason,
         )
 
     def ask(self, request: Request) -> None:
         """Take a new request. A given white is ready when this returns."""
         with self._lock:
             if request.white is not None:
-                self._use(request.white, None)
-            if request.mode in ("auto", "as-shot"):
+                self._use(request.white, request.reason)
+            if request.mode in FOLLOWING:
+                # Unlocking keeps what is known of a grey area, which may be hidden just then.
+                if request is not self._following:
+                    self._area = self._new_area()
                 self._following, self._tracker, self._looked_at = request, None, -np.inf
+                self._reason = AWAITING_FRAME
             self._request = request
 
     def lock(self) -> None:
         """Hold the present white, or the first one if no frame has come yet."""
         with self._lock:
-            if self._request.mode in ("auto", "as-shot"):
+            if self._request.mode in FOLLOWING:
                 self._request = Request("locked")
 
     def unlock(self) -> None:
         """Follow the light again."""
         with self._lock:
-            if self._request.mode not in ("auto", "as-shot"):
+            if self._request.mode not in FOLLOWING:
                 self.ask(self._following)
 
     def close(self) -> None:
@@ -126,37 +141,35 @@ class WhiteControl(Generic[Baked]):
         self, request: Request, image: RawFrame | np.ndarray, seconds: float | None
     ) -> Callable[[], None] | None:
         """Take what is needed from the frame now, and return the slow part as a job."""
-        if request.rect is not None:
+        if request.mode in ("fixed", "locked") and self._scene is not None:
+            return None
+        wanted = request if request.mode == "rect" else self._following
+        camera = CameraWhite.of(image) if isinstance(image, RawFrame) else None
+        if wanted.rect is not None:
             try:
-                return partial(self.ask, Request("fixed", region_white(image, request.rect)))
+                if wanted.mode == "track":
+                    area = Area.of(image, wanted.rect)
+                    return partial(self._track, area, _sample(image), seconds, camera)
+                white = region_white(image, wanted.rect)
+                return partial(self.ask, Request("fixed", white, reason="the grey rectangle"))
             except Error as error:
                 if seconds is None or self._scene is None:
                     raise
                 return partial(self._refuse_rect, str(error))
-        if request.mode in ("fixed", "locked") and self._scene is not None:
-            return None
         note = None
-        if self._following.mode == "as-shot":
-            if isinstance(image, RawFrame) and image.as_shot_white is not None:
-                white = normalise(image.as_shot_white)
-                steady = (
-                    self._scene is not None and seconds is not None and self._confidence is None
-                )
-                if (
-                    steady
-                    and self._scene
-                    and angle_degrees(white, self._scene[0]) < _AS_SHOT_DEGREES
-                ):
+        if wanted.mode == "as-shot":
+            if camera is not None:
+                shown = self._scene if seconds is not None and self._reason == _AS_SHOT else None
+                if shown and angle_degrees(camera.white, shown[0]) < _AS_SHOT_DEGREES:
                     return None
-                return partial(self._use, white, None)
+                return partial(self._use, camera.white, _AS_SHOT)
             note = "the frame has no usable as-shot white point, so it is estimated"
         if seconds is not None:
             resting = self._tracker is not None and not self._tracker.unsettled
             if resting and self._scene and 0 <= seconds - self._looked_at < _LOOK_SECONDS:
                 return None
             self._looked_at = seconds
-        sample = sample_rows(image) if isinstance(image, RawFrame) else sample_image(image)
-        return partial(self._look, sample, seconds, note)
+        return partial(self._look, _sample(image), seconds, camera, note)
 
     def _run(self, request: Request, work: Callable[[], None]) -> None:
         with self._lock:
@@ -164,26 +177,61 @@ class WhiteControl(Generic[Baked]):
             if request is self._request or self._scene is None:
                 work()
 
-    def _look(self, sample: RawFrame, seconds: float | None, note: str | None) -> None:
+    def _look(
+        self, sample: RawFrame, seconds: float | None, camera: CameraWhite | None, note: str | None
+    ) -> None:
         start = time.perf_counter()
         if self._tracker is None:
             self._tracker = SceneTracker(
-                lambda rgb, valid: estimate(rgb, self._model, self._method, valid),
-                self._scene[0] if self._scene else self._daylight(),
+                self._estimator, self._scene[0] if self._scene else self._daylight()
             )
-        white = self._tracker.observe(*thumbnail(sample), seconds)
+        white = self._tracker.observe(*thumbnail(sample), seconds, camera)
         self._estimate_ms = 1e3 * (time.perf_counter() - start)
-        self._use(white, self._tracker.confidence, note)
+        _, confidence, reason, is_lamp = self._tracker.decision
+        usable = self._model.correctable(white, estimated=not is_lamp)
+        if angle_degrees(usable, white) > 1:
+            # A model without a curve knows no daylight, but the camera does.
+            if camera is not None and self._model.locus is None:
+                usable = camera.white
+            reason += (
+                "; it is too pure to balance, so the picture is developed as for ordinary light"
+            )
+        self._use(white, reason, confidence, usable, note)
 
-    def _use(self, white: White, confidence: float | None, note: str | None = None) -> None:
-        usable = self._model.correctable(white, estimated=confidence is not None)
+    def _track(
+        self, area: Area, sample: RawFrame, seconds: float | None, camera: CameraWhite | None
+    ) -> None:
+        start = time.perf_counter()
+        state = self._area.observe(area, sample, seconds)
+        self._estimate_ms = 1e3 * (time.perf_counter() - start)
+        if self._area.white is None:
+            note = f"the grey area is {state}, so the white is automatic until it can be measured"
+            self._look(sample, seconds, camera, note)
+        elif state is None:
+            self._use(self._area.white, "the grey area, followed from frame to frame")
+        else:
+            self._use(self._area.white, f"held, since the grey area is {state}")
+
+    def _use(
+        self,
+        white: White,
+        reason: str,
+        confidence: float | None = None,
+        usable: White | None = None,
+        note: str | None = None,
+    ) -> None:
+        usable = usable or self._model.correctable(white)
         if self._scene is None or (white, usable) != (self._scene[0], self._baked_for):
             start = time.perf_counter()
             self._scene, self._baked_for = (white, self._bake(usable)), usable
             self._table_ms = 1e3 * (time.perf_counter() - start)
             self._tables_built += 1
-        self._confidence = confidence
-        self._warn(self._model.light_warning(white) or note)
+            self._light_warning = self._model.light_warning(white)
+        self._confidence, self._reason = confidence, reason
+        self._warn(self._light_warning or note)
+
+    def _new_area(self) -> AreaTracker:
+        return AreaTracker(partial(self._estimator, camera=None))
 
     def _refuse_rect(self, reason: str) -> None:
         # A bad tap must not end a stream, nor move its white.
@@ -197,3 +245,13 @@ class WhiteControl(Generic[Baked]):
 
     def _daylight(self) -> White:
         return self._model.locus.white_at(5000) if self._model.locus else (1.0, 1.0, 1.0)
+
+
+def _decide(
+    model: Model, method: str | None, rgb: np.ndarray, valid: np.ndarray, camera: CameraWhite | None
+) -> Decision:
+    return automatic_white(rgb, model, method, valid, camera)
+
+
+def _sample(image: RawFrame | np.ndarray) -> RawFrame:
+    return sample_rows(image) if isinstance(image, RawFrame) else sample_image(image)

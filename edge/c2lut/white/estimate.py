@@ -9,15 +9,13 @@ from c2lut.errors import Error, notify
 from c2lut.model.model import Model
 from c2lut.white import classic, evidence
 from c2lut.white.chroma import to_chroma, to_rgb
+from c2lut.white.lamps import recognise
 from c2lut.white.learned import Learned, has_estimator
 from c2lut.white.point import White, as_measured, normalise
 from c2lut.white.zones import CLIPPED, SIDE, Zones, gather, sample
 
 METHODS = ("learned", *classic.ESTIMATORS)
 
-_HALF_CONFIDENCE_DEGREES = 5.0
-# One colour may be a grey card or a painted wall. It is taken for grey, with this confidence.
-_ONE_COLOUR_CONFIDENCE = 0.15
 # Lens shading and digital gain lift floats past 1, but not this far.
 _MAX_FLOAT = 64.0
 
@@ -34,6 +32,7 @@ def estimate_white(rgb: ArrayLike, model: Model | None = None, method: str | Non
 
     Values are floats from 0 to 1, uint16 or uint8, with black subtracted. Clipped, dark and
     non-finite pixels are ignored. A frame that has no others gives a guess and a Notice.
+    An estimate near one of a calibrated model's lamps gives that lamp's exact white.
     """
     image = _as_image(rgb)
     height, width = image.shape[:2]
@@ -48,7 +47,8 @@ def estimate_white(rgb: ArrayLike, model: Model | None = None, method: str | Non
             "the image is too dark, clipped or noisy to show its light, so the white point is a "
             "guess; check the exposure, and that floats run to 1 and uint16 to 65535"
         )
-    return white
+    lamp = None if model is None else recognise(model, white, confidence)
+    return white if lamp is None else lamp.white
 
 
 def estimate(
@@ -63,22 +63,25 @@ def estimate(
     a caller who has corrected lens shading knows better which pixels were clipped.
     """
     method = choose_method(model, method)
-    image = _as_image(rgb)
-    planes, finite = _planes(sample(image))
-    unclipped = planes.max(axis=0) < CLIPPED if valid is None else sample(_as_mask(valid, image))
-    zones = gather(planes, finite & unclipped)
+    zones = usable_zones(rgb, valid)
     if not zones.cover.any():
-        return Estimate(_guess(gather(planes, finite), model), 0.0)
+        return Estimate(_guess(gather(*_planes(sample(_as_image(rgb)))), model), 0.0)
 
-    variety = evidence.variety(zones)
     if model is not None and method == "learned":
         chroma, error_degrees = Learned.of(model).estimate(zones)
+        variety = evidence.variety(zones)  # a picture of one colour is taken for grey
         white = to_rgb(variety * chroma + (1 - variety) * to_chroma(classic.grey_world(zones)))
     else:
         white, error_degrees = classic.estimate(zones, method)
-    confidence = 1 / (1 + (error_degrees / _HALF_CONFIDENCE_DEGREES) ** 2)
-    confidence = variety * confidence + (1 - variety) * _ONE_COLOUR_CONFIDENCE
-    return Estimate(as_measured(white), confidence * evidence.signal(zones))
+    return Estimate(as_measured(white), evidence.confidence(zones, error_degrees))
+
+
+def usable_zones(rgb: ArrayLike, valid: ArrayLike | None = None) -> Zones:
+    """An image's zones, without its clipped, dark and non-finite pixels."""
+    image = _as_image(rgb)
+    planes, finite = _planes(sample(image))
+    unclipped = planes.max(axis=0) < CLIPPED if valid is None else sample(_as_mask(valid, image))
+    return gather(planes, finite & unclipped)
 
 
 def choose_method(model: Model | None, method: str | None) -> str:

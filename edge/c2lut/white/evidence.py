@@ -10,6 +10,21 @@ _COVER = (0.01, 0.10)
 _SPECKLE = (0.30, 0.15)
 _COLOUR_SPREAD = (0.012, 0.035)
 
+_HALF_CONFIDENCE_DEGREES = 5.0
+# One colour may be a grey card or a painted wall, whatever an estimator expects.
+_ONE_COLOUR_CONFIDENCE = 0.15
+
+
+def confidence(zones: Zones, error_degrees: float) -> float:
+    """How far to trust an estimate: 0 for no evidence, and 0.5 for an expected 5 degrees."""
+    expected, varied = 1 / (1 + (error_degrees / _HALF_CONFIDENCE_DEGREES) ** 2), variety(zones)
+    return (varied * expected + (1 - varied) * _ONE_COLOUR_CONFIDENCE) * signal(zones)
+
+
+def error_of(confidence: float) -> float:
+    """The expected error in degrees that a confidence above 0 stands for."""
+    return _HALF_CONFIDENCE_DEGREES * max(1 / confidence - 1, 0) ** 0.5
+
 
 def signal(zones: Zones) -> float:
     """0 for a frame that is black, clipped or only noise; 1 for a usable exposure."""

@@ -23,6 +23,8 @@ _MAX_CHROMA = 10.0
 _MIN_LAMP_SIGMA = 1e-3
 _MIN_LAMP_WEIGHT = 1e-12
 
+_ANY_LAMP = (0.0, 0.5, 1.0, 1.0)  # broad, and a little green, as raw whites are
+
 _checked: WeakKeyDictionary[Model, "Learned"] = WeakKeyDictionary()
 
 
@@ -46,11 +48,18 @@ class Learned:
         arrays |= {"lamps": self.lamps.astype(np.float32), "version": np.array([VERSION], np.int32)}
         return {PREFIX + name: array for name, array in arrays.items()}
 
+    def for_any_camera(self) -> "Learned":
+        """The same network, taking nearly any white as equally likely."""
+        return Learned(self.layers, np.array([_ANY_LAMP]))
+
     def estimate(self, zones: Zones) -> tuple[np.ndarray, float]:
         """The white's log-chroma, and its expected error in degrees."""
+        return prior.decide(prior.weigh(self.guesses(zones), self.lamps))
+
+    def guesses(self, zones: Zones) -> network.Mixture:
+        """The whites that would explain the picture, before any lamp is thought likelier."""
         guesses = network.guesses(self.layers, zones)
-        centres = guesses.centres + to_chroma(zones.mean(zones.rgb).ravel())
-        return prior.decide(prior.weigh(guesses._replace(centres=centres), self.lamps))
+        return guesses._replace(centres=guesses.centres + to_chroma(zones.mean(zones.rgb).ravel()))
 
     @classmethod
     def _from_extras(cls, extras: Mapping[str, np.ndarray]) -> "Learned":

@@ -26,6 +26,12 @@ def weigh(guesses: Mixture, lamps: np.ndarray) -> Mixture:
     )
 
 
+def first_share(guesses: Mixture, first: np.ndarray, second: np.ndarray) -> float:
+    """The probability that the light is one of the first lamps, and not one of the second."""
+    weights = weigh(guesses, np.vstack([first, second])).weights
+    return float(weights.reshape(len(guesses.weights), -1)[:, : len(first)].sum())
+
+
 def decide(belief: Mixture) -> tuple[np.ndarray, float]:
     """The log-chroma with the least expected error, and that error as an angle in degrees."""
     variances = np.trace(belief.covariances, axis1=1, axis2=2)

@@ -1,26 +1,19 @@
 """Deciding when the light has changed. Time comes from the frames, so runs repeat exactly."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from c2lut.difference import angle_degrees
-from c2lut.white.estimate import Estimate
+from c2lut.white.automatic import Decision
+from c2lut.white.camera import CameraWhite
 from c2lut.white.point import White, normalise
+from c2lut.white.view import SAME_SHARE, View
 
-Estimator = Callable[[np.ndarray, np.ndarray], Estimate]
+Estimator = Callable[[np.ndarray, np.ndarray, CameraWhite | None], Decision]
 
-_ZONES = (16, 12)
-_DARKEST = 0.004  # a zone whose brightest channel is below this is mostly noise
-_MIN_LIT_SHARE = 0.05
-
-# A new lamp shifts the colour of the whole picture, and an object only the part that it covers.
-_SAME_LOG_CHROMA = 0.04
-_SAME_SHARE = 0.3
 _REMNANT_SHARE = 0.05
-_PLAIN_SHARE = 0.8
+_UNTOUCHED_SHARE = 0.8
 
 _CHANGE_DEGREES = 1.0  # a smaller move is not worth a table
 _STEADY_DEGREES = 3.0  # estimates that scatter more than this have not settled
@@ -30,42 +23,9 @@ _CONFIRM_SECONDS = 0.12  # outlasts a flash, or a frame that straddles the switc
 _DOUBT_SECONDS = 3.0  # for evidence that a passing object could also give
 _RECHECK_SECONDS = 1.0
 _FADE_SECONDS = 0.13
-
-
-@dataclass(frozen=True)
-class _View:
-    """A coarse picture of the scene, to compare later frames with."""
-
-    log_rgb: np.ndarray
-    lit: np.ndarray
-
-    @classmethod
-    def of(cls, rgb: np.ndarray, valid: np.ndarray) -> "_View":
-        weighted = np.dstack([rgb * valid[..., None], valid]).astype(np.float32)
-        zones = cv2.resize(weighted, _ZONES, interpolation=cv2.INTER_AREA).reshape(-1, 4)
-        mean = zones[:, :3] / np.maximum(zones[:, 3:], 1e-6)
-        peak = mean.max(axis=1, keepdims=True)
-        # The floor scales with exposure, and keeps a nearly empty channel's noise out of the log.
-        log_rgb = np.log(mean + 0.02 * peak + 1e-9)
-        return cls(log_rgb, (zones[:, 3] > 0.5) & (peak[:, 0] > _DARKEST))
-
-    @property
-    def plain(self) -> bool:
-        """Whether one colour nearly fills the picture, as when an object passes close by."""
-        chroma = self.log_rgb[self.lit] - self.log_rgb[self.lit].mean(axis=1, keepdims=True)
-        alike = np.linalg.norm(chroma - np.median(chroma, axis=0), axis=1) < _SAME_LOG_CHROMA
-        return bool(alike.mean() > _PLAIN_SHARE)
-
-    def compare(self, earlier: "_View") -> tuple[float, bool]:
-        """The share of zones that kept their colour, and whether the same things are lit anew."""
-        both = self.lit & earlier.lit
-        if both.mean() < _MIN_LIT_SHARE:
-            return 0.0, False
-        shift = self.log_rgb[both] - earlier.log_rgb[both]
-        chroma = shift - shift.mean(axis=1, keepdims=True)
-        kept = np.mean(np.linalg.norm(chroma, axis=1) < _SAME_LOG_CHROMA)
-        scatter = np.median(np.linalg.norm(shift - np.median(shift, axis=0), axis=1))
-        return float(kept), bool(scatter < 0.25 * np.linalg.norm(np.median(chroma, axis=0)))
+# A Pi estimates every tenth frame and moves 5% a frame, so its white lags a new lamp by this long.
+_CAMERA_LAG_SECONDS = 2.5
+_STUCK_DEGREES = 0.01
 
 
 class SceneTracker:
@@ -73,10 +33,13 @@ class SceneTracker:
 
     def __init__(self, estimator: Estimator, white: White) -> None:
         self.white = white  # what to balance by now; between two lamps during a fade
-        self.confidence = 0.0
+        self.decision = Decision(white, 0.0, "a guess, since no picture has shown its light")
         self._estimator = estimator
-        self._view: _View | None = None
+        self._view: View | None = None
+        self._camera: CameraWhite | None = None  # as it was in that view
+        self._stuck: White | None = None  # a camera's white that a new lamp did not move
         self._checked_at = -np.inf
+        self._review_at = np.inf
         self._candidate: tuple[float, White] | None = None  # since when, and what
         self._fade: tuple[float, White, White] | None = None  # since when, from, to
         self._hurried = False
@@ -86,22 +49,28 @@ class SceneTracker:
         """Whether a change is under way, so that every frame is worth a look."""
         return self._hurried or self._fade is not None
 
-    def observe(self, rgb: np.ndarray, valid: np.ndarray, seconds: float | None) -> White:
+    def observe(
+        self,
+        rgb: np.ndarray,
+        valid: np.ndarray,
+        seconds: float | None,
+        camera: CameraWhite | None = None,
+    ) -> White:
         """Take in a thumbnail. A frame without a time is a still, and takes effect at once."""
-        view = _View.of(rgb, valid)
+        view = View.of(rgb, valid)
         if seconds is None or seconds < self._checked_at:
             self._checked_at, self._candidate, self._fade = -np.inf, None, None
         self._hurried = False
         if self._view is None:
-            self._start(view, self._estimator(rgb, valid))
-        elif view.lit.mean() < _MIN_LIT_SHARE:
+            self._start(view, self._estimator(rgb, valid, camera), camera, seconds)
+        elif view.dark:
             self._candidate = None
         else:
             kept, relit = view.compare(self._view)
-            if kept < _SAME_SHARE or (
-                seconds is not None and seconds - self._checked_at >= _RECHECK_SECONDS
-            ):
-                self._weigh(view, self._estimator(rgb, valid), kept, relit, seconds)
+            if kept < SAME_SHARE or self._due(seconds, kept):
+                new_lamp = relit and kept < SAME_SHARE and seconds is not None
+                decision = self._estimator(rgb, valid, self._unless_stuck(camera, new_lamp))
+                self._weigh(view, decision, camera, kept, relit, seconds)
         if self._fade is not None and seconds is not None:
             since, start, end = self._fade
             share = (seconds - since) / _FADE_SECONDS
@@ -109,46 +78,86 @@ class SceneTracker:
             self._fade = None if share >= 1 else self._fade
         return self.white
 
-    def _start(self, view: _View, estimate: Estimate) -> None:
+    def _due(self, seconds: float | None, kept: float) -> bool:
+        if seconds is None:
+            return False
+        return seconds - self._checked_at >= _RECHECK_SECONDS or self._reviewing(seconds, kept)
+
+    def _reviewing(self, seconds: float | None, kept: float) -> bool:
+        """Whether the camera has had time to settle on the very scene that the white came from."""
+        return seconds is not None and seconds >= self._review_at and kept >= _UNTOUCHED_SHARE
+
+    def _unless_stuck(self, camera: CameraWhite | None, new_lamp: bool) -> CameraWhite | None:
+        """Gains that a new lamp leaves as they were are late, or are held by somebody."""
+        if camera is None or camera.manual:
+            return camera
+        if new_lamp and self._camera and _same(camera.white, self._camera.white):
+            self._stuck = camera.white
+        return None if self._stuck and _same(camera.white, self._stuck) else camera
+
+    def _start(
+        self, view: View, decision: Decision, camera: CameraWhite | None, seconds: float | None
+    ) -> None:
         # A dim first picture is better with a weak estimate than with none, but is not kept.
-        if (
-            estimate.confidence > max(2 * self.confidence, 0.01)
-            or view.lit.mean() >= _MIN_LIT_SHARE
-        ):
-            self.white, self.confidence = normalise(estimate.white), estimate.confidence
-        if view.lit.mean() >= _MIN_LIT_SHARE:
-            self._view = view
+        if decision.confidence > max(2 * self.decision.confidence, 0.01) or not view.dark:
+            self.white, self.decision = decision.white, decision
+        if not view.dark:
+            self._view, self._camera = view, camera
+            self._plan_review(camera, seconds)
 
     def _weigh(
-        self, view: _View, estimate: Estimate, kept: float, relit: bool, seconds: float | None
+        self,
+        view: View,
+        decision: Decision,
+        camera: CameraWhite | None,
+        kept: float,
+        relit: bool,
+        seconds: float | None,
     ) -> None:
-        white = normalise(estimate.white)
+        white, confidence = decision.white, decision.confidence
         held = self._fade[2] if self._fade else self.white
+        reviewing, same_light = self._reviewing(seconds, kept), kept >= SAME_SHARE
         if seconds is not None:
             self._checked_at = seconds
+        if reviewing:
+            self._review_at = np.inf
+        elif not same_light:
+            self._plan_review(camera, seconds)
         # Under the same light, only a clearly better look at it may correct the white.
-        same_light = kept >= _SAME_SHARE
-        worse = same_light and estimate.confidence < self.confidence + 0.15
-        if worse or angle_degrees(white, held) < _CHANGE_DEGREES:
+        worse = same_light and not reviewing and confidence < self.decision.confidence + 0.15
+        near = angle_degrees(white, held) < _CHANGE_DEGREES
+        if worse or white == held or (near and not decision.is_lamp):
             self._candidate = None
-            if not worse and estimate.confidence >= min(self.confidence, _TRUSTED):
-                self._view = view
+            if not worse and confidence >= min(self.decision.confidence, _TRUSTED):
+                self._view, self._camera = view, camera
             return
-        if seconds is not None:
-            if (
-                self._candidate is None
-                or angle_degrees(white, self._candidate[1]) > _STEADY_DEGREES
-            ):
-                self._candidate = (seconds, white)
-            all_new = kept < _REMNANT_SHARE and estimate.confidence >= _TRUSTED and not view.plain
-            self._hurried = not same_light and (relit or all_new)
-            wait = _CONFIRM_SECONDS if self._hurried else _DOUBT_SECONDS
-            if seconds - self._candidate[0] < wait:
-                return
+        if seconds is None:
+            self.white = white
+        elif reviewing or self._confirmed(view, decision, kept, relit, seconds):
             self._fade = (seconds, self.white, white)
         else:
-            self.white = white
-        self._view, self.confidence, self._candidate = view, estimate.confidence, None
+            return
+        self._view, self._camera, self.decision, self._candidate = view, camera, decision, None
+
+    def _confirmed(
+        self, view: View, decision: Decision, kept: float, relit: bool, seconds: float
+    ) -> bool:
+        """Whether a new white has stood for long enough."""
+        white = decision.white
+        if self._candidate is None or angle_degrees(white, self._candidate[1]) > _STEADY_DEGREES:
+            self._candidate = (seconds, white)
+        all_new = kept < _REMNANT_SHARE and decision.confidence >= _TRUSTED and not view.plain
+        self._hurried = kept < SAME_SHARE and (relit or all_new)
+        wait = _CONFIRM_SECONDS if self._hurried else _DOUBT_SECONDS
+        return seconds - self._candidate[0] >= wait
+
+    def _plan_review(self, camera: CameraWhite | None, seconds: float | None) -> None:
+        if camera is not None and not camera.manual and seconds is not None:
+            self._review_at = seconds + _CAMERA_LAG_SECONDS
+
+
+def _same(first: White, second: White) -> bool:
+    return bool(angle_degrees(first, second) < _STUCK_DEGREES)
 
 
 def _between(start: White, end: White, share: float) -> White:

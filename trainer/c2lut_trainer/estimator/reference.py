@@ -24,6 +24,7 @@ class Captures:
     sensor: np.ndarray
     cct: np.ndarray
     contributor: np.ndarray
+    lux: np.ndarray
 
     def __len__(self) -> int:
         return len(self.images)

@@ -47,14 +47,15 @@ function syncStreams() {
 }
 
 function showWhite(white) {
-  const following = ["auto", "as-shot"].includes(white.mode);
+  const following = ["auto", "as-shot", "track"].includes(white.mode);
   $("auto").setAttribute("aria-pressed", white.mode === "auto");
   $("lock").setAttribute("aria-pressed", !following);
   $("mode").textContent = white.mode;
   $("kelvin").textContent = white.nearest_kelvin ? `${Math.round(white.nearest_kelvin / 50) * 50} K` : "–";
   $("gains").textContent = white.gains.map((gain) => gain.toFixed(2)).join(", ");
   $("confidence").textContent = white.confidence === null ? "–" : `${Math.round(100 * white.confidence)}%`;
-  if (following) $("spot").hidden = true;
+  $("reason").textContent = white.reason;
+  if (following && white.mode !== "track") $("spot").hidden = true;
   drawPlot($("plot"), model, backdrop, white.rg);
   tell(white.warning ?? HINT, white.warning !== null);
 }
@@ -134,7 +135,7 @@ function tap(event) {
   Object.assign($("spot").style, {
     left: percent(x, 0), top: percent(y, 1), width: percent(side, 0), height: percent(side, 1),
   });
-  setWhite(`rect:${x},${y},${side},${side}`, true);
+  setWhite(`${$("follow").checked ? "track" : "rect"}:${x},${y},${side},${side}`, true);
 }
 
 function moveDivider(percent) {

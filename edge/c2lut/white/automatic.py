@@ -1,0 +1,84 @@
+"""The automatic white: the picture, the camera's own white, and the lamps of a calibration."""
+
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from c2lut.difference import angle_degrees
+from c2lut.model.model import Model
+from c2lut.white import evidence
+from c2lut.white.camera import CameraWhite, Trust, likely_lamps, within_reach
+from c2lut.white.chroma import to_rgb
+from c2lut.white.estimate import choose_method, estimate, usable_zones
+from c2lut.white.fusion import fuse
+from c2lut.white.lamps import recognise
+from c2lut.white.learned import Learned
+from c2lut.white.point import White, as_measured, normalise
+from c2lut.white.zones import Zones
+
+_MIN_SIGNAL = 0.2  # a picture with less cannot overrule a camera
+_UNCHECKED_CONFIDENCE = 0.15  # of a camera's white, when nothing shows that the light is ordinary
+_OVERRULED_DEGREES = 8.0
+
+
+class Decision(NamedTuple):
+    """An automatic white, and why it was chosen."""
+
+    white: White
+    confidence: float  # as an Estimate's
+    reason: str
+    is_lamp: bool = False  # the exact white of one of a calibrated model's lamps
+
+
+def automatic_white(
+    rgb: ArrayLike,
+    model: Model,
+    method: str | None = None,
+    valid: ArrayLike | None = None,
+    camera: CameraWhite | None = None,
+    trust: Trust | None = None,
+) -> Decision:
+    """Decide the white of linear camera RGB. Naming a `method` leaves the camera's white out."""
+    if camera is None or method is not None:
+        decision = _from_picture(rgb, model, method, valid, "")
+    elif camera.manual or not within_reach(camera.white, model.locus):
+        aside = "; the camera's gains were set rather than measured, so they are no evidence"
+        decision = _from_picture(rgb, model, None, valid, aside)
+    else:
+        zones = usable_zones(rgb, valid)
+        if not zones.cover.any() or evidence.signal(zones) < _MIN_SIGNAL:
+            reason = "the camera's own, since the picture is too dark, clipped or noisy to check it"
+            return Decision(normalise(camera.white), _UNCHECKED_CONFIDENCE, reason)
+        decision = _with_camera(zones, model, camera, trust or Trust())
+    lamp = recognise(model, decision.white, decision.confidence)
+    if lamp is None:
+        return decision
+    apart = angle_degrees(lamp.white, decision.white)
+    reason = f"calibrated lamp {lamp.number}, which is {apart:.1f} degrees from the estimate"
+    return Decision(lamp.white, decision.confidence, reason, is_lamp=True)
+
+
+def _from_picture(
+    rgb: ArrayLike, model: Model, method: str | None, valid: ArrayLike | None, aside: str
+) -> Decision:
+    white, confidence = estimate(rgb, model, method, valid)
+    if confidence == 0:
+        reason = "a guess, since the picture is too dark, clipped or noisy to show its light"
+    elif method is None:
+        reason = "estimated from the picture alone"
+    else:
+        reason = f"estimated from the picture alone, by the {method} estimator"
+    return Decision(white, confidence, reason + aside)
+
+
+def _with_camera(zones: Zones, model: Model, camera: CameraWhite, trust: Trust) -> Decision:
+    learned = Learned.of(model) if choose_method(model, None) == "learned" else None
+    lamps = likely_lamps(camera, model.locus, learned.lamps if learned else None, trust)
+    fused = fuse(zones, learned, lamps)
+    white = as_measured(to_rgb(fused.chroma))
+    apart = angle_degrees(white, camera.white)
+    if fused.coloured > 0.5 or apart > _OVERRULED_DEGREES:
+        reason = f"estimated from the picture, which overrules the camera's by {apart:.0f} degrees"
+    else:
+        reason = f"the camera's own, weighed with the picture, which moved it {apart:.1f} degrees"
+    return Decision(white, evidence.confidence(zones, fused.error_degrees), reason)

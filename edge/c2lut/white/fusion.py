@@ -1,0 +1,71 @@
+"""Weighing a picture against the camera's own white, by Bayes' rule."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from c2lut.white import classic, evidence, prior
+from c2lut.white.camera import LikelyLamps
+from c2lut.white.chroma import DEGREE, to_chroma
+from c2lut.white.learned import Learned
+from c2lut.white.network import Mixture
+from c2lut.white.zones import Zones
+
+# The camera read the same picture, so the two are fooled together. Among ordinary lights, the
+# picture therefore gets a wider spread, and usually a much wider one from warm to cool.
+_WIDER = 1.3
+_DOUBT_SHARE = 0.8
+_DOUBT = np.diag([0.2, 0.0]) ** 2
+
+# A picture of one colour is more often a painted wall than a grey one under a coloured lamp.
+_WALL_SHARE = 0.7
+_WALL_SIGMA = 0.6
+_WALL_SPREADS = (0.004, 0.01)  # the picture's colour spreads between which that share falls to 0
+
+_LEAST_SHARE = 1e-9  # a weight of 0 would have no logarithm
+
+
+class Fused(NamedTuple):
+    chroma: np.ndarray
+    error_degrees: float
+    coloured: float  # the probability that the light is not an ordinary one
+
+
+def fuse(zones: Zones, learned: Learned | None, lamps: LikelyLamps) -> Fused:
+    """The picture says whether the light is ordinary. If it is, the camera helps to say which."""
+    guesses = _guesses(zones, learned)
+    coloured = prior.first_share(guesses, lamps.coloured, lamps.ordinary)
+    wider = guesses._replace(covariances=guesses.covariances * _WIDER**2)
+    doubted = _mix(wider, wider._replace(covariances=wider.covariances + _DOUBT), _DOUBT_SHARE)
+    belief = _mix(
+        prior.weigh(doubted, lamps.ordinary), prior.weigh(guesses, lamps.coloured), coloured
+    )
+    return Fused(*prior.decide(belief), coloured)
+
+
+def _guesses(zones: Zones, learned: Learned | None) -> Mixture:
+    """The whites that would explain the picture."""
+    if learned is not None:
+        guesses = learned.guesses(zones)
+    else:
+        white, error_degrees = classic.estimate(zones, "shades-of-grey")
+        centre, sigma = to_chroma(white), error_degrees * DEGREE
+        # It is far out whenever one colour dominates.
+        guesses = _mix(_round(centre, sigma), _round(centre, 3 * sigma), 0.3)
+    mean, variety = to_chroma(classic.grey_world(zones)), evidence.variety(zones)
+    guesses = guesses._replace(centres=variety * guesses.centres + (1 - variety) * mean)
+    wall = np.interp(evidence.colour_spread(zones), _WALL_SPREADS, (_WALL_SHARE, 0))
+    return _mix(guesses, _round(mean, _WALL_SIGMA), float(wall))
+
+
+def _round(centre: np.ndarray, sigma: float) -> Mixture:
+    return Mixture(np.ones(1), centre[None], sigma**2 * np.eye(2)[None])
+
+
+def _mix(first: Mixture, second: Mixture, second_share: float) -> Mixture:
+    share = min(max(second_share, _LEAST_SHARE), 1 - _LEAST_SHARE)
+    return Mixture(
+        np.concatenate([(1 - share) * first.weights, share * second.weights]),
+        np.concatenate([first.centres, second.centres]),
+        np.concatenate([first.covariances, second.covariances]),
+    )

@@ -1,0 +1,57 @@
+"""Fitting how far a Pi's own white is trusted: python -m c2lut_trainer.estimator.trust"""
+
+from collections.abc import Mapping
+from dataclasses import astuple
+from pathlib import Path
+
+import click
+import numpy as np
+from scipy.optimize import minimize
+
+from c2lut.errors import Error
+from c2lut.model.catalog import load_model
+from c2lut.model.locus import Locus
+from c2lut.white.camera import STEPS, Trust, curve_at
+from c2lut.white.chroma import to_chroma
+from c2lut_trainer.estimator.reference import Captures, read_captures
+
+_START = Trust(spread=0.1, daylight_lux=1000, daylight_mired=180, daylight_spread_mired=50)
+
+
+def fit_trust(captures: Captures, loci: Mapping[str, Locus]) -> Trust:
+    """The values under which these scenes' labels are likeliest, given the Pi's white and lux."""
+    starts, labels = to_chroma(captures.camera_awb_white)[:, 0], to_chroma(captures.white)[:, 0]
+    scenes = []
+    for sensor, start, label, lux in zip(
+        captures.sensor, starts, labels, captures.lux, strict=True
+    ):
+        steps = np.append(STEPS, label - start)
+        scenes.append((steps, curve_at(loci[sensor], start + steps)[1], lux))
+
+    def surprise(logs: np.ndarray) -> float:
+        trust = Trust(*np.exp(logs))
+        odds = np.array([trust.odds(*scene) for scene in scenes])
+        return float(np.mean(np.log(odds[:, :-1].sum(axis=1)) - np.log(odds[:, -1])))
+
+    best = minimize(surprise, np.log(astuple(_START)), method="L-BFGS-B")
+    return Trust(*np.exp(best.x).tolist())
+
+
+def shipped_loci(captures: Captures) -> dict[str, Locus]:
+    """The temperature curve of each of the scenes' sensors."""
+    models = {str(name): load_model(str(name)) for name in set(captures.sensor)}
+    return {name: model.locus for name, model in models.items() if model.locus is not None}
+
+
+@click.command(help="Print the defaults for c2lut.white.camera.Trust, fitted to all Pi scenes.")
+@click.option("--data", envvar="C2LUT_DATA", required=True, type=Path, help="The reference set.")
+def main(data: Path) -> None:
+    try:
+        captures = read_captures(data)
+    except Error as error:
+        raise click.ClickException(str(error)) from error
+    click.echo(fit_trust(captures, shipped_loci(captures)))
+
+
+if __name__ == "__main__":
+    main()
