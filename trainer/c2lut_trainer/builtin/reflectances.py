@@ -59,14 +59,15 @@ def augmented(count: int = 20000, seed: int = 0) -> Spectra:
     mixed = (mixed / peak) ** strength * np.minimum(
         peak * np.exp(rng.normal(0, 0.2, peak.shape)), 1
     )
-    mixed = _shifted(mixed, rng.normal(0, _SHIFT_NM, (extra, 1))).clip(0.005, 1)
+    mixed = shifted(mixed, rng.normal(0, _SHIFT_NM, (extra, 1))).clip(0.005, 1)
     names += tuple(f"modelled mixture {index}" for index in range(1, extra + 1))
     return Spectra(names[:count], np.concatenate([samples, mixed])[:count])
 
 
-def _shifted(values: np.ndarray, shift_nm: np.ndarray) -> np.ndarray:
+def shifted(values: np.ndarray, shift_nm: np.ndarray) -> np.ndarray:
+    """(..., 31) spectra, each moved towards red by its (..., 1) shift and held at its ends."""
     last = len(WAVELENGTHS_NM) - 1
     place = (np.arange(last + 1) - shift_nm / STEP_NM).clip(0, last)
     below = np.minimum(place.astype(int), last - 1)
-    low, high = (np.take_along_axis(values, index, axis=1) for index in (below, below + 1))
+    low, high = (np.take_along_axis(values, index, axis=-1) for index in (below, below + 1))
     return low + (place - below) * (high - low)

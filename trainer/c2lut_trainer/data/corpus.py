@@ -1,6 +1,7 @@
 """The spectra that one training or one test draws from, and the two ways to split them."""
 
 import hashlib
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut_trainer.data.chromaticity import natural_lamps
-from c2lut_trainer.data.lamps import PairMixes, kinds_of, rgb_bulbs
+from c2lut_trainer.data.filtered import filtered_lamps
+from c2lut_trainer.data.lamps import PairMixes, grow_lights, kinds_of, rgb_bulbs
 
 # The splits are the same whatever seed a training has, so that no seed sees another's test set.
 _SPLIT_SEED = 0
@@ -23,7 +25,7 @@ _CHART_RMS = 0.015
 
 @dataclass(frozen=True, eq=False)
 class Corpus:
-    lamps: dict[str, np.ndarray]  # (n, 31) by kind: thinned, even, ordinary, natural, bulb, own
+    lamps: dict[str, np.ndarray]  # (n, 31) by kind, as `Recipe.lamp_shares` names them
     reflectances: np.ndarray  # (n, 31), each as likely as the next
     sources: tuple[str, ...] = field(default=())  # credits
 
@@ -61,6 +63,8 @@ def split_by_mix(sources: np.ndarray, reflectances: Sequence[np.ndarray]) -> Spl
         for mixed, white, count in zip(thinned, ordinary, _BULB_COUNTS, strict=True)
     ]
     lamps[0]["natural"] = natural_lamps()
+    others = sources[kinds_of(sources) != "ordinary"]
+    lamps[0] |= _modelled_lamps(np.concatenate([ordinary[0], others]), _BULB_COUNTS[0])
     lamps[0]["even"] = _without_twins(
         mixes.even(_EVEN_COUNT, rng), np.concatenate(thinned[1:]), _TWIN_DISTANCE
     )
@@ -75,15 +79,21 @@ def split_by_source(sources: np.ndarray, reflectances: Sequence[np.ndarray]) -> 
     train, *held_out = (np.concatenate(part) for part in zip(*by_kind, strict=True))
     lamps = [_training_lamps(train, rng)]
     for drawn, count in zip(held_out, _BULB_COUNTS[1:], strict=True):
-        part = _without_twins(drawn, train, _COPY_DISTANCE)
-        lamps.append(
-            {
-                "thinned": rng.permutation(PairMixes(part, rng).thinned())[:count],
-                "ordinary": part[kinds_of(part) == "ordinary"],
-                "bulb": rgb_bulbs(part, count, rng),
-            }
-        )
+        lamps.append(unseen_lamps(drawn, train, count, rng))
     return _split(lamps, reflectances)
+
+
+def unseen_lamps(
+    sources: np.ndarray, seen: np.ndarray, count: int, rng: np.random.Generator
+) -> dict[str, np.ndarray]:
+    """Test lamps of every kind, made from those sources that are no copy of a `seen` one."""
+    new = _without_twins(sources, seen, _COPY_DISTANCE)
+    return {
+        "thinned": rng.permutation(PairMixes(new, rng).thinned())[:count],
+        "ordinary": new[kinds_of(new) == "ordinary"],
+        "bulb": rgb_bulbs(new, count, rng),
+        **_modelled_lamps(new, count),
+    }
 
 
 def without_chart(reflectances: np.ndarray, chart: np.ndarray) -> np.ndarray:
@@ -106,6 +116,19 @@ def _training_lamps(sources: np.ndarray, rng: np.random.Generator) -> dict[str, 
         "ordinary": sources[kinds_of(sources) == "ordinary"],
         "natural": natural_lamps(),
         "bulb": rgb_bulbs(sources, _BULB_COUNTS[0], rng),
+        **_modelled_lamps(sources, _BULB_COUNTS[0]),
+    }
+
+
+def _modelled_lamps(sources: np.ndarray, count: int) -> dict[str, np.ndarray]:
+    # Seeded by the sources, so that no two parts of a split share a filter.
+    rng = np.random.default_rng(zlib.crc32(sources.astype(np.float16).tobytes()))
+    white_lamps = sources[kinds_of(sources) == "ordinary"]
+    return {
+        "filtered": filtered_lamps(
+            white_lamps if len(white_lamps) else natural_lamps(), count, rng
+        ),
+        "grow": grow_lights(sources, count, rng),
     }
 
 

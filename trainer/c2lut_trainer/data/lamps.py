@@ -91,3 +91,16 @@ def rgb_bulbs(sources: np.ndarray, count: int, rng: np.random.Generator) -> np.n
     power = rng.dirichlet(np.ones(4), count)
     power[:, 3] *= rng.random(count) < 1 / 3
     return unit_peak(np.einsum("nc,ncw->nw", power / leds.sum(axis=2), leds))
+
+
+def grow_lights(sources: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """A red and a blue LED, with most of the power in red. Half of them add a little white."""
+    kinds = kinds_of(sources)
+    channels = [sources[kinds == kind] for kind in ("red", "blue", "ordinary")]
+    if not all(map(len, channels)):
+        return sources[:0]
+    leds = np.stack([rng.choice(channel, count) for channel in channels], axis=1)
+    blue = rng.uniform(0.08, 0.5, count)
+    white = rng.uniform(-0.4, 0.4, count).clip(0)
+    power = np.column_stack([1 - blue, blue, white])
+    return unit_peak(np.einsum("nc,ncw->nw", power / leds.sum(axis=2), leds))

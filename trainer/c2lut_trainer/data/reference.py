@@ -10,11 +10,13 @@ from c2lut.errors import Error
 from c2lut.files import read_bytes
 from c2lut.model.archive import read_arrays
 from c2lut.spectra.files import WAVELENGTHS_NM, read_spectra
+from c2lut_trainer.builtin import lamps as builtin_lamps
 from c2lut_trainer.data.corpus import (
     Corpus,
     Split,
     split_by_mix,
     split_by_source,
+    unseen_lamps,
     whole_corpus,
     without_chart,
 )
@@ -38,10 +40,11 @@ _REFLECTANCES = {
 }
 _CHARTS = ("colorchecker24_babelcolor", "colorchecker24_post2014")
 _SCENES = ("cave_sponges", "cave_stuffed_toys")
+_UNSEEN_COUNT = 200
 _MAX_SCENE_BYTES = 64 * 2**20
 
 CREDITS = (
-    f"Lamps: {'; '.join(_LAMPS.values())}; modelled black bodies and CIE daylight",
+    f"Lamps: {'; '.join(_LAMPS.values())}; modelled black bodies, CIE daylight and filters",
     f"Reflectances: {'; '.join(_REFLECTANCES.values())}",
 )
 
@@ -84,6 +87,16 @@ class ReferenceData:
     def by_source(self) -> Split:
         lamps = np.concatenate([self.lamps(name) for name in sorted({*_LAMPS, *_PAPER_LAMPS})])
         return split_by_source(lamps, self._reflectances)
+
+    @cached_property
+    def unseen_by_shipped(self) -> dict[str, np.ndarray]:
+        """Lamps by kind, from sources that neither trained a shipped model nor chose its recipe."""
+        modelled = (builtin_lamps.single_leds().values, builtin_lamps.phosphor_leds().values)
+        sources = np.concatenate([self.lamps("sfu_barnard"), *modelled])
+        seen = np.concatenate(
+            [*map(self.lamps, _LAMPS), self.by_source.validation.lamps["ordinary"]]
+        )
+        return unseen_lamps(sources, seen, _UNSEEN_COUNT, np.random.default_rng(0))
 
     @cached_property
     def colorchecker(self) -> np.ndarray:

@@ -11,7 +11,17 @@ from c2lut_trainer.data.lamps import width_nm
 from c2lut_trainer.data.reference import ReferenceData
 
 Lamps = Literal[
-    "thinned", "ordinary", "bulb", "close", "mid", "far", "broad-band", "mid-band", "narrow-band"
+    "thinned",
+    "ordinary",
+    "bulb",
+    "filtered",
+    "grow",
+    "close",
+    "mid",
+    "far",
+    "broad-band",
+    "mid-band",
+    "narrow-band",
 ]
 Surfaces = Literal["held-out", "cave", "colorchecker"]
 

@@ -21,6 +21,10 @@ class Network(nn.Module):
         """The roughness that the recipe's `smoothness` multiplies."""
         return torch.zeros(())
 
+    def slopes(self, whites: Tensor, rng: np.random.Generator) -> Tensor:
+        """(L, n): how much each white's table amplifies a small change, at n random colours."""
+        return torch.zeros(1, 1)
+
     def parameter_groups(self) -> list[tuple[list[nn.Parameter], float]]:
         """Parameters, each group with its multiple of the learning rate."""
         return [(list(self.parameters()), 1.0)]

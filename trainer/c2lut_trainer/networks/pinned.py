@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from c2lut.model.generator import TuckerGenerator, matrix_table
-from c2lut.srgb import SRGB_TO_XYZ
+from c2lut.srgb import SRGB_TO_XYZ, XYZ_TO_SRGB
 from c2lut_trainer.networks.base import Mlp, TableNetwork, array, cells_of, excess_of, rg_of, tensor
 from c2lut_trainer.networks.shapes import GAMMA, make_shapes
 from c2lut_trainer.training.recipe import Recipe
@@ -20,6 +20,10 @@ _MATRIX_STEP = 3.0
 _SHAPE_STEP = 0.1
 _STEP_POWER = 0.25
 _MLP_RATE = 0.3
+_PROBES = 2048
+_PROBES_PER_STEP = 8
+_PROBE_STOPS = 3  # between a probe's strongest and weakest channel, at most
+_SLOPE_STEP = 0.04
 
 
 class Pinned(TableNetwork):
@@ -44,6 +48,8 @@ class Pinned(TableNetwork):
         self._tables = torch.cat([tensor(opponents[..., :2]), tables], dim=-1).flatten(0, 2)
         self._start = tensor(SRGB_TO_XYZ)
         self._strides = torch.tensor([recipe.points**2, recipe.points, 1])[:, None]
+        self._to_srgb = tensor(XYZ_TO_SRGB)
+        self._probe_slopes = self._shape_slopes(_probes(recipe.seed))
 
     def forward(self, balanced_rgb: Tensor, whites: Tensor) -> Tensor:
         blend = self.mlp(rg_of(whites)).softmax(dim=1)
@@ -54,6 +60,15 @@ class Pinned(TableNetwork):
 
     def penalty(self, whites: Tensor) -> Tensor:
         return (self.amounts[..., 2:].square() @ self._roughness).mean()
+
+    def slopes(self, whites: Tensor, rng: np.random.Generator) -> Tensor:
+        probes = self._probe_slopes[rng.integers(len(self._probe_slopes), size=_PROBES_PER_STEP)]
+        of_cores = torch.einsum("bos,pis->oibp", self._to_srgb @ self.amounts, probes)
+        blend = self.mlp(rg_of(whites)).softmax(dim=1)
+        jacobians = blend @ of_cores + torch.eye(3)[..., None, None]
+        # The fourth-power mean of the singular values: just above the largest, and smooth.
+        gram = (jacobians[:, :, None] * jacobians[:, None]).sum(dim=0)
+        return gram.square().sum(dim=(0, 1)) ** 0.25
 
     def parameter_groups(self) -> list[tuple[list[nn.Parameter], float]]:
         return [(list(self.mlp.parameters()), _MLP_RATE), ([self.amounts], 1.0)]
@@ -68,6 +83,12 @@ class Pinned(TableNetwork):
             axis_factors=np.stack([self._factor] * 3).astype(np.float32),
             matrices=matrices.astype(np.float32),
         )
+
+    def _shape_slopes(self, rgb: Tensor) -> Tensor:
+        """Every shape's slope along each axis at (P, 3) colours, as (P, 3, shapes)."""
+        step = _SLOPE_STEP * rgb
+        above, below = (rgb[:, :, None] + sign * step.diag_embed() for sign in (1, -1))
+        return (self._look_up(above) - self._look_up(below)) / (2 * step[:, :, None])
 
     def _look_up(self, rgb: Tensor) -> Tensor:
         """Every shape's value at (L, 3, P) colours in the cube, as (L, P, shapes)."""
@@ -84,3 +105,11 @@ class Pinned(TableNetwork):
         return nn.functional.embedding_bag(
             nodes.view(-1, 4), self._tables, per_sample_weights=weights.view(-1, 4), mode="sum"
         ).unflatten(0, near.shape)
+
+
+def _probes(seed: int) -> Tensor:
+    """(P, 3) colours at which slope is bounded: most are near grey, as most of a picture is."""
+    rng = np.random.default_rng(seed)
+    stops = _PROBE_STOPS * rng.random((_PROBES, 1)) * rng.random((_PROBES, 3))
+    levels = rng.uniform(0.2, 0.97, (_PROBES, 1)) ** GAMMA
+    return tensor(levels * np.exp2(stops.min(axis=1, keepdims=True) - stops))

@@ -13,6 +13,8 @@ from c2lut_trainer.training import flaws
 from c2lut_trainer.training.recipe import Recipe
 
 _UNITS = 256
+_WRONG_UNITS = 4096
+_WORST_CURVE_ERROR = 4.0
 _TINY = 1e-12
 
 
@@ -42,9 +44,7 @@ class Batches:
         odds = np.repeat(np.divide(list(shares.values()), counts), counts)
         self._lamp_ends = np.cumsum(odds / odds.sum())
         self._reflectances = corpus.reflectances.astype(np.float32)
-        rng = np.random.default_rng(recipe.seed)
-        units = flaws.vary_curves(rng.choice(camera.variants, _UNITS), recipe.unit_variation, rng)
-        self._units = units.transpose(0, 2, 1).astype(np.float32)
+        self._units = _units(camera, recipe).transpose(0, 2, 1).astype(np.float32)
         self._xyz_weights = XYZ_D65_WEIGHTS.T.astype(np.float32)
 
     def draw(self, step: int) -> Batch:
@@ -54,7 +54,7 @@ class Batches:
         # Evenly spaced draws give each kind of lamp its share in every step.
         places = (rng.permutation(count) + rng.random(count)) / count
         lamps = self.lamps[np.searchsorted(self._lamp_ends[:-1], places)]
-        weights = self._units[rng.integers(_UNITS, size=count)] * lamps[:, None]
+        weights = self._units[rng.integers(len(self._units), size=count)] * lamps[:, None]
         weights /= weights.sum(axis=2).max(axis=1)[:, None, None] + _TINY
         whites = weights.sum(axis=2) + _TINY
         chosen = rng.integers(len(self._reflectances), size=(count, pixels))
@@ -65,6 +65,10 @@ class Batches:
             whites = whites * np.exp(rng.normal(0, recipe.white_error, whites.shape))
         if recipe.white_error_degrees:
             whites = flaws.misjudge_whites(whites, recipe.white_error_degrees, rng)
+        if recipe.misjudged_share:
+            whites = flaws.estimated_whites(whites, recipe.misjudged_share, rng)
+        if recipe.flare:
+            rgb = flaws.add_flare(rgb, recipe.flare, rng)
         whites = limit_whites(whites, recipe.max_gain).astype(np.float32)
         gains = 1 / whites[:, :, None]
         if recipe.exposure_share:
@@ -76,3 +80,16 @@ class Batches:
             rgb = flaws.add_noise(rgb, recipe.noise, rng)
         arrays = (rgb * gains, whites, xyz.swapaxes(1, 2))
         return Batch(*(torch.from_numpy(np.ascontiguousarray(a, np.float32)) for a in arrays))
+
+
+def _units(camera: Camera, recipe: Recipe) -> np.ndarray:
+    """(n, 31, 3) curves of the cameras that the model may meet."""
+    rng = np.random.default_rng(recipe.seed)
+    count = _WRONG_UNITS if recipe.curve_error else _UNITS
+    units = flaws.vary_curves(rng.choice(camera.variants, count), recipe.unit_variation, rng)
+    if not recipe.curve_error:
+        return units
+    distrust = recipe.estimated_error if camera.sensitivities == "estimated" else 1
+    # Most published curves are close, and a few are far off.
+    errors = rng.exponential(recipe.curve_error * distrust, count).clip(max=_WORST_CURVE_ERROR)
+    return flaws.wrong_curves(units, errors, rng)

@@ -3,11 +3,21 @@
 import numpy as np
 
 from c2lut.spectra.files import WAVELENGTHS_NM
+from c2lut_trainer.builtin.reflectances import shifted
 
 # Standard deviations between units of one module, at unit_variation = 1. They are assumptions.
 _SHIFT_NM = 1.5
 _GAIN = 0.02
 _TILT = 0.03  # from the middle of the spectrum to either end
+
+# Standard deviations between published curves and the camera in hand, at an error of 1.
+_DYE_ERROR_NM = 4.0
+_CROSSTALK_ERROR = 0.03  # of each channel's curve, into each other channel
+_TILT_ERROR = 0.15
+
+# Of each channel's logarithm. It gives the estimator's mean error, and as long a tail.
+_ESTIMATE_ERROR = 0.055
+_SCENE_REFLECTANCE = 0.25
 
 _READ_NOISE = 0.05  # of the shot noise at full scale
 _BRIGHT_SHARE = 0.25
@@ -24,6 +34,36 @@ def vary_curves(curves: np.ndarray, amount: float, rng: np.random.Generator) -> 
     ramp = np.linspace(-1, 1, len(WAVELENGTHS_NM))[:, None]
     tilt = ramp * rng.normal(0, amount * _TILT, (len(curves), 1, 1))
     return np.maximum(shifted, 0) * np.exp(tilt + rng.normal(0, amount * _GAIN, shape))
+
+
+def wrong_curves(
+    curves: np.ndarray, error: float | np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """(n, 31, 3) curves as the real cameras behind them may be. `error` is one number, or (n,).
+
+    At 1 the curves are a little off, as a data sheet's are; at 3 they are badly wrong.
+    """
+    count = len(curves)
+    size = np.broadcast_to(error, count)[:, None, None]
+    shifts_nm = size * rng.normal(0, _DYE_ERROR_NM, (count, 1, 3))
+    dyes = shifted(curves.swapaxes(1, 2), shifts_nm.swapaxes(1, 2)).swapaxes(1, 2)
+    leaks = size * rng.normal(0, _CROSSTALK_ERROR, (count, 3, 3)) * (1 - np.eye(3))
+    ramp = np.linspace(-1, 1, len(WAVELENGTHS_NM))[:, None]
+    tilt = ramp * size * rng.normal(0, _TILT_ERROR, (count, 1, 1))
+    return np.maximum(dyes + dyes @ leaks, 0) * np.exp(tilt)
+
+
+def add_flare(rgb: np.ndarray, flare: float, rng: np.random.Generator) -> np.ndarray:
+    """Veil (L, 3, P) colours with each scene's mean colour, on average `flare` of its white."""
+    veil = rng.exponential(flare / _SCENE_REFLECTANCE, (len(rgb), 1, 1)).astype(np.float32)
+    return rgb + veil * rgb.mean(axis=2, keepdims=True)
+
+
+def estimated_whites(whites: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
+    """(n, 3) white points, of which `share` are as far off as the white estimator's are."""
+    chosen = rng.random((len(whites), 1)) < share
+    size = chosen * rng.exponential(_ESTIMATE_ERROR, chosen.shape)
+    return whites * np.exp(size * rng.standard_normal(whites.shape))
 
 
 def exposures(

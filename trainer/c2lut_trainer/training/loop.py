@@ -20,7 +20,7 @@ from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.networks.base import Network
 from c2lut_trainer.networks.build import build_network
 from c2lut_trainer.training.batches import Batches
-from c2lut_trainer.training.loss import LOSSES, degrees
+from c2lut_trainer.training.objective import Objective
 from c2lut_trainer.training.recipe import Recipe
 
 # Called with the steps done, the steps in all, and the recent mean colour error.
@@ -52,13 +52,19 @@ def fit(
     network = build_network(camera, corpus, recipe)
     path = checkpoints and checkpoint_path(checkpoints, camera, corpus, recipe)
     with _one_thread():
-        _run(network, Batches(camera, corpus, recipe), recipe, path, progress)
+        _run(network, camera, corpus, recipe, path, progress)
     return network
 
 
 def _run(
-    network: Network, batches: Batches, recipe: Recipe, path: Path | None, progress: Progress | None
+    network: Network,
+    camera: Camera,
+    corpus: Corpus,
+    recipe: Recipe,
+    path: Path | None,
+    progress: Progress | None,
 ) -> None:
+    batches, objective = Batches(camera, corpus, recipe), Objective(network, camera, recipe)
     groups = [{"params": params, "share": share} for params, share in network.parameter_groups()]
     optimiser = torch.optim.Adam(groups, betas=(0.9, 0.99), fused=True)
     first = _resume(path, network, optimiser) if path and path.exists() else 0
@@ -66,12 +72,7 @@ def _run(
     for step in range(first, recipe.steps):
         for group in optimiser.param_groups:
             group["lr"] = recipe.learning_rate * group["share"] * _rate(step / recipe.steps)
-        batch = batches.draw(step)
-        xyz = network(batch.balanced_rgb, batch.whites)
-        error = LOSSES[recipe.loss](xyz, batch.xyz).mean()
-        loss = error + recipe.smoothness * network.penalty(batch.whites)
-        if recipe.angle_weight:
-            loss = loss + recipe.angle_weight * degrees(xyz, batch.xyz).mean()
+        loss, error = objective(batches.draw(step), step)
         if not math.isfinite(loss.item()):
             raise Error(f"training diverged at step {step}; lower learning_rate")
         optimiser.zero_grad()

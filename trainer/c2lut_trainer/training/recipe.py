@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import KW_ONLY, asdict, dataclass, replace
 from typing import Any
 
 from c2lut import config
@@ -47,6 +47,17 @@ class Recipe:
     learning_rate: float = 0.04
     seed: int = 0
 
+    _: KW_ONLY
+    filtered_share: float = 0.2
+    grow_share: float = 0.04
+    curve_error: float = 0.7
+    estimated_error: float = 1.5
+    flare: float = 0.003
+    misjudged_share: float = 0.15
+    regret_weight: float = 1.0
+    fallback_weight: float = 0.3
+    max_slope: float = 5.0
+
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:
@@ -68,7 +79,7 @@ class Recipe:
 
     @property
     def lamp_shares(self) -> dict[str, float]:
-        kinds = ("thinned", "even", "ordinary", "natural", "bulb", "own")
+        kinds = ("thinned", "even", "ordinary", "natural", "bulb", "filtered", "grow", "own")
         return {kind: getattr(self, f"{kind}_share") for kind in kinds}
 
 
@@ -81,7 +92,12 @@ _RANGES = {
     "exposure_stops": (0, 12),
     "white_error_degrees": (0, 10),
     "unit_variation": (0, 5),
+    "curve_error": (0, 5),
+    "estimated_error": (1, 5),
     "angle_weight": (0, 100),
+    "regret_weight": (0, 100),
+    "fallback_weight": (0, 100),
+    "max_slope": (0, 100),
     "smoothness": (0, math.inf),
     "steps": (1, 1e8),
     "lamps_per_step": (1, 1024),
@@ -112,6 +128,14 @@ _PAPER = Recipe(
     steps=20000,
     lamps_per_step=32,
     pixels_per_lamp=48,
+    filtered_share=0.0,
+    grow_share=0.0,
+    curve_error=0.0,
+    flare=0.0,
+    misjudged_share=0.0,
+    regret_weight=0.0,
+    fallback_weight=0.0,
+    max_slope=0.0,
 )
 _BASELINE = replace(_PAPER, smoothness=0.0, steps=36000, lamps_per_step=64, learning_rate=0.02)
 
