@@ -70,18 +70,23 @@ def lamps(data: Path, split: str, kind: str, rng: np.random.Generator) -> Iterat
         yield rng.dirichlet(np.full(len(parts), 2)) @ (parts / parts.sum(axis=1, keepdims=True))
 
 
+def published_curves(data: Path, camera: str, general: Model | None) -> np.ndarray:
+    curves = read_camera(data / f"spectra/cameras/{camera}.csv")
+    if general is not None:
+        # Published channel gains are often wrong. The model's are anchored, and are the truth here.
+        curves *= (D65 @ general.extras["camera/curves"]) / (D65 @ curves)
+    return curves
+
+
 def trials(
     data: Path, camera: str, general: Model | None, split: str, kind: str, count: int
 ) -> list[Trial]:
     rng = np.random.default_rng([SPLITS.index(split), *camera.encode(), *kind.encode()])
-    published = read_camera(data / f"spectra/cameras/{camera}.csv")
-    if general is not None:
-        # Published channel gains are often wrong. The model's are anchored, and are the truth here.
-        published *= (D65 @ general.extras["camera/curves"]) / (D65 @ published)
+    published = published_curves(data, camera, general)
     chart = read_spectra(data / "spectra/reflectances/colorchecker24_post2014.csv", "reflectance")
     found: list[Trial] = []
     for lamp in lamps(data, split, kind, rng):
-        response = lamp[:, None] * published * (1 + _ripple(rng))
+        response = lamp[:, None] * published * (1 + ripple(rng))
         response /= response.sum(axis=0).max()
         white = response.sum(axis=0)
         if white.min() < 1 / 16:
@@ -102,21 +107,21 @@ def shoot(chart: np.ndarray, response: np.ndarray, rng: np.random.Generator) -> 
     slope_x, slope_y, bow = rng.uniform(-1, 1, 3) * (0.1, 0.07, 0.03)
     rgb *= 1 + slope_x * x + slope_y * y + bow * (x**2 + y**2)
     rgb = (rgb + rng.uniform(0, 0.02) * response.sum(axis=0)) * rng.uniform(0.3, 1.2)
-    rgb = _with_noise(rgb, rng)
+    rgb = with_noise(rgb, rng)
     corners_xy = (CORNERS_XY + 0.5) * PITCH_PX - 0.5
     return measure(rgb.clip(None, 1), (rgb > 0.98).any(axis=2), corners_xy, "post-2014")
 
 
-def _with_noise(rgb: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def with_noise(rgb: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """A well of 8,000 electrons with 4 of read noise, about what a Pi's sensors have."""
     return rgb + rng.standard_normal(rgb.shape) * np.sqrt(8000 * rgb.clip(0) + 4**2) / 8000
 
 
-def _ripple(rng: np.random.Generator) -> np.ndarray:
+def ripple(rng: np.random.Generator) -> np.ndarray:
     """A different smooth error in each channel, with a root mean square of CURVE_ERROR."""
     waves = np.cos(np.outer((WAVELENGTHS_NM - 400) / 300, np.pi * np.arange(7)))
-    ripple = waves @ rng.standard_normal((7, 3))
-    return CURVE_ERROR * ripple / np.sqrt((ripple**2).mean(axis=0))
+    error = waves @ rng.standard_normal((7, 3))
+    return CURVE_ERROR * error / np.sqrt((error**2).mean(axis=0))
 
 
 def scores(general: Model | None, trial: Trial, sets: dict[str, np.ndarray]) -> dict[str, dict]:
@@ -127,7 +132,7 @@ def scores(general: Model | None, trial: Trial, sets: dict[str, np.ndarray]) -> 
     if general is not None:
         models["spectrum"] = calibrate(Record("simulated", general, (), (trial.lamp,))).model
     paints, result = sets["paints"], {}
-    noisy_rgb = _with_noise(paints @ trial.response, np.random.default_rng(0))
+    noisy_rgb = with_noise(paints @ trial.response, np.random.default_rng(0))
     for name, model in models.items():
         noisy_xyz = model.to_xyz(noisy_rgb, trial.white)
         wrong_xyz = model.to_xyz(paints @ trial.response, trial.wrong_white)

@@ -6,14 +6,17 @@ from pathlib import Path
 import click
 import numpy as np
 
+from c2lut.calibration.layout import SPYDER_ORDER
 from c2lut.calibration.priors import (
-    EDITIONS,
+    CHARTS,
     PRIORS_PATH,
+    SPYDER,
     Mixture,
     principal_axes,
     smooth_covariance,
 )
 from c2lut.files import replacing
+from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.spectra.files import read_camera, read_spectra
 from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.builtin import lamps
@@ -25,6 +28,18 @@ _PUBLISHED_CHARTS = {
     "post-2014": "ColorChecker24 - After November 2014",
     "pre-2014": "ColorChecker24 - Before November 2014",
 }
+# Datacolor's SpyderCheckr 24 under D65, with the greys last: Jose Pereira's 2011 values, as
+# ArgyllCMS publishes them in ref/SpyderChecker24.cie. Its rows D to A are the rows here.
+_SPYDER_XYZ_PERCENT = (
+    (30.35, 42.13, 42.95), (24.45, 23.05, 44.34), (9.73, 12.51, 6.59),
+    (17.28, 18.47, 34.69), (36.71, 34.18, 24.66), (10.43, 9.32, 6.27),
+    (35.76, 28.16, 5.45), (12.71, 11.07, 36.60), (27.74, 18.51, 13.48),
+    (9.34, 6.93, 16.38), (33.22, 43.77, 10.98), (46.49, 42.42, 7.53),
+    (12.84, 18.14, 36.39), (28.20, 18.34, 29.84), (57.08, 61.01, 8.56),
+    (19.63, 11.29, 4.87), (13.70, 22.39, 9.24), (7.32, 5.35, 26.41),
+    (85.00, 89.31, 96.33), (54.09, 56.94, 61.35), (32.55, 34.33, 36.79),
+    (17.72, 18.68, 20.09), (7.89, 8.30, 8.87), (2.65, 2.78, 3.12),
+)  # fmt: skip
 # The real charts that calibration is tested on were shot with these.
 _TEST_CAMERAS = ("canon_eos_5d", "canon_eos_1ds_mark_ii")
 
@@ -112,13 +127,17 @@ def camera_prior(data: Path) -> Mixture:
 
 
 def chart(edition: str) -> np.ndarray:
-    """The spectra of ISO 17321-1, bent as little as will give the maker's published colours."""
+    """The spectra of ISO 17321-1, bent as little as will give a chart's published colours."""
     science = colour()
     shapes = on_grid(science.SDS_COLOURCHECKERS["ISO 17321-1"].values())
-    published = science.CCS_COLOURCHECKERS[_PUBLISHED_CHARTS[edition]]
-    targets_xyz = science.xyY_to_XYZ(np.array(list(published.data.values())))
-    weights = on_grid([science.SDS_ILLUMINANTS["D50"]]).T * observer()
-    weights *= science.xy_to_XYZ(published.illuminant) / weights.sum(axis=0)
+    if edition == SPYDER:
+        shapes, weights = shapes[SPYDER_ORDER], XYZ_D65_WEIGHTS
+        targets_xyz = np.array(_SPYDER_XYZ_PERCENT) / 100
+    else:
+        published = science.CCS_COLOURCHECKERS[_PUBLISHED_CHARTS[edition]]
+        targets_xyz = science.xyY_to_XYZ(np.array(list(published.data.values())))
+        weights = on_grid([science.SDS_ILLUMINANTS["D50"]]).T * observer()
+        weights *= science.xy_to_XYZ(published.illuminant) / weights.sum(axis=0)
     bent = []
     for shape, target_xyz in zip(shapes, targets_xyz, strict=True):
         covariance = np.sqrt(np.outer(shape, shape)) * (smooth_covariance(50) + 1)
@@ -144,7 +163,7 @@ def main(data: Path, output: Path) -> None:
         "cameras": camera_prior(data),
     }
     arrays = {f"{name}/{k}": v for name, mix in mixtures.items() for k, v in asdict(mix).items()}
-    arrays["charts"] = np.array([chart(edition) for edition in EDITIONS])
+    arrays["charts"] = np.array([chart(edition) for edition in CHARTS])
     with replacing(output) as temporary:
         np.savez_compressed(temporary, **{k: v.astype(np.float16) for k, v in arrays.items()})  # type: ignore[arg-type]
 

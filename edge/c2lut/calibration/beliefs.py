@@ -30,6 +30,11 @@ class Belief(NamedTuple):
     def root(self, latent: np.ndarray) -> np.ndarray:
         return self.mean + self.axes @ latent
 
+    @property
+    def curves(self) -> np.ndarray:
+        """For a belief about a camera: its likeliest (31, 3) sensitivities."""
+        return self.mean.reshape(-1, 3) ** 2
+
 
 def curves_of(model: Model | None) -> np.ndarray | None:
     """The (31, 3) sensitivities that a model carries, if any."""

@@ -18,6 +18,7 @@ from c2lut.sources.stack import CameraStack
 _MAX_SETTLING_FRAMES = 60
 _STEADY_FRAMES = 6
 _MAX_HALVINGS = 3
+_MAX_CLIPPED_SCENE = 0.02  # glints may clip, but not a whole thing
 
 
 def capture(
@@ -44,6 +45,10 @@ def chart_is_clipped(corners: tuple[float, ...] | None, frame: RawFrame) -> bool
     except Error:
         clipped = view.clipped.mean()  # which may be why no chart was found
     return bool(clipped > MAX_CLIPPED_SHARE)
+
+
+def scene_is_clipped(frame: RawFrame) -> bool:
+    return bool(View.of(frame).clipped.mean() > _MAX_CLIPPED_SCENE)
 
 
 def field_is_clipped(frame: RawFrame) -> bool:

@@ -24,7 +24,7 @@ _MIN_CORRELATION = 0.8
 
 
 def find_chart(rgb: np.ndarray) -> np.ndarray | None:
-    """The (4, 2) centres of dark skin, bluish green, black and white in linear camera RGB."""
+    """The (4, 2) centres of the corner patches in linear camera RGB, black and white last."""
     if not hasattr(cv2, "mcc"):
         raise Error(
             f"this OpenCV {cv2.__version__} has no chart detector; install OpenCV 5, "

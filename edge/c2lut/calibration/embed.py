@@ -17,18 +17,20 @@ _RADIUS_PER_SPACING = 0.6
 
 
 def with_lamps(
-    base: TuckerGenerator, gamma: float, whites: Sequence[White], mappings: Sequence[Mapping]
+    base: TuckerGenerator,
+    gamma: float,
+    whites: Sequence[White],
+    mappings: Sequence[Mapping | None],
 ) -> TuckerGenerator:
-    """A generator that follows each mapping at its white, and `base` far from all of them."""
+    """A generator that follows each mapping at its white, and `base` elsewhere or with none."""
     _, points, base_rank = base.axis_factors.shape
     levels = node_levels(points, gamma)
     nodes = np.stack(np.meshgrid(levels, levels, levels, indexing="ij"), axis=-1)
-    gaps = np.array(
-        [
-            mapping.to_xyz(nodes.reshape(-1, 3)).reshape(nodes.shape) - base.table(white, gamma)
-            for white, mapping in zip(whites, mappings, strict=True)
-        ]
-    )
+    gaps = np.zeros((len(whites), *nodes.shape))
+    for gap, white, mapping in zip(gaps, whites, mappings, strict=True):
+        if mapping is not None:
+            gap += mapping.to_xyz(nodes.reshape(-1, 3)).reshape(nodes.shape)
+            gap -= base.table(white, gamma)
     # The eye notices an error in the shadows more than one in the highlights.
     weights = (levels + 0.003) ** -0.4
     added_rank = min(max(_RANK - base_rank, _MIN_ADDED_RANK), max(points - base_rank, 0))

@@ -1,12 +1,12 @@
 """How a shot of the chart comes about: spectra, uneven light and flare, with their derivatives."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from c2lut.calibration.layout import CENTRES_XY, GREYS, PATCHES
-from c2lut.calibration.priors import chart_reflectances, smooth_covariance
+from c2lut.calibration.priors import SPYDER, chart_reflectances, smooth_covariance
 from c2lut.calibration.shot import Shot
 
 _X, _Y = ((CENTRES_XY - CENTRES_XY.mean(axis=0)) / 2.5).T
@@ -23,6 +23,7 @@ _WHITE_SPREAD = 0.02  # of the logarithm: shading and nearby surfaces tint the l
 
 # One chart differs from another by a smooth curve, and a sensor from its ideal by a little more.
 _CHART_SPREAD = 0.012
+_SPYDER_SPREAD = 0.02  # its colours are published, but not its spectra
 _SENSOR_SPREAD = 0.006
 _CHART_COVARIANCE = smooth_covariance(30)
 _OUTLIER_DEGREES = 6.0  # of Student's t, so that a smudged patch counts for little
@@ -43,19 +44,41 @@ class Linearised(NamedTuple):
 
     residuals: np.ndarray  # (n,)
     by_response: np.ndarray  # (n, 31, 3)
-    by_unknowns: np.ndarray  # (n, UNKNOWNS)
+    by_unknowns: np.ndarray  # (n, the shot's own unknowns)
     cost: float  # twice the negative log likelihood
+
+    def joined(self, other: "Linearised") -> "Linearised":
+        return Linearised(
+            np.r_[self.residuals, other.residuals],
+            np.r_[self.by_response, other.by_response],
+            np.r_[self.by_unknowns, other.by_unknowns],
+            self.cost + other.cost,
+        )
+
+
+def white_tie(response: np.ndarray, white_rgb: np.ndarray, unknown_count: int) -> Linearised:
+    """Three rows that tie a shot's white, its first three unknowns, to the response's colour."""
+    totals = response.sum(axis=0)
+    # A dim channel says little.
+    firmness = 1 / (_WHITE_SPREAD + 2 * _BLACK_SPREAD * white_rgb.max() / white_rgb)
+    centring = np.diag(firmness) - np.outer(firmness, firmness**2) / (firmness**2).sum()
+    tint = centring @ np.log(totals / white_rgb)
+    by_response = np.repeat((centring / totals)[:, None], len(response), axis=1)
+    return Linearised(tint, by_response, -centring @ np.eye(3, unknown_count), float(tint @ tint))
 
 
 @dataclass(frozen=True, eq=False)
 class Exposure:
     """A shot, scaled by its rough white so that nothing depends on its exposure."""
 
+    unknown_count: ClassVar[int] = UNKNOWNS
+
     rough_white: np.ndarray
     seen: np.ndarray
     noise: np.ndarray
     usable: np.ndarray
     reflectances: np.ndarray
+    chart_spread: float
     flare_axes: np.ndarray  # (3, 4): one flare of the lamp's colour, and an offset in each channel
 
     @classmethod
@@ -68,6 +91,7 @@ class Exposure:
             np.hypot(shot.noise_rgb, 2e-4 * white.max()) / white,
             shot.usable,
             chart_reflectances(shot.edition),
+            _SPYDER_SPREAD if shot.edition == SPYDER else _CHART_SPREAD,
             np.column_stack([np.full(3, _FLARE_SPREAD), np.diag(tint)]),
         )
 
@@ -89,25 +113,15 @@ class Exposure:
         ]
         by_unknowns[..., _FLARE] = gain[:, None] * self.flare_axes
 
-        # Three more rows tie the colour of white to the response. A dim channel says little.
-        white = self.rough_white * gain
-        firmness = 1 / (_WHITE_SPREAD + 2 * _BLACK_SPREAD * white.max() / white)
-        centring = np.diag(firmness) - np.outer(firmness, firmness**2) / (firmness**2).sum()
-        tint = centring @ np.log(totals / white)
-        tint_by_response = np.repeat((centring / totals)[:, None], len(response), axis=1)
-
         distances = (errors**2).sum(axis=1)
         costs = (_OUTLIER_DEGREES + 3) * np.log1p(distances / _OUTLIER_DEGREES)
         costs -= 2 * np.log(whitening.diagonal(axis1=1, axis2=2)).sum(axis=1)
         return Linearised(
-            np.r_[(errors * np.sqrt(trust)[:, None]).ravel(), tint],
-            np.r_[
-                (weighting[:, :, None] * slopes[:, None]).reshape(-1, *response.shape),
-                tint_by_response,
-            ],
-            np.r_[(weighting @ by_unknowns).reshape(-1, UNKNOWNS), -centring @ np.eye(3, UNKNOWNS)],
-            float(costs @ self.usable + tint @ tint),
-        )
+            (errors * np.sqrt(trust)[:, None]).ravel(),
+            (weighting[:, :, None] * slopes[:, None]).reshape(-1, *response.shape),
+            (weighting @ by_unknowns).reshape(-1, UNKNOWNS),
+            float(costs @ self.usable),
+        ).joined(white_tie(response, self.rough_white * gain, UNKNOWNS))
 
     def lighting(self, response: np.ndarray, unknowns: np.ndarray) -> Lighting:
         shares = response / response.sum(axis=0)
@@ -128,7 +142,7 @@ class Exposure:
         self, shares: np.ndarray, expected: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each patch's whitening matrix, its error in standard deviations, and its weight."""
-        wobble = _CHART_SPREAD * np.sqrt(self.reflectances)[:, :, None] * shares
+        wobble = self.chart_spread * np.sqrt(self.reflectances)[:, :, None] * shares
         covariance = wobble.transpose(0, 2, 1) @ (_CHART_COVARIANCE @ wobble)
         variance = self.noise**2 + _SENSOR_SPREAD**2 * np.abs(self.seen) * (
             np.abs(self.seen) + 0.05

@@ -12,7 +12,7 @@ from c2lut.calibration.exposure import Lighting
 from c2lut.calibration.infer import Finding, infer
 from c2lut.calibration.lamps import Lamp, sort_into_lamps
 from c2lut.calibration.mapping import Mapping, Pairs, fit_mapping, render
-from c2lut.calibration.priors import chart_reflectances
+from c2lut.calibration.priors import SPYDER, chart_reflectances
 from c2lut.calibration.record import Record, attach
 from c2lut.calibration.shot import Shot
 from c2lut.calibration.unknown import general_model
@@ -27,6 +27,7 @@ CREDITS = (
     "Calibration: X-Rite's ColorChecker values and the spectra of ISO 17321-1, via colour-science",
     "Calibration priors: capbone.com via luxpy, ISET, Vrhel et al. 1994, Weta Digital and AMPAS",
 )
+SPYDER_CREDIT = "Calibration: Jose Pereira's values of Datacolor's SpyderCheckr 24, via ArgyllCMS"
 
 _PATCH_SHARE = 0.3  # of the fit's weight; rendered colours have the rest
 _RANGE_MARGIN_RG = 0.02
@@ -48,12 +49,14 @@ def lamps_of(record: Record) -> list[Lamp]:
     curves_known = curves_of(record.base) is not None
     if not record.shots and not curves_known:
         raise Error(
-            "a lamp's spectrum is of no use without the camera's curves, and there are none here; "
+            "without a chart, calibration needs the camera's curves, and there are none here; "
             "give a trained model with --model, or add a shot of the chart"
         )
-    curves = camera_belief(record.base).mean.reshape(-1, 3) ** 2
+    curves = camera_belief(record.base).curves
     limits = record.base or Model.from_matrix(np.eye(3))
-    return sort_into_lamps(record.shots, record.spectra, curves, curves_known, limits)
+    return sort_into_lamps(
+        record.shots, record.spectra, curves, curves_known, limits, record.scenes, record.white_only
+    )
 
 
 def fit_lamps(record: Record, lamps: list[Lamp]) -> Calibration:
@@ -62,10 +65,13 @@ def fit_lamps(record: Record, lamps: list[Lamp]) -> Calibration:
     whites = [_white_of(finding) for finding in findings]
     limited = [base.limit_white(white) for white in whites]
     mappings = [_mapping(base, *each) for each in zip(lamps, findings, whites, strict=True)]
+    credits = [*CREDITS]
+    if any(shot.edition == SPYDER for shot in record.shots):
+        credits.append(SPYDER_CREDIT)
     model = replace(
         base,
         generator=with_lamps(tucker_of(base), base.gamma, limited, mappings),
-        sources=(*base.sources, *(credit for credit in CREDITS if credit not in base.sources)),
+        sources=(*base.sources, *(credit for credit in credits if credit not in base.sources)),
         light_rg=_widened(base.light_rg, chromaticity_rg(whites)),
         extras={**base.extras, "calibration/whites": np.array(whites)},
     )
@@ -74,7 +80,9 @@ def fit_lamps(record: Record, lamps: list[Lamp]) -> Calibration:
         for lamp, finding in zip(lamps, findings, strict=True)
         for shot, lighting in zip(lamp.shots, finding.lightings, strict=True)
     }
-    return Calibration(attach(model, record), lamps, whites, lightings)
+    white_only = [np.array(w) for lamp, w in zip(lamps, whites, strict=True) if lamp.white_only]
+    model = attach(model, replace(record, white_only=tuple(white_only)))
+    return Calibration(model, lamps, whites, lightings)
 
 
 def reference_xyz(shot: Shot) -> np.ndarray:
@@ -83,11 +91,15 @@ def reference_xyz(shot: Shot) -> np.ndarray:
 
 
 def _white_of(finding: Finding) -> White:
-    whites = [each.white_rgb for each in finding.lightings] or [finding.response.sum(axis=0)]
+    """From a chart's greys if there are any, since a scene's white rests on the reference's."""
+    whites = [each.white_rgb for each in finding.lightings]
+    whites = whites or finding.scene_whites or [finding.response.sum(axis=0)]
     return normalise(sum(white / white.sum() for white in whites))
 
 
-def _mapping(base: Model, lamp: Lamp, finding: Finding, white: White) -> Mapping:
+def _mapping(base: Model, lamp: Lamp, finding: Finding, white: White) -> Mapping | None:
+    if lamp.white_only:
+        return None
     gains = 1 / np.array(base.limit_white(white))
     parts = [render(finding.response, white * gains, gains)]
     for shot, lighting in zip(lamp.shots, finding.lightings, strict=True):

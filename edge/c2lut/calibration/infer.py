@@ -5,28 +5,41 @@ smooth surfaces can feel it, which is all that colour correction needs.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from c2lut.calibration.beliefs import Belief, lamp_beliefs
-from c2lut.calibration.exposure import UNKNOWNS, Exposure, Lighting
+from c2lut.calibration.chartless.relighting import Relighting
+from c2lut.calibration.exposure import Exposure, Lighting
 from c2lut.calibration.lamps import Lamp
 
 _MAX_STEPS = 20
 _TRIAL_STEPS = 5
+
+Evidence = Exposure | Relighting
 
 
 class Finding(NamedTuple):
     """One lamp, as this camera sees it."""
 
     response: np.ndarray  # (31, 3), the lamp's power times each channel's sensitivity
-    lightings: list[Lighting]  # one for each of its shots
+    lightings: list[Lighting]  # one for each of its shots of a chart
+    scene_whites: list[np.ndarray]  # one for each of its scenes
 
 
 def infer(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Finding]]:
     """The camera's (31, 3) curves, and a finding for each lamp."""
-    exposures = [[Exposure.of(shot) for shot in lamp.shots] for lamp in lamps]
+    curves = camera.curves
+    charted = [replace(lamp, scenes=()) for lamp in lamps if lamp.shots]
+    if charted and any(lamp.scenes for lamp in lamps):
+        # A reference shot is read through the curves, and only a chart can tell how true they are.
+        curves = infer(camera, charted)[0]
+    exposures: list[list[Evidence]] = [
+        [*map(Exposure.of, lamp.shots), *(Relighting.of(areas, curves) for areas in lamp.scenes)]
+        for lamp in lamps
+    ]
     kinds = [
         _likeliest(camera, lamp_beliefs(lamp.spectrum), shots)
         for lamp, shots in zip(lamps, exposures, strict=True)
@@ -35,27 +48,32 @@ def infer(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Findi
     return problem.findings(problem.solve(_MAX_STEPS)[0])
 
 
-def _likeliest(camera: Belief, kinds: list[Belief], shots: list[Exposure]) -> Belief:
+def surprise(camera: Belief, kind: Belief, shot: Evidence) -> float:
+    """Twice the negative log evidence for a kind of lamp, by Laplace's method."""
+    _, cost, curvature = _Problem(camera, [kind], [[shot]]).solve(_TRIAL_STEPS)
+    return cost + np.linalg.slogdet(curvature)[1] - 2 * np.log(kind.share)
+
+
+def _likeliest(camera: Belief, kinds: list[Belief], shots: list[Evidence]) -> Belief:
     """The kind of lamp with the most evidence, judged on the shot with the most patches."""
     if len(kinds) == 1:
         return kinds[0]
-    best = max(shots, key=lambda shot: int(shot.usable.sum()))
-
-    def surprise(kind: Belief) -> float:
-        _, cost, curvature = _Problem(camera, [kind], [[best]]).solve(_TRIAL_STEPS)
-        return cost + np.linalg.slogdet(curvature)[1] - 2 * np.log(kind.share)  # Laplace's method
-
-    return min(kinds, key=surprise)
+    best = max(shots, key=lambda shot: float(shot.usable.sum()))
+    return min(kinds, key=lambda kind: surprise(camera, kind, best))
 
 
 class _Problem:
     """Least squares over one vector: the camera, then each lamp followed by its shots."""
 
-    def __init__(self, camera: Belief, kinds: list[Belief], shots: list[list[Exposure]]) -> None:
+    def __init__(self, camera: Belief, kinds: list[Belief], shots: list[list[Evidence]]) -> None:
         self._camera, self._size = camera, 0
         self._camera_part = self._claim(camera.axes.shape[1])
         self._lamps = [
-            (kind, self._claim(kind.axes.shape[1]), [(shot, self._claim(UNKNOWNS)) for shot in own])
+            (
+                kind,
+                self._claim(kind.axes.shape[1]),
+                [(shot, self._claim(shot.unknown_count)) for shot in own],
+            )
             for kind, own in zip(kinds, shots, strict=True)
         ]
         # Every shot shows the same chart, so its errors do not average out as noise does.
@@ -83,8 +101,13 @@ class _Problem:
         found = []
         for kind, part, shots in self._lamps:
             response = _response(kind.root(estimate[part]) ** 2, curves)
-            lightings = [shot.lighting(response, estimate[own]) for shot, own in shots]
-            found.append(Finding(response, lightings))
+            finding = Finding(response, [], [])
+            for shot, own in shots:
+                if isinstance(shot, Exposure):
+                    finding.lightings.append(shot.lighting(response, estimate[own]))
+                else:
+                    finding.scene_whites.append(shot.white(estimate[own]))
+            found.append(finding)
         return curves, found
 
     def _claim(self, count: int) -> np.ndarray:

@@ -1,16 +1,22 @@
 """One run of `c2lut calibrate`: frames and spectra in, a model and a picture out."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from c2lut.calibration import report
-from c2lut.calibration.fit import calibrate
+from c2lut.calibration.beliefs import camera_belief, curves_of
+from c2lut.calibration.chartless import report as scene_report
+from c2lut.calibration.chartless.measure import given_white, measure_scene
 from c2lut.calibration.flat import flat_gains, flat_of, shaded, with_flat
+from c2lut.calibration.guard import Checked, fit_and_check, no_worse
+from c2lut.calibration.layout import recognise
 from c2lut.calibration.picture import Panel, Side, compose, panel_of
+from c2lut.calibration.priors import EDITIONS
 from c2lut.calibration.record import Record, record_of
 from c2lut.calibration.shot import measure
-from c2lut.calibration.validate import left_out_errors
 from c2lut.calibration.view import View, usual_model
 from c2lut.errors import Error, notify
 from c2lut.model.catalog import load_model, shipped_for_sensor
@@ -21,11 +27,13 @@ from c2lut.raw.thumbnail import camera_rgb
 
 NO_MODEL = "none"
 
+_REPEATED = "this shot is in the model already; leave it out, or start without --model"
+
 
 class Job:
-    """Give it any flat field first, then charts and spectra, and `finish` it."""
+    """Give it any flat field first, then charts, scenes and spectra, and `finish` it."""
 
-    def __init__(self, model: str | None, edition: str) -> None:
+    def __init__(self, model: str | None = None, edition: str = EDITIONS[0]) -> None:
         self._edition, self._by_sensor = edition, model is None
         self._start = None if model is None or model.lower() == NO_MODEL else load_model(model)
         self._record = None if self._start is None else record_of(self._start)
@@ -34,6 +42,7 @@ class Job:
         self._sensor: str | None = None
         self._before = self._start  # how frames were developed until now
         self.taken: list[report.Taken] = []
+        self.scenes: list[scene_report.TakenScene] = []
         self.spectra: list[np.ndarray] = []
 
     @property
@@ -51,12 +60,37 @@ class Job:
     def add_chart(self, name: str, frame: RawFrame, corners: tuple[float, ...] | None) -> None:
         view = View.of(shaded(frame, self._flat))
         corners_xy = view.locate(corners)
-        shot = measure(view.rgb, view.clipped, corners_xy, self._edition)
+        edition = recognise(view.rgb, corners_xy, self._edition)
+        shot = measure(view.rgb, view.clipped, corners_xy, edition)
         self._meet(frame)
-        held = [*(self._record.shots if self._record else ()), *(each.shot for each in self.taken)]
+        held = self._whole_record().shots
         if any(np.allclose(each.patches_rgb, shot.patches_rgb, atol=0) for each in held):
-            raise Error("this shot is in the model already; leave it out, or start without --model")
+            raise Error(_REPEATED)
         self.taken.append(report.Taken(name, shot, panel_of(view.rgb, corners_xy)))
+
+    def add_scene(
+        self,
+        name: str,
+        frame: RawFrame,
+        reference: RawFrame,
+        reference_white: str | ArrayLike = "auto",
+    ) -> None:
+        """Any colourful things under the lamp, and the same under daylight or halogen."""
+        self._meet(reference)
+        self._meet(frame)
+        if self._start is None or curves_of(self._start) is None:
+            raise Error(
+                "calibrating from two shots needs a trained model of the camera; give one with "
+                "--model, make one with `c2lut train`, or use a chart"
+            )
+        frame, reference = shaded(frame, self._flat), shaded(reference, self._flat)
+        white = given_white(reference_white, self._start, reference)
+        measured = measure_scene(frame, reference, camera_belief(self._start), white)
+        rgb = measured.areas.lamp_rgb
+        for areas in self._whole_record().scenes:
+            if len(areas) == len(rgb) and np.allclose(areas.lamp_rgb, rgb, atol=0):
+                raise Error(_REPEATED)
+        self.scenes.append(scene_report.TakenScene(name, measured))
 
     def finish(self) -> tuple[Model, np.ndarray, list[str]]:
         """The model, the before-and-after picture, and the report's lines."""
@@ -64,27 +98,13 @@ class Job:
             raise Error("there is no model to start from; give --model, or a shot of the chart")
         model, lines = self._before, [self._origin()]
         rows: list[tuple[Side, Side]] = []
-        if self.taken or self.spectra:
-            shots = [each.shot for each in self.taken]
-            record = self._record or Record(self._sensor or "unknown", None)
-            record = record.adding(shots, self.spectra)
-            result = calibrate(record)
-            errors = left_out_errors(record, result, shots, self._before)
-            for name, shot, _ in self.taken:
-                report.check_worthwhile(name, errors[shot])
-            model = result.model
-            rows += report.picture_rows(result, self._before, self.taken, errors)
-            lines += report.lines(result, self.taken, errors)
-            for name, shot, _ in self.taken:
-                for doubt in report.doubts(shot, result.lightings[shot], errors[shot]):
-                    notify(f"{name}: {doubt}")
-            for warning in filter(None, map(model.light_warning, result.whites)):
-                notify(warning)
-            if self.spectra and not shots and model.sensitivities != "measured":
-                notify(
-                    f"the curves of {model.camera} are estimates, which limits what a spectrum "
-                    "can do; a shot of the chart under this lamp does better"
-                )
+        if self.taken or self.scenes or self.spectra:
+            checked = self._fit(self._before)
+            model = checked.result.model
+            rows += self._rows(checked, self._before)
+            lines += self._lines(checked)
+            for doubt in self._doubts(checked):
+                notify(doubt)
         if self._flat is not None:
             model = with_flat(model, *self._flat)
         if self._flat is not None and self._flat_panels:
@@ -95,6 +115,61 @@ class Job:
                 f"flips of this {width}x{height} mode only"
             )
         return model, compose(rows), lines
+
+    def _kept_record(self) -> Record:
+        return self._record or Record(self._sensor or "unknown", None)
+
+    def _whole_record(self) -> Record:
+        shots = [each.shot for each in self.taken]
+        scenes = [each.measured.areas for each in self.scenes]
+        return self._kept_record().adding(shots, self.spectra, scenes)
+
+    def _fit(self, before: Model) -> Checked:
+        kept, record = self._kept_record(), self._whole_record()
+        checked = fit_and_check(kept, record, before)
+        for name, shot, _ in self.taken:
+            report.check_worthwhile(name, checked.errors[shot])
+        for name, measured in self.scenes:
+            scene_report.check_worthwhile(name, checked.errors[measured.areas])
+        return no_worse(kept, record, before, checked)
+
+    def _lines(self, checked: Checked) -> Iterator[str]:
+        result, errors, lamp_errors = checked
+        for index, (lamp, white) in enumerate(zip(result.lamps, result.whites, strict=True)):
+            yield from report.lamp_lines(index + 1, lamp, white)
+            for taken in (each for each in self.taken if each.shot in lamp.shots):
+                yield from report.shot_lines(
+                    taken, result.lightings[taken.shot], errors[taken.shot]
+                )
+            for scene in (each for each in self.scenes if each.measured.areas in lamp.scenes):
+                yield from scene_report.lines(scene, errors[scene.measured.areas])
+            if index in lamp_errors and not any(each in errors for each in lamp.seen):
+                what = "its earlier colours" if lamp.seen else "simulated colours"
+                yield report.errors_line(what, lamp_errors[index])
+        yield "The model recognises its lamps, and takes their exact white by itself."
+
+    def _rows(self, checked: Checked, before: Model) -> Iterator[tuple[Side, Side]]:
+        result, errors, _ = checked
+        yield from report.picture_rows(result, before, self.taken, errors)
+        for lamp, white in zip(result.lamps, result.whites, strict=True):
+            for scene in (each for each in self.scenes if each.measured.areas in lamp.scenes):
+                own = errors[scene.measured.areas]
+                yield from scene_report.picture_rows(scene, before, result.model, white, own)
+
+    def _doubts(self, checked: Checked) -> Iterator[str]:
+        (model, _, whites, lightings), errors, _ = checked
+        for name, shot, _ in self.taken:
+            for doubt in report.doubts(shot, lightings[shot], errors[shot]):
+                yield f"{name}: {doubt}"
+        for scene in self.scenes:
+            for doubt in scene_report.doubts(scene, errors[scene.measured.areas]):
+                yield f"{scene.name}: {doubt}"
+        yield from filter(None, map(model.light_warning, whites))
+        if self.spectra and not self.taken and model.sensitivities != "measured":
+            yield (
+                f"the curves of {model.camera} are estimates, which limits what a spectrum "
+                "can do; a shot of the chart under this lamp does better"
+            )
 
     def _meet(self, frame: RawFrame) -> None:
         """Settle which camera this is at the first frame, and hold later frames to it."""
@@ -116,8 +191,8 @@ class Job:
             return (
                 f"Camera: {self._sensor or 'unnamed'}, with no model; fitted from the chart alone"
             )
-        kept = len(self._record.shots) + len(self._record.spectra) if self._record else 0
-        return f"Camera: {self._start.camera}, from its {'calibrated ' * bool(kept)}model"
+        kind = "model" if self._kept_record().is_empty else "calibrated model"
+        return f"Camera: {self._start.camera}, from its {kind}"
 
     def _flat_row(self, model: Model) -> tuple[Side, Side]:
         as_shot, even = self._flat_panels

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from c2lut.calibration.chartless.areas import Areas
 from c2lut.calibration.shot import Shot
 from c2lut.errors import Error
 from c2lut.model.model import Model
@@ -22,6 +23,12 @@ _SPECTRUM_REACH_RG = {True: 0.05, False: 0.15}
 class Lamp:
     shots: tuple[Shot, ...] = ()
     spectrum: np.ndarray | None = None  # (31,), if it was measured
+    scenes: tuple[Areas, ...] = ()
+    white_only: bool = False  # the general model's colours did better than a fit, and are kept
+
+    @property
+    def seen(self) -> list[Shot | Areas]:
+        return [*self.shots, *self.scenes]
 
 
 def sort_into_lamps(
@@ -30,13 +37,22 @@ def sort_into_lamps(
     curves: np.ndarray,
     curves_known: bool,
     model: Model,
+    scenes: Sequence[Areas] = (),
+    white_only: Sequence[np.ndarray] = (),
 ) -> list[Lamp]:
     """Group shots of about the same white, and give each spectrum to the group that it lit."""
-    if len(shots) > MAX_SHOTS:
-        raise Error(f"a model holds at most {MAX_SHOTS} shots, not {len(shots)}; use fewer")
-    whites_rg = np.array([chromaticity_rg(model.limit_white(s.rough_white())) for s in shots])
+    seen: list[Shot | Areas] = [*shots, *scenes]
+    if len(seen) > MAX_SHOTS:
+        raise Error(f"a model holds at most {MAX_SHOTS} shots, not {len(seen)}; use fewer")
+    whites_rg = np.array([chromaticity_rg(model.limit_white(s.rough_white())) for s in seen])
     groups = _cluster(whites_rg)
-    lamps = [Lamp(tuple(shots[index] for index in group)) for group in groups]
+    lamps = [
+        Lamp(
+            tuple(shots[index] for index in group if index < len(shots)),
+            scenes=tuple(scenes[index - len(shots)] for index in group if index >= len(shots)),
+        )
+        for group in groups
+    ]
     places = [whites_rg[group].mean(axis=0) for group in groups]
 
     for spectrum in spectra:
@@ -59,6 +75,9 @@ def sort_into_lamps(
             f"these are {len(lamps)} different lamps, and a model holds at most {MAX_LAMPS}; "
             "use fewer, or train a model on them with `c2lut train`"
         )
+    for white in white_only:
+        away = np.linalg.norm(np.array(places) - chromaticity_rg(model.limit_white(white)), axis=1)
+        lamps[away.argmin()] = replace(lamps[away.argmin()], white_only=True)
     return lamps
 
 

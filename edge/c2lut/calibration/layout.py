@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from c2lut.calibration.priors import EDITIONS, chart_reflectances
+from c2lut.calibration.priors import EDITIONS, SPYDER, chart_reflectances
 
 COLUMNS, ROWS = 6, 4
 PATCHES = COLUMNS * ROWS
@@ -14,14 +14,20 @@ PATCH_NAMES = (
     "blue", "green", "red", "yellow", "magenta", "cyan",
     "white", "neutral 8", "neutral 6.5", "neutral 5", "neutral 3.5", "black",
 )  # fmt: skip
+# A SpyderCheckr 24 has about the same colours, but its first and third rows run the other way.
+SPYDER_ORDER = np.r_[5:-1:-1, 6:12, 17:11:-1, 18:24]
 
-# Chart coordinates count patches, from the centre of dark skin.
+# Chart coordinates count patches, from the centre of the first.
 CENTRES_XY = np.stack(np.divmod(np.arange(PATCHES), COLUMNS)[::-1], axis=1).astype(np.float64)
-CORNERS_XY = CENTRES_XY[[0, 5, 23, 18]]  # dark skin, bluish green, black, white
+CORNERS_XY = CENTRES_XY[[0, 5, 23, 18]]  # clockwise, ending with black and white
 SAMPLED_SIDE = 0.5  # of the patch pitch; a patch itself fills 0.8 to 0.87 of it
 
 # A wrong place or order leaves much of the variation unexplained; very uneven light, about 3%.
 MAX_MISMATCH = 0.06
+
+
+def patch_names(edition: str) -> tuple[str, ...]:
+    return tuple(PATCH_NAMES[i] for i in SPYDER_ORDER) if edition == SPYDER else PATCH_NAMES
 
 
 def homography(corners_xy: np.ndarray, chart_xy: np.ndarray = CORNERS_XY) -> np.ndarray:
@@ -69,10 +75,24 @@ def orderings(corners_xy: np.ndarray) -> list[np.ndarray]:
 
 def mismatch(rgb: np.ndarray, corners_xy: np.ndarray) -> float:
     """The share of the variation among these 24 places that no lamp and camera could explain."""
-    bands = np.array_split(chart_reflectances(EDITIONS[0])[:, 2:-3], 6, axis=1)
-    design = np.column_stack([band.mean(axis=1) for band in bands] + [np.ones(PATCHES)])
+    return min(_mismatches(rgb, corners_xy).values())
+
+
+def recognise(rgb: np.ndarray, corners_xy: np.ndarray, edition: str) -> str:
+    """Which of CHARTS lies here. ColorCheckers look too alike to tell, so one is `edition`."""
+    shares = _mismatches(rgb, corners_xy)
+    return SPYDER if shares[SPYDER] < shares[EDITIONS[0]] else edition
+
+
+def _mismatches(rgb: np.ndarray, corners_xy: np.ndarray) -> dict[str, float]:
     values = sample(rgb, corners_xy, 5).mean(axis=1, dtype=np.float64)
     values /= max(np.abs(values).max(), 1e-12)
+    return {chart: _unexplained(values, chart) for chart in (EDITIONS[0], SPYDER)}
+
+
+def _unexplained(values: np.ndarray, chart: str) -> float:
+    bands = np.array_split(chart_reflectances(chart)[:, 2:-3], 6, axis=1)
+    design = np.column_stack([band.mean(axis=1) for band in bands] + [np.ones(PATCHES)])
 
     def misses(kept: np.ndarray) -> np.ndarray:
         fitted = design[kept] @ np.linalg.lstsq(design[kept], values[kept], rcond=None)[0]

@@ -9,10 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from c2lut.spectra.colorimetry import D65, planck
 from c2lut.spectra.grid import WAVELENGTHS_NM
 
 PRIORS_PATH = Path(__file__).with_name("priors.npz")
 EDITIONS = ("post-2014", "pre-2014")  # X-Rite changed the pigments in November 2014
+SPYDER = "spydercheckr24"
+CHARTS = (*EDITIONS, SPYDER)  # stored models name a chart by its place here
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class Priors:
     surfaces: Mixture  # reflectance = sin(draw) ** 2
     lamps: Mixture  # power = draw ** 2, with a mean of 1
     cameras: Mixture  # one Gaussian: curves = draw.reshape(31, 3) ** 2; the mean of green is 1
-    charts: np.ndarray  # (edition, 24, 31) reflectances, in reading order from dark skin
+    charts: np.ndarray  # (chart, 24, 31) reflectances, in reading order with the greys last
 
 
 @cache
@@ -54,7 +57,13 @@ def load_priors() -> Priors:
 
 
 def chart_reflectances(edition: str) -> np.ndarray:
-    return load_priors().charts[EDITIONS.index(edition)]
+    return load_priors().charts[CHARTS.index(edition)]
+
+
+def daylight_or_glow(kelvin: np.ndarray) -> np.ndarray:
+    """(T, 31) spectra: daylight has D65's fine structure; below 5000 K that fades to a glow."""
+    daylight = np.clip((kelvin - 4000) / 1000, 0, 1)[:, None]
+    return planck(kelvin) * (D65 / planck(6504)) ** daylight
 
 
 def smooth_covariance(length_nm: float) -> np.ndarray:

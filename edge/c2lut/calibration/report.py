@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut.calibration.beliefs import curves_of
+from c2lut.calibration.chartless.areas import Areas
 from c2lut.calibration.exposure import Lighting
 from c2lut.calibration.fit import Calibration, reference_xyz
-from c2lut.calibration.layout import PATCH_NAMES
+from c2lut.calibration.lamps import Lamp
+from c2lut.calibration.layout import patch_names
 from c2lut.calibration.picture import Panel, Side, drawn_chart
-from c2lut.calibration.priors import EDITIONS, chart_reflectances
+from c2lut.calibration.priors import EDITIONS, SPYDER, chart_reflectances
 from c2lut.calibration.shot import Shot
 from c2lut.calibration.validate import Errors
 from c2lut.errors import Error
@@ -18,11 +20,12 @@ from c2lut.model.model import Model
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.white.point import White
 
+POOR_ERROR = 6.0
+
 _MIN_TRUST = 0.06  # about 12 standard deviations out
 _DIM_WHITE = 0.08
 _HIGH_FLARE = 0.04
 _UNEVEN_LIGHT = 1.5
-_POOR_ERROR = 6.0
 
 
 class Taken(NamedTuple):
@@ -34,39 +37,48 @@ class Taken(NamedTuple):
 
 
 def white_text(white: White) -> str:
-    """As --white takes it."""
     return ",".join(f"{level:.4g}" for level in white)
 
 
-def lines(
-    result: Calibration, taken: Sequence[Taken], errors: Mapping[Shot, Errors]
-) -> Iterator[str]:
-    for number, (lamp, white) in enumerate(zip(result.lamps, result.whites, strict=True), 1):
-        count = len(lamp.shots)
-        parts = [f"{count} shot{'s' * (count > 1)}"] * bool(count)
-        parts += ["its spectrum"] * (lamp.spectrum is not None)
-        yield f"Lamp {number}: --white {white_text(white)} (from {' and '.join(parts)})"
-        for name, shot, _ in (each for each in taken if each.shot in lamp.shots):
-            lighting, (before, after) = result.lightings[shot], errors[shot]
-            yield (
-                f"  {name}: {shot.usable.sum()} patches, flare {lighting.flare_rgb.mean():z.1%}, "
-                f"light uneven by {_unevenness(lighting) - 1:.0%}"
-            )
-            if not shot.usable.all():
-                yield f"    clipped, so not used: {_names(~shot.usable)}"
-            yield (
-                f"    CIEDE2000 on patches left out of the fit: mean {after.mean():.2f}, "
-                f"worst {after.max():.2f} (before: {before.mean():.2f} and {before.max():.2f})"
-            )
+def lamp_lines(number: int, lamp: Lamp, white: White) -> Iterator[str]:
+    parts = []
+    for count, thing in ((len(lamp.shots), "shot"), (len(lamp.scenes), "scene")):
+        if count:
+            parts.append(f"{count} {thing}" if count == 1 else f"{count} {thing}s")
+    if lamp.spectrum is not None:
+        parts.append("its spectrum")
+    yield f"Lamp {number}: white {white_text(white)} (from {' and '.join(parts)})"
+    if lamp.white_only:
+        yield "  a fit did no better than the general model, so only this lamp's white is kept"
+
+
+def shot_lines(taken: Taken, lighting: Lighting, errors: Errors) -> Iterator[str]:
+    name, shot, _ = taken
+    patches = "patches of a SpyderCheckr 24" if shot.edition == SPYDER else "patches"
+    yield (
+        f"  {name}: {shot.usable.sum()} {patches}, flare {lighting.flare_rgb.mean():z.1%}, "
+        f"light uneven by {_unevenness(lighting) - 1:.0%}"
+    )
+    if not shot.usable.all():
+        yield f"    clipped, so not used: {_names(shot, ~shot.usable)}"
+    yield errors_line("patches", errors)
+
+
+def errors_line(what: str, errors: Errors) -> str:
+    before, after = errors
+    return (
+        f"    CIEDE2000 on {what} left out of the fit: mean {after.mean():.2f}, "
+        f"worst {after.max():.2f} (before: {before.mean():.2f} and {before.max():.2f})"
+    )
 
 
 def check_worthwhile(name: str, errors: Errors) -> None:
-    """Refuse a fit that is far off and gains nothing, as one to something other than a chart is."""
-    before, after = errors.before.mean(), errors.after.mean()
-    if after > max(2 * _POOR_ERROR, 0.9 * before):
+    """Refuse a fit to something other than a chart."""
+    if errors.hopeless:
         raise Error(
-            f"{name}: these patches do not fit a ColorChecker (mean CIEDE2000 {after:.0f}); "
-            "check --corners, --black-level and the Bayer order"
+            f"{name}: these patches do not fit a ColorChecker or a SpyderCheckr 24 (mean CIEDE2000 "
+            f"{errors.after.mean():.0f}); check --corners, --black-level and the Bayer order, or "
+            "use --reference for any other chart"
         )
 
 
@@ -74,7 +86,7 @@ def doubts(shot: Shot, lighting: Lighting, errors: Errors) -> Iterator[str]:
     """What is worth another try at this shot."""
     misfits = shot.usable & (lighting.trust < _MIN_TRUST)
     if misfits.any():
-        yield f"little weight was given to {_names(misfits)}; check for glare, shadow or dirt"
+        yield f"little weight was given to {_names(shot, misfits)}; check for glare, shadow or dirt"
     if lighting.white_rgb.max() < _DIM_WHITE:
         yield "the chart is dim, so noise and the black level weigh heavily; expose it more"
     if abs(lighting.flare_rgb.mean()) > _HIGH_FLARE:
@@ -82,13 +94,16 @@ def doubts(shot: Shot, lighting: Lighting, errors: Errors) -> Iterator[str]:
     if _unevenness(lighting) > _UNEVEN_LIGHT:
         yield "the light is very uneven across the chart; move the lamp back, or use --flat"
     if errors.after.mean() > 1.1 * errors.before.mean() + 0.1:
-        yield "the fit is worse than the model it started from; check the chart and --edition"
-    elif errors.after.mean() > _POOR_ERROR:
+        yield "this shot fits worse than its lamp's others; check the chart and --edition"
+    elif errors.after.mean() > POOR_ERROR:
         yield "colours stay far off; the lamp may have too few wavelengths to tell them apart"
 
 
 def picture_rows(
-    result: Calibration, before: Model, taken: Sequence[Taken], errors: Mapping[Shot, Errors]
+    result: Calibration,
+    before: Model,
+    taken: Sequence[Taken],
+    errors: Mapping[Shot | Areas, Errors],
 ) -> Iterator[tuple[Side, Side]]:
     """A row for each lamp: its first shot of this run, or else a drawing from its spectrum."""
     curves = curves_of(result.model)
@@ -116,5 +131,5 @@ def _unevenness(lighting: Lighting) -> float:
     return float(lighting.light.max() / lighting.light.min())
 
 
-def _names(chosen: np.ndarray) -> str:
-    return ", ".join(PATCH_NAMES[index] for index in np.flatnonzero(chosen))
+def _names(shot: Shot, chosen: np.ndarray) -> str:
+    return ", ".join(patch_names(shot.edition)[index] for index in np.flatnonzero(chosen))

@@ -18,12 +18,12 @@ _MAX_SAMPLES_ACROSS = 48
 
 @dataclass(frozen=True, eq=False)
 class Shot:
-    """Linear camera RGB of the patches, in reading order from dark skin."""
+    """Linear camera RGB of the patches, in reading order with the greys last."""
 
     patches_rgb: np.ndarray  # (24, 3)
     noise_rgb: np.ndarray  # (24, 3), the standard error of each
     usable: np.ndarray  # (24,) bool: not clipped
-    edition: str = EDITIONS[0]
+    edition: str = EDITIONS[0]  # one of CHARTS
 
     def rough_white(self) -> np.ndarray:
         """The camera's response to a perfect white, from the greys, with no allowance for flare."""
@@ -34,7 +34,7 @@ class Shot:
 
 
 def measure(rgb: np.ndarray, clipped: np.ndarray, corners_xy: np.ndarray, edition: str) -> Shot:
-    """Read the patches of a chart whose dark skin, bluish green, black and white are known."""
+    """Read the patches of a chart whose corner patches are known, in the order of CORNERS_XY."""
     across = int(np.clip(layout.pitch_px(corners_xy) * layout.SAMPLED_SIDE, 2, _MAX_SAMPLES_ACROSS))
     pixels = layout.sample(rgb, corners_xy, across).astype(np.float64)
     # Limiting the extremes drops dust and glints, and unlike a median still resolves 8-bit data.

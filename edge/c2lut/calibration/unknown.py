@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from c2lut.calibration.mapping import fit_matrix, render
+from c2lut.calibration.priors import daylight_or_glow
 from c2lut.model.generator import TuckerGenerator
 from c2lut.model.locus import Locus
 from c2lut.model.model import Model
-from c2lut.spectra.colorimetry import D65, planck
 from c2lut.white.point import chromaticity_rg
 
 _KELVIN = np.array([2000.0, 2400, 2850, 3400, 4000, 5000, 6500, 8500, 12000])
@@ -17,9 +17,7 @@ _RANGE_RG = np.array([0, 0.025])  # towards green and away: ordinary lamps, and 
 
 def general_model(camera: str, curves: np.ndarray) -> Model:
     """Matrices for black bodies and daylight, from inferred curves, blended by the white point."""
-    # Daylight has D65's fine structure at any temperature; below 5000 K that fades to a glow.
-    daylight = np.clip((_KELVIN - 4000) / 1000, 0, 1)[:, None]
-    responses = (planck(_KELVIN) * (D65 / planck(6504)) ** daylight)[..., None] * curves
+    responses = daylight_or_glow(_KELVIN)[..., None] * curves
     whites = responses.sum(axis=1) / responses.sum(axis=1).max(axis=1, keepdims=True)
     pairs = (render(each, np.ones(3), 1 / w) for each, w in zip(responses, whites, strict=True))
     matrices = np.array([fit_matrix(each) for each in pairs])

@@ -1,4 +1,4 @@
-"""The error on patches that the fit has not seen."""
+"""The error on colours that the fit has not seen."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -6,22 +6,35 @@ from typing import NamedTuple
 
 import numpy as np
 
+from c2lut.calibration.beliefs import curves_of
+from c2lut.calibration.chartless.areas import MIN_AREAS, Areas
+from c2lut.calibration.chartless.surfaces import likely_levels, surface_draws
 from c2lut.calibration.fit import Calibration, fit_lamps, reference_xyz
 from c2lut.calibration.layout import COLUMNS, PATCHES
 from c2lut.calibration.record import Record
 from c2lut.calibration.shot import Shot
 from c2lut.difference import delta_e
 from c2lut.model.model import Model
+from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
+from c2lut.white.point import White
 
 # Six folds, each with one patch from every row, and so with one of the neutrals.
 _FOLDS = (np.arange(PATCHES) + 2 * (np.arange(PATCHES) // COLUMNS)) % COLUMNS
+_AREA_FOLDS = 5
+_SIMULATED_SURFACES = 1000
+_HOPELESS_ERROR = 12.0
 
 
 class Errors(NamedTuple):
-    """CIEDE2000 for each usable patch of a shot, without its flare and uneven light."""
+    """CIEDE2000 for each usable patch or area of a shot, without its uneven light."""
 
     before: np.ndarray
-    after: np.ndarray  # each from a fit that left that patch out
+    after: np.ndarray  # each from a fit that left that colour out
+
+    @property
+    def hopeless(self) -> bool:
+        """Far off and no gain, as a fit to the wrong thing is."""
+        return bool(self.after.mean() > max(_HOPELESS_ERROR, 0.9 * self.before.mean()))
 
 
 def left_out_errors(
@@ -44,3 +57,45 @@ def left_out_errors(
                 xyz = model.to_xyz(lighting.balanced_rgb[hidden] * white, white)
                 row[hidden] = delta_e(xyz, reference_xyz(shot)[hidden])
     return {shot: Errors(*both[:, shot.usable]) for shot, both in errors.items()}
+
+
+def left_out_area_errors(
+    record: Record, result: Calibration, scenes: Collection[Areas], before: Model
+) -> dict[Areas, Errors]:
+    """The same for scenes, by whole colours. The truth is what `before` makes of the reference."""
+    errors = {}
+    for lamp in result.lamps:
+        for areas in (each for each in lamp.scenes if each in scenes):
+            white = areas.reference_white
+            truth_xyz = before.to_xyz(likely_levels(areas.balanced_rgb) * white, white)
+            folds, rows = areas.colour_groups() % _AREA_FOLDS, np.zeros((2, len(areas)))
+            for fold in np.unique(folds):
+                hidden = folds == fold
+                # Another scene of this lamp may well show the same things.
+                twins = [each.unlike(areas.only(hidden)) for each in lamp.scenes if each != areas]
+                twins = [areas.only(~hidden), *(each for each in twins if len(each) >= MIN_AREAS)]
+                refit = fit_lamps(record, [replace(lamp, scenes=tuple(twins))])
+                for row, model in zip(rows, (before, refit.model), strict=True):
+                    row[hidden] = _colour_errors(
+                        model, areas.lamp_rgb[hidden], refit.whites[0], truth_xyz[hidden]
+                    )
+            errors[areas] = Errors(*rows)
+    return errors
+
+
+def simulated_errors(spectrum: np.ndarray, before: Model, after: Model) -> Errors:
+    """Under a measured lamp, on likely surfaces other than those that the fit rendered."""
+    reflectances = surface_draws()[:_SIMULATED_SURFACES]
+    response = spectrum[:, None] * curves_of(after) + 1e-9
+    response /= response.sum(axis=0).max()
+    rgb, white, xyz = reflectances @ response, response.sum(axis=0), reflectances @ XYZ_D65_WEIGHTS
+    return Errors(*(delta_e(model.to_xyz(rgb, white), xyz) for model in (before, after)))
+
+
+def _colour_errors(
+    model: Model, rgb: np.ndarray, white: White, truth_xyz: np.ndarray
+) -> np.ndarray:
+    """At the true luminance, since two lights never fall alike on an area."""
+    rgb = rgb * (truth_xyz[:, 1:2] / (rgb / white).mean(axis=1, keepdims=True)).clip(1e-9)
+    xyz = model.to_xyz(rgb, white)
+    return delta_e(xyz * truth_xyz[:, 1:2] / xyz[:, 1:2].clip(1e-4), truth_xyz)

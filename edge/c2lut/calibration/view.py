@@ -40,7 +40,8 @@ class View:
         corners_xy = find_chart(self.rgb)
         if corners_xy is None:
             raise NoChart(
-                "found no ColorChecker; move it closer and avoid glare, or give --corners"
+                "found no ColorChecker or SpyderCheckr 24; move it closer and avoid glare, add "
+                "--reference if there is no chart, or give --corners"
             )
         return corners_xy
 
@@ -61,8 +62,8 @@ class View:
         mismatch = layout.mismatch(self.rgb, best)
         if mismatch > _HOPELESS_MISMATCH or layout.pitch_px(best) < MIN_PITCH_PX / 2:
             raise Error(
-                "the colours within --corners are not a ColorChecker's; give the centres of its "
-                "four corner patches, in pixels of the full-size picture"
+                "the colours within --corners are not a ColorChecker's or a SpyderCheckr 24's; "
+                "give the centres of its four corner patches, in pixels of the full-size picture"
             )
         if mismatch > layout.MAX_MISMATCH:
             notify("the colours within --corners match the chart poorly; check them in the picture")

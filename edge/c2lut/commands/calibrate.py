@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from c2lut.calibration.capture import capture, chart_is_clipped, field_is_clipped
+from c2lut.calibration.capture import capture, chart_is_clipped, field_is_clipped, scene_is_clipped
 from c2lut.calibration.job import NO_MODEL, Job
 from c2lut.calibration.outputs import check_outputs, write_model
 from c2lut.calibration.priors import EDITIONS
@@ -29,12 +29,22 @@ CAMERA = "camera"
 
 
 @click.command("calibrate")
-@click.argument("charts", nargs=-1, metavar="[CHART]...")
+@click.argument("charts", nargs=-1, metavar="[SHOT]...")
 @click.option("--output", "-o", required=True, metavar="MODEL.npz", help="The model to write.")
 @click.option(
     "--model",
     "-m",
     help=f"The model to start from: shipped, an .npz, or '{NO_MODEL}'. Default: by sensor.",
+)
+@click.option(
+    "--reference",
+    metavar="FILE|camera",
+    help="For want of a chart: the same scene as in SHOT, under daylight or halogen.",
+)
+@click.option(
+    "--reference-white",
+    metavar="WHITE",
+    help="The reference's white, such as rect:X,Y,W,H on something grey. Default: found.",
 )
 @click.option("--lamp", multiple=True, metavar="FILE.csv", help="A lamp's measured spectrum.")
 @click.option(
@@ -45,13 +55,13 @@ CAMERA = "camera"
     multiple=True,
     type=Numbers("X1,Y1,X2,Y2,X3,Y3,X4,Y4", 8),
     metavar="X,Y,...",
-    help="The centres of the four corner patches, in any order. Once, or once for each CHART.",
+    help="The centres of the four corner patches, in any order. Once, or once for each SHOT.",
 )
 @click.option(
     "--edition",
     type=click.Choice(EDITIONS),
     default=EDITIONS[0],
-    help=f"When the chart was made; its colours changed in November 2014. Default: {EDITIONS[0]}.",
+    help=f"A ColorChecker's age; its colours changed in November 2014. Default: {EDITIONS[0]}.",
 )
 @click.option("--picture", metavar="FILE", help="Before and after. Default: beside the model.")
 @geometry
@@ -71,20 +81,29 @@ def command(
     camera: int,
     mode: str | None,
     control: tuple[str, ...],
+    reference: str | None = None,
+    reference_white: str | None = None,
 ) -> None:
-    """Fit a model to your own camera and lamp, from raw shots of a 24-patch ColorChecker.
+    """Fit a model to your own camera and lamp, from raw shots under that lamp.
 
-    With no CHART, --lamp or --flat, or with the word "camera", the camera takes the shot, with
+    A SHOT shows a ColorChecker or a SpyderCheckr 24; or, with --reference, any colourful things.
+    With no SHOT, --lamp or --flat, or with the word "camera", the camera takes the shot, with
     any --flip and --tuning. To add a lamp to a calibrated model, give it as --model.
     """
-    charts = charts or (() if lamp or flat else (CAMERA,))
+    if not charts and (reference or not (lamp or flat)):
+        charts = (CAMERA,)
+    if reference and corners:
+        raise click.UsageError("--corners marks a chart, and with --reference none is used.")
+    if reference_white and not reference:
+        raise click.UsageError("--reference-white is the white of --reference; give that too.")
     if (*charts, flat).count(CAMERA) > 1:
         raise click.UsageError("The camera takes one shot a run; add the next with --model.")
     if len(corners) not in ((0, 1, len(charts)) if charts else (0,)):
         raise click.UsageError("Give --corners once for all charts, or once for each.")
     model_path = Path(output)
     picture_path = Path(picture or model_path.parent / f"{model_path.stem}-before-after.png")
-    check_outputs(model_path, picture_path, filter(None, (*charts, *lamp, flat, model)))
+    inputs = (*charts, *lamp, flat, model, reference)
+    check_outputs(model_path, picture_path, filter(None, inputs))
     hflip, vflip = FLIPS[geometry.get("flip", "none")]
     settings = CameraSettings(
         camera,
@@ -108,13 +127,23 @@ def command(
         field = frame_of(flat, field_is_clipped)
         with _naming(flat):
             job.add_flat(field)
+    if reference == CAMERA:
+        _wait_for("Reference: light the scene by daylight or halogen alone, with the lamp off")
+    reference_frame = frame_of(reference, scene_is_clipped) if reference else None
     failures, previewed = 0, False
     for index, name in enumerate(charts):
         given = corners[index % len(corners)] if corners else None
         try:
-            frame = frame_of(name, partial(chart_is_clipped, given))
-            with _naming(name):
-                job.add_chart(name, frame, given)
+            if reference_frame is None:
+                frame = frame_of(name, partial(chart_is_clipped, given))
+                with _naming(name):
+                    job.add_chart(name, frame, given)
+            else:
+                if name == CAMERA:
+                    _wait_for("Lamp: move nothing, and light the scene by the lamp alone")
+                frame = frame_of(name, scene_is_clipped)
+                with _naming(name):
+                    job.add_scene(name, frame, reference_frame, reference_white or "auto")
         except Error as error:
             hint = ""
             if isinstance(error, NoChart) and not previewed:
@@ -124,7 +153,7 @@ def command(
                 hint, previewed = f", read from {unread_path}", True
             say(f"error: {error}{hint}")
             failures += 1
-    if charts and not job.taken:
+    if charts and not (job.taken or job.scenes):
         raise SystemExit(1)
 
     calibrated, image, lines = job.finish()
@@ -137,6 +166,14 @@ def command(
         raise Error(
             f"{failures} of {len(charts)} shots could not be used, and are not in the model"
         )
+
+
+def _wait_for(instruction: str) -> None:
+    try:
+        click.prompt(f"{instruction}. Then press Enter", "", show_default=False, err=True)
+    except click.Abort:
+        click.echo(err=True)
+        raise Error("stopped before the shot; press Enter at the prompt, or give files") from None
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Calibration without a chart: one scene, shot under the lamp and under daylight or halogen."""

@@ -1,0 +1,78 @@
+"""From two raw frames to the areas that a lamp is fitted to."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from c2lut.calibration.beliefs import Belief
+from c2lut.calibration.chartless import checks
+from c2lut.calibration.chartless.align import align
+from c2lut.calibration.chartless.areas import Areas
+from c2lut.calibration.chartless.order import check_order
+from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, Judge
+from c2lut.calibration.chartless.segment import segment
+from c2lut.calibration.chartless.survey import Survey
+from c2lut.calibration.view import View
+from c2lut.corrector import Corrector
+from c2lut.errors import without_notices
+from c2lut.model.model import Model
+from c2lut.raw.frame import RawFrame
+from c2lut.white.point import White
+from c2lut.white.request import parse_white
+
+
+class Measured(NamedTuple):
+    """Two shots of one scene."""
+
+    areas: Areas
+    white_source: str  # where the reference's white came from
+    lamp_rgb: np.ndarray  # both shots as small images of linear camera RGB
+    reference_rgb: np.ndarray
+    used: np.ndarray  # (H, W) bool, over the reference
+
+
+def given_white(value: str | ArrayLike, model: Model, frame: RawFrame) -> White | None:
+    """A white in any form that a Corrector takes, or None for an automatic one."""
+    if parse_white(value, model).mode == "auto":
+        return None
+    with without_notices(), Corrector(model, value, half=True, shading=frame.shading) as corrector:
+        corrector.process(frame)
+        return corrector.white
+
+
+def measure_scene(
+    lamp_frame: RawFrame, reference_frame: RawFrame, camera: Belief, white: White | None = None
+) -> Measured:
+    """Align and read the shots, or refuse them. `white` is the reference's, if it is known."""
+    checks.check_frames(lamp_frame, reference_frame)
+    lamp, reference = (Survey.of(View.of(frame)) for frame in (lamp_frame, reference_frame))
+    checks.check_exposure("the lamp's shot", lamp)
+    checks.check_exposure("the reference", reference)
+    # Before aligning, which a plain scene would fail for want of edges.
+    checks.check_variety(segment(reference, reference)[0], "the scene is too plain, with")
+
+    areas, numbers = segment(lamp.warped(align(lamp, reference)), reference)
+    checks.check_variety(areas, "what is well lit and unclipped in both shots has")
+    checks.check_light_changed(areas)
+    kept = checks.unmoved(areas)
+    areas = areas.only(kept)
+    checks.check_variety(areas, "what stayed in place between the shots has")
+
+    judge = Judge(camera.curves)
+    first_white = judge.any_white(areas) if white is None else np.array(white)
+    areas, source = replace(areas, reference_white=first_white), "as given"
+    check_order(areas, camera, white_is_given=white is not None)
+    if white is None:
+        areas, source = _with_found_white(areas, judge, reference_frame.as_shot_white)
+    return Measured(areas, source, lamp.rgb, reference.rgb, np.isin(numbers, np.flatnonzero(kept)))
+
+
+def _with_found_white(areas: Areas, judge: Judge, camera_white: White | None) -> tuple[Areas, str]:
+    source = "from the camera's own, refined by the scene's colours"
+    # A white far off the curve was set by somebody, and not measured.
+    if camera_white is None or judge.off_curve(camera_white) > MAX_OFF_CURVE:
+        camera_white, source = None, "from the scene's colours"
+    white = judge.reference_white(areas, camera_white)
+    return replace(areas, reference_white=np.array(white)), source

@@ -1,0 +1,62 @@
+"""Which shot is the daylight one. A camera's white cannot tell, since it keeps to its curve."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from c2lut.calibration.beliefs import Belief, lamp_beliefs
+from c2lut.calibration.chartless.areas import Areas
+from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, Judge
+from c2lut.calibration.chartless.relighting import Relighting
+from c2lut.calibration.infer import surprise
+from c2lut.errors import Error, notify
+
+_MAX_GUESS_OFF_CURVE = 0.35  # in log-chroma: a scene's own colours can pull a guess this far
+_SURELY_SWAPPED = 8.0  # in log odds
+_PERHAPS_SWAPPED = 3.0
+
+
+def check_order(areas: Areas, camera: Belief, white_is_given: bool) -> None:
+    """Refuse swapped shots, and a reference that is neither daylight nor halogen."""
+    judge = Judge(camera.curves)
+    limit = MAX_OFF_CURVE if white_is_given else _MAX_GUESS_OFF_CURVE
+    remedy = "check --reference-white" if white_is_given else "give --reference-white"
+    reference_passes = judge.off_curve(areas.reference_white) < limit
+    lamp_passes = judge.off_curve(areas.rough_white()) < limit
+    if not reference_passes and not lamp_passes:
+        raise Error(
+            "the reference does not look like daylight or halogen; shoot it with the lamp off, "
+            f"or {remedy}"
+        )
+    if not lamp_passes:
+        return
+    log_odds = _log_odds_of_swap(areas, camera) if reference_passes else np.inf
+    if not reference_passes or (log_odds > _SURELY_SWAPPED and not white_is_given):
+        raise Error(
+            "the shots seem swapped: this one looks more like daylight or halogen than the "
+            f"reference does; exchange them, or {remedy}"
+        )
+    if log_odds > _PERHAPS_SWAPPED:
+        notify("the shots may be swapped; check that --reference is the daylight or halogen one")
+
+
+def _log_odds_of_swap(areas: Areas, camera: Belief) -> float:
+    """A white RGB bulb passes for daylight, but the colours that it gives are less likely ones."""
+    swapped = Areas(
+        areas.reference_rgb,
+        areas.reference_noise_rgb,
+        areas.lamp_rgb,
+        areas.lamp_noise_rgb,
+        areas.rough_white(),
+    )
+    weights = np.sqrt(areas.weights() * swapped.weights())
+    return _log_likelihood(swapped, weights, camera) - _log_likelihood(areas, weights, camera)
+
+
+def _log_likelihood(areas: Areas, weights: np.ndarray, camera: Belief) -> float:
+    """Of the reference's colours under daylight or halogen, and then of the lamp's given those."""
+    judge = Judge(camera.curves)
+    areas = replace(areas, reference_white=np.array(judge.reference_white(areas, None)))
+    relighting = replace(Relighting.of(areas, camera.curves), usable=weights)
+    least = min(surprise(camera, kind, relighting) for kind in lamp_beliefs(None))
+    return judge.log_likelihood(areas, weights) - least / 2

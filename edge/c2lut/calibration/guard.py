@@ -1,0 +1,116 @@
+"""Adding to a calibration so that no lamp comes out worse on data left out of its fit."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from c2lut.calibration.chartless.areas import Areas
+from c2lut.calibration.fit import Calibration, calibrate, fit_lamps, lamps_of
+from c2lut.calibration.lamps import Lamp
+from c2lut.calibration.record import Record
+from c2lut.calibration.shot import Shot
+from c2lut.calibration.validate import (
+    Errors,
+    left_out_area_errors,
+    left_out_errors,
+    simulated_errors,
+)
+from c2lut.errors import Error
+from c2lut.model.model import Model
+
+_ROUNDING = 0.005  # of CIEDE2000
+
+
+class Checked(NamedTuple):
+    """A calibration, and its errors on what was left out."""
+
+    result: Calibration
+    errors: dict[Shot | Areas, Errors]  # for each new shot and scene
+    lamp_errors: dict[int, Errors]  # over all that is new, by the lamp's index
+
+
+def fit_and_check(
+    kept: Record, record: Record, before: Model, white_only: frozenset[int] = frozenset()
+) -> Checked:
+    """Fit `record`, which adds to `kept`. New lamps with these indices keep the general colours."""
+    lamps = [
+        replace(lamp, white_only=index in white_only) if any(_is_new(lamp, kept)) else lamp
+        for index, lamp in enumerate(lamps_of(record))
+    ]
+    result = fit_lamps(record, lamps)
+    shots, scenes = record.shots[len(kept.shots) :], record.scenes[len(kept.scenes) :]
+    errors = _left_out(record, result, [*shots, *scenes], before)
+    lamp_errors = {}
+    for index, lamp in enumerate(lamps):
+        if own := [errors[each] for each in lamp.seen if each in errors]:
+            lamp_errors[index] = _pooled(own)
+        elif any(_is_new(lamp, kept)):
+            lamp_errors[index] = _spectrum_errors(kept, record, result, lamp, before)
+    return Checked(result, errors, lamp_errors)
+
+
+def no_worse(kept: Record, record: Record, before: Model, checked: Checked) -> Checked:
+    """Where a fit lost to `before`, keep only that lamp's white; if that loses too, refuse."""
+    losers = _losers(checked)
+    if not losers:
+        return checked
+    lamps = checked.result.lamps
+    # A lamp that was calibrated before would lose its colours, as would a camera with no model.
+    earlier = {index for index, lamp in enumerate(lamps_of(record)) if lamp.white_only}
+    harmless = all(index in earlier or all(_is_new(lamps[index], kept)) for index in losers)
+    if record.base is not None and harmless:
+        checked = fit_and_check(kept, record, before, losers)
+        losers = _losers(checked)
+    if losers:
+        errors = checked.lamp_errors[min(losers)]
+        raise Error(
+            f"lamp {min(losers) + 1} would be worse than with the model it started from (mean "
+            f"CIEDE2000 {errors.after.mean():.2f} against {errors.before.mean():.2f}, on colours "
+            "left out of the fit), so nothing was written; keep that model, or check the input"
+        )
+    return checked
+
+
+def _losers(checked: Checked) -> frozenset[int]:
+    return frozenset(
+        index
+        for index, (before, after) in checked.lamp_errors.items()
+        if not after.mean() <= before.mean() + _ROUNDING
+    )
+
+
+def _is_new(lamp: Lamp, kept: Record) -> list[bool]:
+    """For each of a lamp's shots and scenes, and its spectrum, whether this run brought it."""
+    flags = [each not in (*kept.shots, *kept.scenes) for each in lamp.seen]
+    if lamp.spectrum is not None:
+        flags.append(not any(lamp.spectrum is spectrum for spectrum in kept.spectra))
+    return flags
+
+
+def _spectrum_errors(
+    kept: Record, record: Record, result: Calibration, lamp: Lamp, before: Model
+) -> Errors:
+    """A spectrum is judged on its lamp's earlier shots, or else on simulated surfaces."""
+    if not lamp.seen:
+        assert lamp.spectrum is not None
+        return simulated_errors(lamp.spectrum, before, result.model)
+    # `before` has seen those shots, so it is fitted again with the same parts left out.
+    without = _pooled(list(_left_out(kept, calibrate(kept), lamp.seen, before).values()))
+    with_it = _pooled(list(_left_out(record, result, lamp.seen, before).values()))
+    return Errors(without.after, with_it.after)
+
+
+def _left_out(
+    record: Record, result: Calibration, seen: list[Shot | Areas], before: Model
+) -> dict[Shot | Areas, Errors]:
+    shots = [each for each in seen if isinstance(each, Shot)]
+    scenes = [each for each in seen if isinstance(each, Areas)]
+    errors: dict[Shot | Areas, Errors] = {}
+    errors.update(left_out_errors(record, result, shots, before).items())
+    errors.update(left_out_area_errors(record, result, scenes, before).items())
+    return errors
+
+
+def _pooled(errors: list[Errors]) -> Errors:
+    return Errors(*map(np.concatenate, zip(*errors, strict=True)))
