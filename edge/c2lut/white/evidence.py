@@ -9,6 +9,7 @@ _LEVEL = (0.004, 0.016)  # of full scale: 4 to 16 codes of a 10-bit sensor
 _COVER = (0.01, 0.10)
 _SPECKLE = (0.30, 0.15)
 _COLOUR_SPREAD = (0.012, 0.035)
+_PLAIN_SPREAD = (0.012, 0.005)
 
 _HALF_CONFIDENCE_DEGREES = 5.0
 # One colour may be a grey card or a painted wall, whatever an estimator expects.
@@ -42,6 +43,11 @@ def signal(zones: Zones) -> float:
 def variety(zones: Zones) -> float:
     """0 for a frame of one colour, however it is shaded; 1 for a frame of several."""
     return _ramp(colour_spread(zones), _COLOUR_SPREAD)
+
+
+def plainness(zones: Zones) -> float:
+    """1 for a frame in which a network has nothing to read; 0 from the faintest variety on."""
+    return _ramp(colour_spread(zones), _PLAIN_SPREAD)
 
 
 def colour_spread(zones: Zones) -> float:

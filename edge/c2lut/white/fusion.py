@@ -19,8 +19,8 @@ _DOUBT = np.diag([0.2, 0.0]) ** 2
 
 # A picture of one colour is more often a painted wall than a grey one under a coloured lamp.
 _WALL_SHARE = 0.7
-_WALL_SIGMA = 0.6
-_WALL_SPREADS = (0.004, 0.01)  # the picture's colour spreads between which that share falls to 0
+# Measured surfaces spread this far: much more from warm to cool than from magenta to green.
+_WALL = Mixture(np.ones(1), np.array([[0.11, -0.01]]), np.diag([0.37, 0.16])[None] ** 2)
 
 _LEAST_SHARE = 1e-9  # a weight of 0 would have no logarithm
 
@@ -52,10 +52,9 @@ def _guesses(zones: Zones, learned: Learned | None) -> Mixture:
         centre, sigma = to_chroma(white), error_degrees * DEGREE
         # It is far out whenever one colour dominates.
         guesses = _mix(_round(centre, sigma), _round(centre, 3 * sigma), 0.3)
-    mean, variety = to_chroma(classic.grey_world(zones)), evidence.variety(zones)
-    guesses = guesses._replace(centres=variety * guesses.centres + (1 - variety) * mean)
-    wall = np.interp(evidence.colour_spread(zones), _WALL_SPREADS, (_WALL_SHARE, 0))
-    return _mix(guesses, _round(mean, _WALL_SIGMA), float(wall))
+    mean, plain = to_chroma(classic.grey_world(zones)), evidence.plainness(zones)
+    guesses = guesses._replace(centres=(1 - plain) * guesses.centres + plain * mean)
+    return _mix(guesses, _WALL._replace(centres=mean + _WALL.centres), plain * _WALL_SHARE)
 
 
 def _round(centre: np.ndarray, sigma: float) -> Mixture:

@@ -10,7 +10,7 @@ from c2lut.model.model import Model
 from c2lut.white.evidence import error_of
 from c2lut.white.point import White, normalise
 
-_WHITES = "calibration/whites"
+WHITES_KEY = "calibration/whites"
 
 # An estimate is a lamp's if it lies within this many expected errors, held to these degrees.
 _ERRORS = 2.5
@@ -24,9 +24,9 @@ class Lamp(NamedTuple):
 
 def calibrated_lamps(model: Model) -> list[Lamp]:
     """A calibrated model's lamps. Other models have none."""
-    whites = np.asarray(model.extras.get(_WHITES, np.zeros((0, 3))), np.float64)
+    whites = np.asarray(model.extras.get(WHITES_KEY, np.zeros((0, 3))), np.float64)
     if whites.shape[1:] != (3,) or not np.all(np.isfinite(whites) & (whites > 0)):
-        raise Error(f"the model's {_WHITES} array is damaged; copy or calibrate it again")
+        raise Error(f"the model's {WHITES_KEY} array is damaged; copy or calibrate it again")
     return [Lamp(number, normalise(white)) for number, white in enumerate(whites, 1)]
 
 

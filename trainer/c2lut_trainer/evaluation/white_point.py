@@ -1,177 +1,208 @@
-"""The white estimator: on unseen contributors, under coloured light, and on other cameras."""
+"""The automatic white: on unseen contributors, under coloured light, and on other cameras."""
 
-import hashlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from c2lut import __version__, config
+from c2lut import config
 from c2lut.difference import angle_degrees
-from c2lut.errors import Error
-from c2lut.model.catalog import load_model
-from c2lut.model.locus import Locus
 from c2lut.model.model import Model
-from c2lut.raw.tuning import read_tuning
 from c2lut.white import classic
+from c2lut.white.automatic import Decision, automatic_white
+from c2lut.white.camera import CameraWhite
 from c2lut.white.estimate import estimate
-from c2lut_trainer.camera import camera_from_curves
-from c2lut_trainer.camera.factory import unit_loci
-from c2lut_trainer.data.library import builtin_corpus
-from c2lut_trainer.estimator import adapt, reference, relight, training
-from c2lut_trainer.estimator.scenes import expose
+from c2lut.white.lamps import WHITES_KEY, recognise
+from c2lut.white.learned import Learned
+from c2lut_trainer.estimator import training, trials
+from c2lut_trainer.estimator.trials import AS_SHOT, COLOURED, RECORDED, Trial
 from c2lut_trainer.evaluation.outcome import Bench, Check, Outcome, Table
 from c2lut_trainer.evaluation.scoring import STATISTICS, statistics
 
-AS_SHOT, COLOURED = "Pi scenes as shot", "Pi scenes relit with coloured LEDs (simulated)"
-
 _LEARNED, _PLAIN_MEAN = "learned", "mean of the pixels"
-_TEST_LEDS = ("aphalo_leds", "stlab_led_channels")  # training relights with others
-_STRONGLY_COLOURED_DEGREES = 15  # from every point of the temperature curve
-_CONFIDENCE_EDGES = (0, 0.5, 0.7, 0.85, 1.0)
-
-_builtin_corpus = cache(builtin_corpus)
+_DEFAULT = "default, given "
+_OTHER_LAMP_DEGREES = (5, 10, 15)
 
 
 @dataclass(frozen=True)
 class WhitePoint:
     title: str
     folds: tuple[tuple[int, ...], ...]  # contributors who are left out together
-    at_most_as_shot: float  # each is a share of grey world's mean error
+    at_most_as_shot: float  # each is the estimator's share of grey world's mean error
     at_most_coloured: float
     at_most_other_cameras: float
     about: str = ""
     other_cameras: dict[str, tuple[str, str]] = field(default_factory=dict)  # scenes and curves
     recipe: training.Recipe = training.Recipe()
+    default_as_shot_degrees: float | None = None  # limits on the mean error, where given
+    learned_coloured_degrees: float | None = None
+    default_over_learned_coloured_degrees: float | None = None
 
 
-class Scene(NamedTuple):
-    rgb: np.ndarray
-    valid: np.ndarray | None
-    white: np.ndarray
-    models: Mapping[str, Model]  # by the name of the method
-    given: Mapping[str, np.ndarray]  # whites that others found
+@dataclass(frozen=True, eq=False)
+class _Results:
+    """Of one set of scenes."""
+
+    trials: list[Trial]
+    errors: dict[str, np.ndarray]  # by method
+    defaults: list[Decision]  # what a user gets with no options
 
 
 def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
     spec = config.build(WhitePoint, table, source)
-    sets: dict[str, list[Scene]] = defaultdict(list)
-    for name, scene in _pi_scenes(spec, bench):
-        sets[name].append(scene)
-    limits = {AS_SHOT: spec.at_most_as_shot, COLOURED: spec.at_most_coloured}
+    sets: dict[str, list[Trial]] = defaultdict(list)
+    for name, trial in trials.pi_trials(
+        bench.data.root, spec.folds, spec.recipe, bench.checkpoints
+    ):
+        sets[name].append(trial)
     for name, files in spec.other_cameras.items():
-        sets[name] = _other_camera(*(bench.data.locate(path, source.parent) for path in files))
-        limits[name] = spec.at_most_other_cameras
-
-    rows: list[list[Any]] = []
-    checks = []
-    judged: list[tuple[float, float]] = []
-    for name, scenes in sets.items():
-        errors, confidences = _errors(scenes)
-        rows += [[name, len(scenes), key, *statistics(errors[key]).values()] for key in errors]
-        grey_world = min(errors[_PLAIN_MEAN].mean(), errors["grey-world"].mean())
-        ratio = float(errors[_LEARNED].mean() / grey_world)
-        checks.append(Check(f"{name}: angular error over grey world's", ratio, limits[name]))
-        judged += zip(confidences, errors[_LEARNED], strict=True)
-    by_set = Table("Angular error in degrees", ["Scenes", "Count", "Method", *STATISTICS], rows)
-    return Outcome(spec.title, spec.about, [by_set, _by_confidence(*np.transpose(judged))], checks)
-
-
-def _pi_scenes(spec: WhitePoint, bench: Bench) -> Iterator[tuple[str, Scene]]:
-    root, rng = bench.data.root, np.random.default_rng(0)
-    captures, palette = reference.read_captures(root), reference.read_palette(root)
-    leds = np.vstack([reference.read_lamps(root, name) for name in _TEST_LEDS])
-    for fold in spec.folds:
-        rest, left_out = captures.split(fold)
-        if not len(rest) or not len(left_out):
-            raise Error(f"the fold {list(fold)} leaves no scenes to train on, or none to test")
-        weights = _trained(rest, palette, spec.recipe, bench.checkpoints)
-        models = {name: _pi_model(str(name), weights, root) for name in set(left_out.sensor)}
-        for index, lift in enumerate(relight.lifts(left_out, palette)):
-            rgb, valid, white = left_out.images[index], left_out.valid[index], left_out.white[index]
-            model = models[left_out.sensor[index]]
-            pi = {"the Pi's own, projected on its curve": left_out.camera_awb_white[index]}
-            yield AS_SHOT, Scene(rgb, valid, white, {_LEARNED: model}, pi)
-
-            curves = model.extras["camera/curves"]
-            lamp = _coloured_lamp(leds, model, rng)
-            relit = rgb / white @ lift @ (lamp[:, None] * curves)
-            yield COLOURED, Scene(*expose(relit, valid, rng), lamp @ curves, {_LEARNED: model}, {})
-
-
-def _other_camera(scenes_path: Path, curves_path: Path) -> list[Scene]:
-    """The shipped network, with a prior from the camera's published curves and with none."""
-    camera, weights = camera_from_curves(curves_path), adapt.Weights.read()
-    bare = Model.from_matrix(np.eye(3))
-    models = {
-        _LEARNED: _with(weights, replace(bare, locus=camera.locus, extras=camera.extras)),
-        "learned, knowing nothing of the camera": adapt.attach(bare, np.zeros((0, 3)), [], weights),
-    }
-    arrays = reference.read_arrays(scenes_path.parent, scenes_path.name)
-    pairs = zip(arrays["images"], arrays["white"], strict=True)
-    return [Scene(rgb, None, white, models, {}) for rgb, white in pairs]
-
-
-def _pi_model(sensor: str, weights: adapt.Weights, root: Path) -> Model:
-    model = load_model(sensor)
-    tunings = [read_tuning(root / f"tuning/{isp}/{sensor}.json") for isp in ("vc4", "pisp")]
-    return _with(weights, model, unit_loci(tunings, model.extras["camera/curves"]))
-
-
-def _with(weights: adapt.Weights, model: Model, loci: Sequence[Locus] = ()) -> Model:
-    """The prior comes from the built-in lamps, which hold none of the test LEDs."""
-    whites, ordinary = adapt.lamp_whites(model.extras["camera/curves"], _builtin_corpus())
-    return adapt.attach(model, whites, ordinary, weights, loci)
-
-
-def _trained(
-    captures: reference.Captures,
-    palette: reference.Palette,
-    recipe: training.Recipe,
-    folder: Path | None,
-) -> adapt.Weights:
-    if folder is None:
-        return training.train(captures, palette, recipe)
-    digest = hashlib.sha256(f"{__version__}{recipe}".encode() + captures.images.tobytes())
-    path = folder / f"estimator-{digest.hexdigest()[:16]}.npz"
-    if not path.exists():
-        training.train(captures, palette, recipe).write(path)
-    return adapt.Weights.read(path)
-
-
-def _coloured_lamp(leds: np.ndarray, model: Model, rng: np.random.Generator) -> np.ndarray:
-    """An RGB bulb that is far from every temperature, but that the model can still balance."""
-    assert model.locus is not None
-    while True:
-        lamp = relight.rgb_bulb(leds, rng)
-        white = lamp @ model.extras["camera/curves"]
-        far = angle_degrees(model.locus.whites, white).min() > _STRONGLY_COLOURED_DEGREES
-        if far and white.min() * model.max_gain > white.max():
-            return lamp
-
-
-def _errors(scenes: list[Scene]) -> tuple[dict[str, np.ndarray], list[float]]:
-    """Each method's error in each scene, and the learned estimator's confidence."""
-    errors, confidences = defaultdict(list), []
-    for rgb, valid, white, models, given in scenes:
-        found = {name: estimate(rgb, model, _LEARNED, valid) for name, model in models.items()}
-        found |= {name: estimate(rgb, None, name, valid) for name in classic.ESTIMATORS}
-        whites = {name: np.array(result.white) for name, result in found.items()}
-        whites[_PLAIN_MEAN] = (rgb.reshape(-1, 3) if valid is None else rgb[valid]).mean(axis=0)
-        for name, guess in {**whites, **given}.items():
-            errors[name].append(angle_degrees(guess, white))
-        confidences.append(found[_LEARNED].confidence)
-    return {name: np.array(values) for name, values in errors.items()}, confidences
-
-
-def _by_confidence(confidences: np.ndarray, errors: np.ndarray) -> Table:
-    bins, edges = np.digitize(confidences, _CONFIDENCE_EDGES[1:-1]), _CONFIDENCE_EDGES
+        paths = (bench.data.locate(path, source.parent) for path in files)
+        sets[name] = trials.other_camera_trials(*paths)
+    results = {name: _judge(scenes) for name, scenes in sets.items()}
     rows: list[list[Any]] = [
-        [f"{edges[b]:g} to {edges[b + 1]:g}", int((bins == b).sum()), errors[bins == b].mean()]
-        for b in np.unique(bins)
+        [name, len(errors), method, *statistics(errors).values()]
+        for name, result in results.items()
+        for method, errors in result.errors.items()
     ]
-    return Table("Error by confidence, all scenes", ["Confidence", "Scenes", "Mean degrees"], rows)
+    tables = [
+        Table("Angular error in degrees", ["Scenes", "Count", "Method", *STATISTICS], rows),
+        _by_fold(spec, results[AS_SHOT]),
+        _by_confidence(results),
+        _recognition(results),
+    ]
+    return Outcome(spec.title, spec.about, tables, _checks(spec, results))
+
+
+def _judge(scenes: list[Trial]) -> _Results:
+    errors, defaults = defaultdict(list), []
+    for trial in scenes:
+        default, whites = _whites(trial)
+        defaults.append(default)
+        for method, white in whites.items():
+            errors[method].append(angle_degrees(white, trial.white))
+    return _Results(scenes, {name: np.array(each) for name, each in errors.items()}, defaults)
+
+
+def _whites(trial: Trial) -> tuple[Decision, dict[str, Any]]:
+    """The default's decision for a scene, and every method's white."""
+    rgb, valid, model, lux = trial.rgb, trial.valid, trial.model, trial.lux
+
+    def decide(model: Model, camera: CameraWhite | None) -> Decision:
+        return automatic_white(rgb, model, None, valid, camera, trial.trust)
+
+    found = {
+        _DEFAULT + name: decide(model, CameraWhite(w, lux)) for name, w in trial.as_shot.items()
+    }
+    if trial.as_shot:
+        camera = CameraWhite(next(iter(trial.as_shot.values())))
+        found["default, without lux"] = decide(model, camera)
+        found["default, knowing nothing of the camera"] = decide(_stranger(model), camera)
+        found["default, with no network either"] = decide(Model.from_matrix(np.eye(3)), camera)
+    found[_LEARNED] = decide(model, None)
+    found["learned, knowing nothing of the camera"] = decide(_stranger(model), None)
+    whites: dict[str, Any] = {name: decision.white for name, decision in found.items()}
+    whites |= {name: estimate(rgb, None, name, valid).white for name in classic.ESTIMATORS}
+    whites[_PLAIN_MEAN] = (rgb.reshape(-1, 3) if valid is None else rgb[valid]).mean(axis=0)
+    return next(iter(found.values())), whites | dict(trial.as_shot)
+
+
+@cache
+def _stranger(model: Model) -> Model:
+    """What a file from an unknown camera gets: one matrix, and the network without a prior."""
+    return replace(Model.from_matrix(np.eye(3)), extras=Learned.of(model).for_any_camera().extras())
+
+
+def _checks(spec: WhitePoint, results: Mapping[str, _Results]) -> list[Check]:
+    means = {
+        name: {method: float(errors.mean()) for method, errors in result.errors.items()}
+        for name, result in results.items()
+    }
+    coloured = means[COLOURED]
+    worst = max(mean for method, mean in coloured.items() if method.startswith(_DEFAULT))
+    figures = [
+        (
+            f"{AS_SHOT}: the default's error in degrees",
+            means[AS_SHOT][_DEFAULT + RECORDED],
+            spec.default_as_shot_degrees,
+        ),
+        (
+            f"{COLOURED}: the default's degrees above the estimator's, at the worse as-shot white",
+            worst - coloured[_LEARNED],
+            spec.default_over_learned_coloured_degrees,
+        ),
+        (
+            f"{COLOURED}: the estimator's error in degrees",
+            coloured[_LEARNED],
+            spec.learned_coloured_degrees,
+        ),
+    ]
+    shares = {AS_SHOT: spec.at_most_as_shot, COLOURED: spec.at_most_coloured}
+    for name, limit in (
+        shares | dict.fromkeys(spec.other_cameras, spec.at_most_other_cameras)
+    ).items():
+        ratio = means[name][_LEARNED] / min(means[name][_PLAIN_MEAN], means[name]["grey-world"])
+        figures.append((f"{name}: the estimator's error over grey world's", ratio, limit))
+    return [Check(name, value, limit) for name, value, limit in figures if limit is not None]
+
+
+def _by_fold(spec: WhitePoint, result: _Results) -> Table:
+    folds = np.array([trial.fold for trial in result.trials])
+    methods = (_DEFAULT + RECORDED, _LEARNED, RECORDED)
+    rows: list[list[Any]] = [
+        [", ".join(map(str, fold)), int((folds == number).sum())]
+        + [result.errors[method][folds == number].mean() for method in methods]
+        for number, fold in enumerate(spec.folds)
+    ]
+    columns = ["Contributors", "Scenes", "Default", "Learned", "The Pi's own"]
+    return Table(f"{AS_SHOT}: mean degrees by fold", columns, rows)
+
+
+def _by_confidence(results: Mapping[str, _Results]) -> Table:
+    """The default's error in each quarter of a set, ranked by confidence."""
+    judged = {
+        name: np.array(
+            [(d.confidence, e) for d, e in zip(r.defaults, _default_errors(r), strict=True)]
+        )
+        for name, r in results.items()
+    }
+    rows: list[list[Any]] = []
+    for name, pairs in {"All": np.vstack(list(judged.values())), **judged}.items():
+        for number, quarter in enumerate(np.array_split(pairs[pairs[:, 0].argsort()], 4), 1):
+            if len(quarter):
+                confidences, errors = quarter.T
+                span = f"{confidences[0]:.2f} to {confidences[-1]:.2f}"
+                rows.append([name, number, span, errors.mean(), np.percentile(errors, 95)])
+    columns = ["Scenes", "Quarter", "Confidence", "Mean degrees", "95th percentile"]
+    return Table("The default's error, for each quarter of confidence", columns, rows)
+
+
+def _default_errors(result: _Results) -> np.ndarray:
+    return next(iter(result.errors.values()))
+
+
+def _recognition(results: Mapping[str, _Results]) -> Table:
+    """How often a model with one calibrated lamp takes a scene's light for that lamp."""
+    rng = np.random.default_rng(0)
+    rows: list[list[Any]] = []
+    for name, result in results.items():
+        taken = [
+            [_is_taken(trial, decision, degrees, rng) for degrees in (0, *_OTHER_LAMP_DEGREES)]
+            for trial, decision in zip(result.trials, result.defaults, strict=True)
+        ]
+        rows.append([name, *(100 * np.mean(taken, axis=0))])
+    columns = ["Scenes", "The same lamp", *(f"One {d} degrees away" for d in _OTHER_LAMP_DEGREES)]
+    return Table("Scenes taken for a calibrated lamp, per cent", columns, rows)
+
+
+def _is_taken(trial: Trial, decision: Decision, degrees: float, rng: np.random.Generator) -> bool:
+    white = trial.white / np.linalg.norm(trial.white)
+    lamp = np.zeros(3)
+    while lamp.min() <= 0:
+        aside = np.cross(white, rng.normal(size=3))
+        lamp = white + np.tan(np.radians(degrees)) * aside / np.linalg.norm(aside)
+    calibrated = replace(trial.model, extras={WHITES_KEY: lamp[None]})
+    return recognise(calibrated, decision.white, decision.confidence) is not None
