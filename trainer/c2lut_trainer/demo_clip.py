@@ -1,6 +1,6 @@
 """Renders the demo's still life from spectra.
 
-python -m c2lut_trainer.demo_clip CURVES.csv TUNING.json
+python -m c2lut_trainer.demo_clip DIR/spectra/cameras/imx477.csv DIR/tuning/vc4/imx477.json
 """
 
 from pathlib import Path
@@ -16,6 +16,7 @@ from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.spectra.files import WAVELENGTHS_NM
 from c2lut.spectra.grid import resample
 from c2lut_trainer.camera import camera_from_curves
+from c2lut_trainer.estimator.pi_zones import as_a_pi_sees
 
 _WIDTH, _HEIGHT = 1280, 720
 _WALL, _TABLE, _CARD, _FIRST_PATCH, _FIRST_BALL = 0, 1, 2, 3, 27
@@ -95,7 +96,8 @@ def _draw() -> dict[str, np.ndarray]:
 @click.argument("tuning", type=Path)
 def main(curves: Path, tuning: Path) -> None:
     """Write the clip as the demo's sensor sees it, given its CURVES and TUNING file."""
-    sensitivities = camera_from_curves(curves, tuning, SENSOR).curves
+    camera = camera_from_curves(curves, tuning, SENSOR)
+    sensitivities = camera.curves
     lamps, reflectances = _lamps(), _reflectances()
     spectra = np.array(list(lamps.values()))
     whites = spectra @ sensitivities
@@ -107,6 +109,9 @@ def main(curves: Path, tuning: Path) -> None:
         "truth_xyz": reflectances @ XYZ_D65_WEIGHTS,
         "coloured": np.arange(len(reflectances)) >= _FIRST_PATCH,
     }
+    shade = arrays["shade"][..., None] / 255
+    pictures = (colours[arrays["material"]] * shade for colours in arrays["camera_rgb"])
+    arrays["pi_whites"] = np.array([as_a_pi_sees(rgb, camera.locus) for rgb in pictures])
     with replacing(CLIP_PATH) as temporary:
         np.savez_compressed(temporary, **arrays)  # type: ignore[arg-type]
 

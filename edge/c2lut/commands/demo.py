@@ -8,9 +8,11 @@ import cv2
 from c2lut.commands.main import printable
 from c2lut.corrector import Corrector
 from c2lut.demo import clip, compare
-from c2lut.demo.picture import side_by_side
+from c2lut.demo.picture import contact_sheet
 from c2lut.files import replacing
 from c2lut.model.catalog import load_model
+
+_NOTE = "The Pi's white stays near its temperature curve. c2lut is given no options."
 
 
 @click.command("demo")
@@ -18,18 +20,20 @@ from c2lut.model.catalog import load_model
     "--output", "-o", type=Path, default=".", metavar="DIR", help="Where c2lut-demo.png goes."
 )
 def command(output: Path) -> None:
-    """Correct a simulated raw clip, and compare with the usual matrices and the truth."""
+    """Correct a simulated raw clip, and compare with a simulated Pi and the truth."""
     model = load_model(clip.SENSOR)
-    results = compare.compare(model)
+    results = compare.as_users_get_it(model)
     path = output / "c2lut-demo.png"
-    picture_rgb = side_by_side(results, compare.truth_rgb())
+    picture_rgb = contact_sheet(results, compare.truth_rgb(), _NOTE)
     with replacing(path) as temporary:
         temporary.write_bytes(cv2.imencode(".png", picture_rgb[..., ::-1].copy())[1].tobytes())
 
-    click.echo(f"Simulated {clip.SENSOR} frames, with the true white point given.")
-    click.echo(f"\nColour error, mean CIEDE2000\n  {'light':<12}{'usual matrices':>16}{'c2lut':>8}")
-    for result in results:
-        click.echo(f"  {result.light:<12}{result.usual_error:>16.2f}{result.c2lut_error:>8.2f}")
+    click.echo(f"Simulated {clip.SENSOR} frames. {_NOTE}")
+    names = "".join(f"{name:>22}" for name in results[clip.lights()[0]])
+    click.echo(f"\nColour error, mean CIEDE2000\n  {'light':<12}{names}")
+    for light, by_name in results.items():
+        errors = "".join(f"{developed.error:>22.2f}" for developed in by_name.values())
+        click.echo(f"  {light:<12}{errors}")
 
     corrector = Corrector(model, "as-shot")
     width, height = compare.SPEED_SIZE

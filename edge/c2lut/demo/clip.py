@@ -4,27 +4,21 @@ The trainer renders each material's spectrum under each lamp. Mosaic, noise and 
 here, so one small file plays at any size.
 """
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-from c2lut.raw.formats import parse_format
+from c2lut.demo import sensor
 from c2lut.raw.frame import RawFrame, check_size
-from c2lut.raw.pack import pack
 from c2lut.srgb import D65_XYZ
 from c2lut.white.point import White, normalise
 
 CLIP_PATH = Path(__file__).with_name("clip.npz")
 SENSOR = "imx477"
-FORMAT = "SRGGB10_CSI2P"
-
-_BLACK_LEVEL = 4096
-_SPAN = 65472 - _BLACK_LEVEL
-_FULL_WELL_ELECTRONS = 8000
-_READ_NOISE_ELECTRONS = 3
-_BAND_ROWS = 64
+FORMAT = sensor.FORMAT
 
 
 def lights() -> list[str]:
@@ -42,15 +36,19 @@ def frames(size: tuple[int, int] = (1280, 720), per_light: int = 1) -> list[RawF
     check_size(*size)
     layers, noise, clip = _layers(), np.random.default_rng(0), []
     for index, light in enumerate(lights()):
-        level = _mosaic(_compose(layers["camera_rgb"][index], layers["whites"][index], size))
-        # In bands, since whole frames of floats would set the peak memory of a stream.
-        bands = [level[top : top + _BAND_ROWS] for top in range(0, len(level), _BAND_ROWS)]
+        rgb = _compose(layers["camera_rgb"][index], layers["whites"][index], size)
         for _ in range(per_light):
-            data, white = np.vstack([_read_out(band, noise) for band in bands]), true_white(light)
-            clip.append(
-                RawFrame(data, FORMAT, size, _BLACK_LEVEL, as_shot_white=white, sensor=SENSOR)
-            )
+            frame = sensor.capture(rgb, noise)
+            clip.append(replace(frame, as_shot_white=true_white(light), sensor=SENSOR))
+        del rgb  # or two pictures of floats would be alive at once
     return clip
+
+
+def pi_frames(size: tuple[int, int] = (1280, 720), per_light: int = 1) -> list[RawFrame]:
+    """The same frames as a Pi would give them, with a white that stays near its curve."""
+    whites = np.repeat(_layers()["pi_whites"], per_light, axis=0)
+    pairs = zip(frames(size, per_light), whites, strict=True)
+    return [replace(frame, as_shot_white=normalise(white)) for frame, white in pairs]
 
 
 def truth_xyz(size: tuple[int, int] = (1280, 720)) -> np.ndarray:
@@ -65,21 +63,6 @@ def samples(size: tuple[int, int] = (1280, 720)) -> list[np.ndarray]:
     kernel = np.ones((7, 7), np.uint8)
     interior = cv2.erode(material, kernel) == cv2.dilate(material, kernel)
     return [interior & (material == index) for index in np.flatnonzero(layers["coloured"])]
-
-
-def _mosaic(rgb: np.ndarray) -> np.ndarray:
-    level = rgb[..., 1].copy()
-    level[::2, ::2], level[1::2, 1::2] = rgb[::2, ::2, 0], rgb[1::2, 1::2, 2]
-    return level
-
-
-def _read_out(level: np.ndarray, noise: np.random.Generator) -> np.ndarray:
-    """Rows of a mosaic, with noise, as packed bytes."""
-    spread = np.sqrt(level * _FULL_WELL_ELECTRONS + _READ_NOISE_ELECTRONS**2)
-    noisy = level + spread / _FULL_WELL_ELECTRONS * noise.standard_normal(level.shape, np.float32)
-    # Packing truncates to 10 bits, so half a code is added to make it round.
-    mosaic = (noisy * _SPAN + (_BLACK_LEVEL + 32)).clip(0, 65535).astype(np.uint16)
-    return pack(mosaic, parse_format(FORMAT))
 
 
 def _compose(colours: np.ndarray, white: np.ndarray, size: tuple[int, int]) -> np.ndarray:

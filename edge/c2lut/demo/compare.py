@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from c2lut.corrector import Corrector
 from c2lut.demo import clip
 from c2lut.difference import delta_e
 from c2lut.model.model import Model
+from c2lut.raw.frame import RawFrame
+from c2lut.white.point import White
 
 _SIZE = (640, 360)
 SPEED_SIZE = (1920, 1080)
@@ -26,22 +29,44 @@ class Comparison:
     c2lut_error: float
 
 
+class Developed(NamedTuple):
+    """A frame through one pipeline. The error is mean CIEDE2000 over the patches and balls."""
+
+    rgb: np.ndarray
+    error: float
+
+
 def compare(model: Model) -> list[Comparison]:
     """Develop the clip with the usual matrices and with the table, both given the true white."""
+    return [
+        Comparison(
+            light, *_develop(frame, model.usual(), "as-shot"), *_develop(frame, model, "as-shot")
+        )
+        for light, frame in zip(clip.lights(), clip.frames(_SIZE), strict=True)
+    ]
+
+
+def as_users_get_it(model: Model) -> dict[str, dict[str, Developed]]:
+    """For each lamp, the pipelines by name. Only the middle one is told the lamp's white."""
+    return {
+        light: {
+            "Pi as it comes": _develop(frame, model.usual(), "as-shot"),
+            "matrices, true white": _develop(frame, model.usual(), clip.true_white(light)),
+            "c2lut, automatic": _develop(frame, model, "auto"),
+        }
+        for light, frame in zip(clip.lights(), clip.pi_frames(_SIZE), strict=True)
+    }
+
+
+def _develop(frame: RawFrame, model: Model, white: str | White) -> Developed:
     truth, masks = clip.truth_xyz(_SIZE), clip.samples(_SIZE)
 
     def means(xyz: np.ndarray) -> np.ndarray:
         return np.array([xyz[mask].mean(axis=0, dtype=np.float64) for mask in masks])
 
-    results = []
-    for light, frame in zip(clip.lights(), clip.frames(_SIZE), strict=True):
-        pictures, errors = [], []
-        for candidate in (model.usual(), model):
-            pictures.append(Corrector(candidate, "as-shot").process(frame))
-            xyz = Corrector(candidate, "as-shot", "xyz").process(frame)
-            errors.append(float(delta_e(means(xyz), means(truth)).mean()))
-        results.append(Comparison(light, pictures[0], errors[0], pictures[1], errors[1]))
-    return results
+    xyz = Corrector(model, white, "xyz").process(frame)
+    error = float(delta_e(means(xyz), means(truth)).mean())
+    return Developed(Corrector(model, white).process(frame), error)
 
 
 def truth_rgb() -> np.ndarray:

@@ -1,32 +1,37 @@
-"""The demo's picture: a row for each lamp, with the usual matrices, c2lut and the truth."""
+"""The demo's picture: a row for each lamp, with each pipeline and then the truth."""
 
 import cv2
 import numpy as np
 
-from c2lut.demo.compare import Comparison
+from c2lut.demo.compare import Comparison, Developed
 
 _PANEL_SIZE = (480, 270)
 _GAP, _CAPTION = 6, 32
 _PAPER, _INK = (24, 24, 24), (235, 235, 235)
 
 
+def contact_sheet(
+    by_light: dict[str, dict[str, Developed]], truth_rgb: np.ndarray, note: str
+) -> np.ndarray:
+    """Lay each lamp's pipelines out in a row of one RGB picture, with a note below."""
+    rows = []
+    for light, by_name in by_light.items():
+        panels = [_panel(d.rgb, f"{light}: {name}, {d.error:.1f}") for name, d in by_name.items()]
+        rows.append(np.hstack([*panels, _panel(truth_rgb, "truth")]))
+    footer = f"Simulated frames. The numbers are errors, as mean CIEDE2000. {note}"
+    return np.vstack([*rows, _caption(footer, rows[0].shape[1])])
+
+
 def side_by_side(results: list[Comparison], truth_rgb: np.ndarray) -> np.ndarray:
-    """Lay the results out as one RGB picture."""
-    rows = [
-        np.hstack(
-            [
-                _panel(r.usual_rgb, f"{r.light}: usual matrices, error {r.usual_error:.1f}"),
-                _panel(r.c2lut_rgb, f"{r.light}: c2lut, error {r.c2lut_error:.1f}"),
-                _panel(truth_rgb, "truth"),
-            ]
-        )
+    """The sheet for `compare`'s results."""
+    by_light = {
+        r.light: {
+            "usual matrices": Developed(r.usual_rgb, r.usual_error),
+            "c2lut": Developed(r.c2lut_rgb, r.c2lut_error),
+        }
         for r in results
-    ]
-    footer = _caption(
-        "Simulated frames. Error is mean CIEDE2000; both pipelines are given the true white point.",
-        rows[0].shape[1],
-    )
-    return np.vstack([*rows, footer])
+    }
+    return contact_sheet(by_light, truth_rgb, "Both pipelines are given the true white point.")
 
 
 def _panel(rgb: np.ndarray, title: str) -> np.ndarray:

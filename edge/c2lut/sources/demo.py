@@ -12,7 +12,7 @@ _NOISE_PATTERNS = 2
 def demo_source(size: tuple[int, int] | None, fps: float | None, loop: bool = True) -> ReplaySource:
     """One still life, with the lamp changed every few seconds."""
     size, fps = size or _DEFAULT_SIZE, fps or DEFAULT_FPS
-    stored = clip.frames(size, _NOISE_PATTERNS)
+    stored = clip.pi_frames(size, _NOISE_PATTERNS)
     per_light = max(1, round(_SECONDS_PER_LIGHT * fps))
     frames = Lazy(
         range(per_light * len(clip.lights())),
