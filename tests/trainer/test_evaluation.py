@@ -11,7 +11,16 @@ from c2lut.difference import angle_degrees
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut_trainer.data.chromaticity import lamp_xyz, xy_of
 from c2lut_trainer.data.reference import ReferenceData
-from c2lut_trainer.evaluation import any_camera, methods, real_charts, simulated, white_point
+from c2lut_trainer.evaluation import (
+    any_camera,
+    end_to_end,
+    methods,
+    real_charts,
+    shipped_chart,
+    simulated,
+    white_point,
+    wrong_curves,
+)
 from c2lut_trainer.evaluation.scoring import score
 from c2lut_trainer.plan import Plan
 from c2lut_trainer.training.flaws import misjudge_whites
@@ -21,6 +30,9 @@ CONFIGS = Path(__file__).parents[2] / "configs"
 SPECS = {
     "simulated": simulated.Simulated,
     "real-charts": real_charts.RealCharts,
+    "shipped-chart": shipped_chart.ShippedChart,
+    "wrong-curves": wrong_curves.WrongCurves,
+    "end-to-end": end_to_end.EndToEnd,
     "cost": methods.Comparison,
     "any-camera": any_camera.AnyCamera,
     "white-point": white_point.WhitePoint,

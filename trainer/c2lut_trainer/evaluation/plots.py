@@ -105,6 +105,17 @@ def error_maps(rows: Sequence[Row], scenes: np.ndarray) -> Figure:
     return figure
 
 
+def scenes(shown: Mapping[str, Mapping[str, np.ndarray]]) -> Figure:
+    """Each row's (H, W, 3) XYZ pictures, by title."""
+    figure, grid = _grid(len(shown), max(map(len, shown.values())), height=1.85)
+    for line, (label, by_title) in zip(grid, shown.items(), strict=True):
+        line[0].set_ylabel(label, fontsize=8, parse_math=False)
+        for axes, (title, xyz) in zip(line, by_title.items(), strict=True):
+            axes.imshow(_srgb(xyz))
+            _title(axes, title)
+    return figure
+
+
 def _grid(rows: int, columns: int, height: float) -> tuple[Figure, np.ndarray]:
     figure = Figure(figsize=(1.7 * columns + 0.5, height * rows + 0.2), layout="constrained")
     bare: dict[str, list[float]] = {"xticks": [], "yticks": []}

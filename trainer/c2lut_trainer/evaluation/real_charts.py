@@ -1,6 +1,5 @@
-"""Real captures: the ColorChecker patches of the Gehler-Shi scenes."""
+"""Real captures: ColorChecker patches, corrected by methods trained on published curves."""
 
-import csv
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -10,26 +9,22 @@ import numpy as np
 
 from c2lut import config
 from c2lut.difference import angle_degrees, delta_e
-from c2lut.errors import Error
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
-from c2lut.text import read_text
 from c2lut_trainer.camera import camera_from_curves
+from c2lut_trainer.data.charts import read_charts
 from c2lut_trainer.evaluation import plots
 from c2lut_trainer.evaluation.methods import USUAL, Comparison, Target, train_methods
 from c2lut_trainer.evaluation.outcome import Bench, Outcome
 from c2lut_trainer.evaluation.scoring import Errors
 from c2lut_trainer.evaluation.tables import Case, records_of, tables_of
 
-_MAX_BYTES = 2**24
-_COLUMNS = [f"{name}_{c}" for name in ("white", *(f"p{i}" for i in range(1, 25))) for c in "rgb"]
-_MID_GREYS = slice(19, 22)  # white may clip, and the dark greys hold flare
 _SHOWN_QUANTILES = (0.25, 0.5, 0.95)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RealCharts(Comparison):
     patches: str
-    camera: str  # as the file of patches names it
+    camera: str  # as the file of patches names it, if that holds several
     curves: str
     median_kelvin: float | None = None  # anchors the curves' gains to the captures' median white
     targets: tuple[Target, ...] = ()
@@ -70,19 +65,3 @@ def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
     details = {"recipes": {n: asdict(r) for n, r in recipes.items()}, "errors": records_of(results)}
     figures = {"charts": plots.charts(shown, truth)}
     return Outcome(spec.title, spec.about, tables_of(results), checks, figures, details)
-
-
-def read_charts(path: Path, camera: str, truth_xyz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A camera's clean charts: (n, 3) whites, and (n, 24, 3) patches exposed by their greys."""
-    rows = csv.DictReader(read_text(path, _MAX_BYTES, "table of patches").split("\n"))
-    try:
-        chosen = [row for row in rows if (row["camera"], row["clean"]) == (camera, "1")]
-        values = np.array([[row[name] for name in _COLUMNS] for row in chosen], np.float64)
-    except (KeyError, ValueError, csv.Error) as error:
-        raise Error(f"{path}: not the Gehler-Shi table of patches; copy it again") from error
-    if not chosen or not np.isfinite(values).all() or values[:, :3].min() <= 0:
-        raise Error(f"{path}: holds no usable charts of the camera {camera!r}; check its name")
-    whites, patches = values[:, :3], values[:, 3:].reshape(-1, 24, 3)
-    whites = whites / whites.max(axis=1, keepdims=True)
-    greys = (patches[:, _MID_GREYS, 1] / whites[:, 1:2]).sum(axis=1)
-    return whites, patches * (truth_xyz[_MID_GREYS, 1].sum() / greys)[:, None, None]

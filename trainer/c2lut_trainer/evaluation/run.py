@@ -11,6 +11,9 @@ from c2lut_trainer.evaluation.outcome import Bench, Outcome
 KINDS = {
     "simulated": "c2lut_trainer.evaluation.simulated",
     "real-charts": "c2lut_trainer.evaluation.real_charts",
+    "shipped-chart": "c2lut_trainer.evaluation.shipped_chart",
+    "wrong-curves": "c2lut_trainer.evaluation.wrong_curves",
+    "end-to-end": "c2lut_trainer.evaluation.end_to_end",
     "cost": "c2lut_trainer.evaluation.cost",
     "any-camera": "c2lut_trainer.evaluation.any_camera",
     "white-point": "c2lut_trainer.evaluation.white_point",

@@ -63,7 +63,7 @@ class Objective:
         return loss, errors.mean()
 
     def _regret(self, errors: Tensor, batch: Batch) -> Tensor:
-        """What is lost to plain matrices. A gain under one lamp does not excuse a loss under another."""
+        """What is lost to plain matrices. A gain under one lamp excuses no loss under another."""
         tame_xyz = self._tame.to_xyz(batch.balanced_rgb, batch.whites)
         tame_errors = LOSSES[self._recipe.loss](tame_xyz, batch.xyz).mean(dim=1)
         return (errors - _REGRET_FROM * tame_errors).relu().mean()
