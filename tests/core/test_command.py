@@ -21,10 +21,11 @@ def test_a_mistake_is_one_plain_line(cli, words):
     assert re.fullmatch(r"c2lut: error: [^\n\x1b]+\n", result.output)
 
 
-def test_the_demo_beats_the_usual_matrices_under_leds(cli, tmp_path):
+def test_the_demos_automatic_white_beats_a_pi_and_matrices_told_the_truth(cli, tmp_path):
     result = cli("demo", "-o", tmp_path / "new")
-    errors = re.findall(r"LEDs +([\d.]+) +([\d.]+)", result.output)
+    errors = re.findall(r"LEDs +([\d.]+) +([\d.]+) +([\d.]+)", result.output)
     assert len(errors) == 2
-    assert all(float(ours) < float(usual) for usual, ours in errors)
+    for pi, matrices, ours in errors:
+        assert float(ours) < float(matrices) < float(pi) / 2
     assert re.search(r"\d+ frames a second", result.output)
     assert cv2.imread(str(tmp_path / "new" / "c2lut-demo.png")).std() > 30

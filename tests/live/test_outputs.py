@@ -27,7 +27,7 @@ def decoded(name, data=None, *options):
 
 def assert_is_the_demo(rgb):
     """Patch by patch, so that a swapped channel or a wrong range shows."""
-    wanted = c2lut.Corrector("imx477", "as-shot").process(clip.frames((320, 180))[0])
+    wanted = c2lut.Corrector("imx477", "as-shot").process(clip.pi_frames((320, 180))[0])
     for mask in filter(np.any, clip.samples((320, 180))):
         np.testing.assert_allclose(rgb[mask].mean(axis=0), wanted[mask].mean(axis=0), atol=7)
 
@@ -124,5 +124,5 @@ def test_rtsp_reaches_a_server_and_a_failure_hides_the_password(cli, tmp_path):
 def test_both_jpeg_encoders_keep_the_colours(monkeypatch, with_simplejpeg):
     if not with_simplejpeg:
         monkeypatch.setattr(jpeg, "_plane_encoder", lambda: None)
-    yuv420 = c2lut.Corrector("imx477", "as-shot", "yuv420").process(clip.frames((320, 180))[0])
+    yuv420 = c2lut.Corrector("imx477", "as-shot", "yuv420").process(clip.pi_frames((320, 180))[0])
     assert_is_the_demo(decoded("-", jpeg.encode_jpeg(yuv420, 90))[0])
