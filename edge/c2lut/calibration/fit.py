@@ -93,7 +93,7 @@ def reference_xyz(shot: Shot) -> np.ndarray:
 def _white_of(finding: Finding) -> White:
     """From a chart's greys if there are any, since a scene's white rests on the reference's."""
     whites = [each.white_rgb for each in finding.lightings]
-    whites = whites or finding.scene_whites or [finding.response.sum(axis=0)]
+    whites = whites or [*finding.scene_whites] or [finding.response.sum(axis=0)]
     return normalise(sum(white / white.sum() for white in whites))
 
 

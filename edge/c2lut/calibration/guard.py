@@ -22,12 +22,20 @@ from c2lut.model.model import Model
 _ROUNDING = 0.005  # of CIEDE2000
 
 
+class Declined(NamedTuple):
+    """A lamp whose new shots or spectrum did worse than its earlier fit."""
+
+    number: int
+    errors: Errors
+
+
 class Checked(NamedTuple):
     """A calibration, and its errors on what was left out."""
 
     result: Calibration
     errors: dict[Shot | Areas, Errors]  # for each new shot and scene
     lamp_errors: dict[int, Errors]  # over all that is new, by the lamp's index
+    declined: tuple[Declined, ...] = ()
 
 
 def fit_and_check(
@@ -40,7 +48,7 @@ def fit_and_check(
     ]
     result = fit_lamps(record, lamps)
     shots, scenes = record.shots[len(kept.shots) :], record.scenes[len(kept.scenes) :]
-    errors = _left_out(record, result, [*shots, *scenes], before)
+    errors = _left_out(record, result, [*shots, *scenes], before, kept)
     lamp_errors = {}
     for index, lamp in enumerate(lamps):
         if own := [errors[each] for each in lamp.seen if each in errors]:
@@ -51,25 +59,51 @@ def fit_and_check(
 
 
 def no_worse(kept: Record, record: Record, before: Model, checked: Checked) -> Checked:
-    """Where a fit lost to `before`, keep only that lamp's white; if that loses too, refuse."""
-    losers = _losers(checked)
-    if not losers:
-        return checked
-    lamps = checked.result.lamps
-    # A lamp that was calibrated before would lose its colours, as would a camera with no model.
-    earlier = {index for index, lamp in enumerate(lamps_of(record)) if lamp.white_only}
-    harmless = all(index in earlier or all(_is_new(lamps[index], kept)) for index in losers)
-    if record.base is not None and harmless:
-        checked = fit_and_check(kept, record, before, losers)
-        losers = _losers(checked)
-    if losers:
-        errors = checked.lamp_errors[min(losers)]
-        raise Error(
-            f"lamp {min(losers) + 1} would be worse than with the model it started from (mean "
-            f"CIEDE2000 {errors.after.mean():.2f} against {errors.before.mean():.2f}, on colours "
-            "left out of the fit), so nothing was written; keep that model, or check the input"
-        )
-    return checked
+    """Undo each fit that lost to `before`, or refuse.
+
+    A lamp that was fitted before stays as it was. Of a new one, only the white is kept.
+    """
+    white_only: frozenset[int] = frozenset()
+    declined: list[Declined] = []
+    while losers := _losers(checked):
+        lamps, errors = checked.result.lamps, checked.lamp_errors
+        if known := [index for index in sorted(losers) if not all(_is_new(lamps[index], kept))]:
+            declined += [Declined(index + 1, errors[index]) for index in known]
+            record = _without_news(record, kept, [lamps[index] for index in known])
+            white_only = frozenset()
+        elif record.base is None or losers <= white_only:
+            raise Error(
+                f"lamp {min(losers) + 1} would be worse than with the model it started from "
+                f"({comparison(errors[min(losers)])}), so nothing was written; keep that model, "
+                "or check the input"
+            )
+        else:
+            white_only |= losers
+        checked = fit_and_check(kept, record, before, white_only)
+    if not checked.lamp_errors:
+        checked = checked._replace(result=checked.result._replace(model=before))
+    return checked._replace(declined=tuple(declined))
+
+
+def comparison(errors: Errors) -> str:
+    return (
+        f"mean CIEDE2000 {errors.after.mean():.2f} against {errors.before.mean():.2f}, on colours "
+        "left out of the fit"
+    )
+
+
+def _without_news(record: Record, kept: Record, lamps: list[Lamp]) -> Record:
+    """Without what this run added to these lamps."""
+    seen = [each for lamp in lamps for each in lamp.seen]
+    return kept.adding(
+        [shot for shot in record.shots[len(kept.shots) :] if shot not in seen],
+        [
+            spectrum
+            for spectrum in record.spectra[len(kept.spectra) :]
+            if not any(spectrum is lamp.spectrum for lamp in lamps)
+        ],
+        [areas for areas in record.scenes[len(kept.scenes) :] if areas not in seen],
+    )
 
 
 def _losers(checked: Checked) -> frozenset[int]:
@@ -102,13 +136,17 @@ def _spectrum_errors(
 
 
 def _left_out(
-    record: Record, result: Calibration, seen: list[Shot | Areas], before: Model
+    record: Record,
+    result: Calibration,
+    seen: list[Shot | Areas],
+    before: Model,
+    kept: Record | None = None,
 ) -> dict[Shot | Areas, Errors]:
     shots = [each for each in seen if isinstance(each, Shot)]
     scenes = [each for each in seen if isinstance(each, Areas)]
     errors: dict[Shot | Areas, Errors] = {}
-    errors.update(left_out_errors(record, result, shots, before).items())
-    errors.update(left_out_area_errors(record, result, scenes, before).items())
+    errors.update(left_out_errors(record, result, shots, before, kept).items())
+    errors.update(left_out_area_errors(record, result, scenes, before, kept).items())
     return errors
 
 

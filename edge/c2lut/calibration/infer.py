@@ -26,16 +26,25 @@ class Finding(NamedTuple):
 
     response: np.ndarray  # (31, 3), the lamp's power times each channel's sensitivity
     lightings: list[Lighting]  # one for each of its shots of a chart
-    scene_whites: list[np.ndarray]  # one for each of its scenes
+    scene_whites: Sequence[np.ndarray] = ()  # one for each of its scenes
 
 
 def infer(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Finding]]:
     """The camera's (31, 3) curves, and a finding for each lamp."""
+    trusted = [lamp for lamp in lamps if not lamp.white_only]
+    curves, found = _infer_together(camera, trusted) if trusted else (camera.curves, [])
+    findings = dict(zip(trusted, found, strict=True))
+    # Shots whose fit did harm must not bend the curves that the other lamps share.
+    findings |= {lamp: _infer_together(camera, [lamp])[1][0] for lamp in lamps if lamp.white_only}
+    return curves, [findings[lamp] for lamp in lamps]
+
+
+def _infer_together(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Finding]]:
     curves = camera.curves
     charted = [replace(lamp, scenes=()) for lamp in lamps if lamp.shots]
     if charted and any(lamp.scenes for lamp in lamps):
         # A reference shot is read through the curves, and only a chart can tell how true they are.
-        curves = infer(camera, charted)[0]
+        curves = _infer_together(camera, charted)[0]
     exposures: list[list[Evidence]] = [
         [*map(Exposure.of, lamp.shots), *(Relighting.of(areas, curves) for areas in lamp.scenes)]
         for lamp in lamps
@@ -101,13 +110,13 @@ class _Problem:
         found = []
         for kind, part, shots in self._lamps:
             response = _response(kind.root(estimate[part]) ** 2, curves)
-            finding = Finding(response, [], [])
+            lightings, whites = [], []
             for shot, own in shots:
                 if isinstance(shot, Exposure):
-                    finding.lightings.append(shot.lighting(response, estimate[own]))
+                    lightings.append(shot.lighting(response, estimate[own]))
                 else:
-                    finding.scene_whites.append(shot.white(estimate[own]))
-            found.append(finding)
+                    whites.append(shot.white(estimate[own]))
+            found.append(Finding(response, lightings, whites))
         return curves, found
 
     def _claim(self, count: int) -> np.ndarray:

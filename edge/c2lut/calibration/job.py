@@ -11,7 +11,8 @@ from c2lut.calibration.beliefs import camera_belief, curves_of
 from c2lut.calibration.chartless import report as scene_report
 from c2lut.calibration.chartless.measure import given_white, measure_scene
 from c2lut.calibration.flat import flat_gains, flat_of, shaded, with_flat
-from c2lut.calibration.guard import Checked, fit_and_check, no_worse
+from c2lut.calibration.guard import Checked, comparison, fit_and_check, no_worse
+from c2lut.calibration.lamps import Lamp
 from c2lut.calibration.layout import recognise
 from c2lut.calibration.picture import Panel, Side, compose, panel_of
 from c2lut.calibration.priors import EDITIONS
@@ -101,7 +102,7 @@ class Job:
         if self.taken or self.scenes or self.spectra:
             checked = self._fit(self._before)
             model = checked.result.model
-            rows += self._rows(checked, self._before)
+            rows += [*self._rows(checked, self._before)] or [report.unchanged_row(checked.result)]
             lines += self._lines(checked)
             for doubt in self._doubts(checked):
                 notify(doubt)
@@ -134,22 +135,19 @@ class Job:
         return no_worse(kept, record, before, checked)
 
     def _lines(self, checked: Checked) -> Iterator[str]:
-        result, errors, lamp_errors = checked
-        for index, (lamp, white) in enumerate(zip(result.lamps, result.whites, strict=True)):
-            yield from report.lamp_lines(index + 1, lamp, white)
-            for taken in (each for each in self.taken if each.shot in lamp.shots):
-                yield from report.shot_lines(
-                    taken, result.lightings[taken.shot], errors[taken.shot]
-                )
+        result, errors, lamp_errors, _ = checked
+        more: dict[Lamp, list[str]] = {lamp: [] for lamp in result.lamps}
+        for index, lamp in enumerate(result.lamps):
             for scene in (each for each in self.scenes if each.measured.areas in lamp.scenes):
-                yield from scene_report.lines(scene, errors[scene.measured.areas])
+                more[lamp] += scene_report.lines(scene, errors[scene.measured.areas])
             if index in lamp_errors and not any(each in errors for each in lamp.seen):
                 what = "its earlier colours" if lamp.seen else "simulated colours"
-                yield report.errors_line(what, lamp_errors[index])
-        yield "The model recognises its lamps, and takes their exact white by itself."
+                more[lamp].append(report.errors_line(what, lamp_errors[index]))
+        yield from report.lines(result, self.taken, errors, more)
+        yield "The model recognises its lamps, so --white is not needed."
 
     def _rows(self, checked: Checked, before: Model) -> Iterator[tuple[Side, Side]]:
-        result, errors, _ = checked
+        result, errors, *_ = checked
         yield from report.picture_rows(result, before, self.taken, errors)
         for lamp, white in zip(result.lamps, result.whites, strict=True):
             for scene in (each for each in self.scenes if each.measured.areas in lamp.scenes):
@@ -157,11 +155,16 @@ class Job:
                 yield from scene_report.picture_rows(scene, before, result.model, white, own)
 
     def _doubts(self, checked: Checked) -> Iterator[str]:
-        (model, _, whites, lightings), errors, _ = checked
-        for name, shot, _ in self.taken:
+        (model, _, whites, lightings), errors, _, declined = checked
+        for number, lost in declined:
+            yield (
+                f"lamp {number} stays as it was, since what was added would make it worse "
+                f"({comparison(lost)})"
+            )
+        for name, shot, _ in (each for each in self.taken if each.shot in errors):
             for doubt in report.doubts(shot, lightings[shot], errors[shot]):
                 yield f"{name}: {doubt}"
-        for scene in self.scenes:
+        for scene in (each for each in self.scenes if each.measured.areas in errors):
             for doubt in scene_report.doubts(scene, errors[scene.measured.areas]):
                 yield f"{scene.name}: {doubt}"
         yield from filter(None, map(model.light_warning, whites))

@@ -1,6 +1,6 @@
 """What a calibration found, as lines of text and as rows of the picture."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,22 +37,37 @@ class Taken(NamedTuple):
 
 
 def white_text(white: White) -> str:
+    """As --white takes it."""
     return ",".join(f"{level:.4g}" for level in white)
 
 
-def lamp_lines(number: int, lamp: Lamp, white: White) -> Iterator[str]:
+def lines(
+    result: Calibration,
+    taken: Sequence[Taken],
+    errors: Mapping[Shot | Areas, Errors],
+    more: Mapping[Lamp, Iterable[str]] | None = None,
+) -> Iterator[str]:
+    """Each lamp, its shots of a chart, and any `more` that there is to say of it."""
+    for number, (lamp, white) in enumerate(zip(result.lamps, result.whites, strict=True), 1):
+        yield from _lamp_lines(number, lamp, white)
+        for each in (each for each in taken if each.shot in lamp.shots):
+            yield from _shot_lines(each, result.lightings[each.shot], errors[each.shot])
+        yield from (more or {}).get(lamp, ())
+
+
+def _lamp_lines(number: int, lamp: Lamp, white: White) -> Iterator[str]:
     parts = []
     for count, thing in ((len(lamp.shots), "shot"), (len(lamp.scenes), "scene")):
         if count:
             parts.append(f"{count} {thing}" if count == 1 else f"{count} {thing}s")
     if lamp.spectrum is not None:
         parts.append("its spectrum")
-    yield f"Lamp {number}: white {white_text(white)} (from {' and '.join(parts)})"
+    yield f"Lamp {number}: --white {white_text(white)} (from {' and '.join(parts)})"
     if lamp.white_only:
         yield "  a fit did no better than the general model, so only this lamp's white is kept"
 
 
-def shot_lines(taken: Taken, lighting: Lighting, errors: Errors) -> Iterator[str]:
+def _shot_lines(taken: Taken, lighting: Lighting, errors: Errors) -> Iterator[str]:
     name, shot, _ = taken
     patches = "patches of a SpyderCheckr 24" if shot.edition == SPYDER else "patches"
     yield (
@@ -125,6 +140,17 @@ def picture_rows(
                 panel, result.model, white_rgb, f"After: {notes[1]}. Insets are true colours", xyz
             ),
         )
+
+
+def unchanged_row(result: Calibration) -> tuple[Side, Side]:
+    """For a run that added nothing: the first lamp's colours, as the model already knew them."""
+    lamp, white_rgb = result.lamps[0], np.array(result.whites[0])
+    rgb = lamp.shots[0].patches_rgb if lamp.shots else np.resize(lamp.scenes[0].lamp_rgb, (24, 3))
+    panel = drawn_chart(rgb / (rgb / white_rgb).max())
+    return (
+        Side(panel, result.model, white_rgb, "Lamp 1 before"),
+        Side(panel, result.model, white_rgb, "After: unchanged"),
+    )
 
 
 def _unevenness(lighting: Lighting) -> float:

@@ -65,11 +65,12 @@ def measure_scene(
     areas, source = replace(areas, reference_white=first_white), "as given"
     check_order(areas, camera, white_is_given=white is not None)
     if white is None:
-        areas, source = _with_found_white(areas, judge, reference_frame.as_shot_white)
+        areas, source = _with_found_white(areas, judge, reference_frame)
     return Measured(areas, source, lamp.rgb, reference.rgb, np.isin(numbers, np.flatnonzero(kept)))
 
 
-def _with_found_white(areas: Areas, judge: Judge, camera_white: White | None) -> tuple[Areas, str]:
+def _with_found_white(areas: Areas, judge: Judge, frame: RawFrame) -> tuple[Areas, str]:
+    camera_white = None if frame.as_shot_manual else frame.as_shot_white
     source = "from the camera's own, refined by the scene's colours"
     # A white far off the curve was set by somebody, and not measured.
     if camera_white is None or judge.off_curve(camera_white) > MAX_OFF_CURVE:

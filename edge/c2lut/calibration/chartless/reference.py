@@ -1,7 +1,8 @@
 """The white of the reference shot, on which every colour of the calibration rests.
 
 A camera's own balance is about two degrees out, which would undo most of the gain. So it is only
-the start: the white taken is the one that makes the scene's colours likeliest as surfaces.
+evidence, weighed with the usual colours of daylight and halogen, and with how likely each white
+makes the scene's colours as surfaces.
 """
 
 import cv2
@@ -9,6 +10,7 @@ import numpy as np
 
 from c2lut.calibration.chartless.areas import Areas
 from c2lut.calibration.chartless.surfaces import (
+    REFERENCE_MIRED,
     likely_levels,
     reference_response,
     reference_responses,
@@ -24,20 +26,23 @@ _STEP = 0.015
 _HALF_CELLS = 100
 _LEVELS = np.linspace(-4, 0.5, 19)  # the logarithm of a surface's strongest channel
 _LEVEL_SPREAD = 0.35  # shading hides the rest
-_GREY_SHARE, _GREY_SPREAD = 0.08, 0.02  # more things are white or grey than paints are
+_GREY_SHARE, _GREY_SPREAD = 0.15, 0.02  # more things are white or grey than paints are
 _ANY_COLOUR_SHARE = 1e-5  # in each cell, so that one vivid thing cannot steer the white
-_EVIDENCE_WEIGHT = 0.75  # the things in one scene are more alike than independent draws
+_EVIDENCE_WEIGHT = 0.85  # the things in one scene are more alike than independent draws
 
 _CAMERA_SPREAD = 0.1  # along the curve
 _CAMERA_WRONG_ODDS = 0.002  # at any other temperature: its gains may have been fixed by hand
 _SIDEWAYS_SPREAD = 0.035
+
+_USUAL_MIRED, _USUAL_SPREAD_MIRED = (340, 172), (24, 27)  # halogen at 2940 K; daylight at 5800 K
+_UNUSUAL_ODDS = 0.06  # low sun, shade, or a dimmer
 
 
 class Judge:
     """Weighs whites by how like real surfaces they make a scene's colours."""
 
     def __init__(self, curves: np.ndarray) -> None:
-        self._curve = to_chroma(reference_responses(curves).sum(axis=1))[::-1]
+        self._curve = to_chroma(reference_responses(curves).sum(axis=1))
         self._curves = curves
 
     def off_curve(self, white: np.ndarray | White) -> float:
@@ -55,6 +60,9 @@ class Judge:
         along = np.arange(self._curve[0, 0], self._curve[-1, 0], _STEP)[:, None]
         sideways = _STEP * np.arange(-8, 9)
         log_odds = np.tile(-0.5 * (sideways / _SIDEWAYS_SPREAD) ** 2, (len(along), 1))
+        mired = np.interp(along, self._curve[:, 0], REFERENCE_MIRED)
+        usual = np.exp(-0.5 * ((mired - _USUAL_MIRED) / _USUAL_SPREAD_MIRED) ** 2)
+        log_odds += np.log(usual.sum(axis=1, keepdims=True) + _UNUSUAL_ODDS)
         if camera_white is None:
             start = self.any_white(areas)
         else:

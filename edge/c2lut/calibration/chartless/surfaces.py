@@ -9,11 +9,12 @@ from c2lut.calibration.chartless.areas import Areas, shares
 from c2lut.calibration.priors import daylight_or_glow, load_priors
 from c2lut.difference import angle_degrees
 
+REFERENCE_MIRED = np.linspace(440, 80, 73)  # from dimmed halogen to blue sky
+
 _DRAWS = 30000
 _NEIGHBOURS = 750
 _LEVEL_WEIGHT = 0.03  # shading hides most of how light a surface is
 _BRIGHTEST_REFLECTANCE = 0.6
-_KELVIN = 1e6 / np.linspace(80, 440, 73)
 
 
 class Surfaces(NamedTuple):
@@ -35,8 +36,8 @@ def likely_levels(balanced_rgb: np.ndarray) -> np.ndarray:
 
 
 def reference_responses(curves: np.ndarray) -> np.ndarray:
-    """(T, 31, 3) responses, from blue sky to dimmed halogen."""
-    return daylight_or_glow(_KELVIN)[..., None] * curves + 1e-9
+    """(T, 31, 3) responses, one for each of REFERENCE_MIRED."""
+    return daylight_or_glow(1e6 / REFERENCE_MIRED)[..., None] * curves + 1e-9
 
 
 def reference_response(curves: np.ndarray, white: np.ndarray) -> np.ndarray:
