@@ -77,10 +77,13 @@ class Model:
         """The white itself; or daylight for light in one channel alone, which so keeps its colour.
 
         No lamp in training is that pure, so the table for it would be arbitrary. An estimate gives
-        way with just one empty channel: nobody said that such a picture is grey.
+        way with just one channel that cannot be balanced: nobody said that such a picture is grey.
         """
         rgb = normalise(white)
-        return self.daylight() if sorted(rgb)[0 if estimated else 1] * USEFUL_GAIN <= 1 else rgb
+        weakest, middle, _ = sorted(rgb)
+        if estimated and (weakest * USEFUL_GAIN <= 1 or weakest * self.max_gain < 1):
+            return self.daylight()
+        return self.daylight() if middle * USEFUL_GAIN <= 1 else rgb
 
     def table(self, white: ArrayLike) -> np.ndarray:
         """The (N, N, N, 3) float32 XYZ table, indexed [r, g, b] by RGB / `limit_white(white)`."""

@@ -1,4 +1,4 @@
-"""Telling a measured as-shot white point from a placeholder."""
+"""Telling a measured as-shot white point from a placeholder, and from gains that were typed."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,3 +21,14 @@ def plausible_white(neutral: ArrayLike, balanced: bool = False) -> White | None:
     # Cameras scale green or the largest channel to 1. Magic Lantern's fixed stand-in does neither.
     unscaled = rgb.max() > 1.02 and abs(rgb[1] - 1) > 0.02
     return None if unset or unscaled or rgb.min() < rgb.max() / MAX_GAIN else normalise(rgb)
+
+
+def looks_typed(white: White | None, slack: float = 1e-6) -> bool:
+    """Whether both gains are whole hundredths, as those of `--awbgains` are and measured ones not.
+
+    Neither a DNG nor a frame's metadata says who chose the gains. `slack` is their rounding error.
+    """
+    if white is None:
+        return False
+    red, green, blue = white
+    return all(abs(gain - round(gain, 2)) < slack for gain in (green / red, green / blue))

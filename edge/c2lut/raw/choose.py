@@ -11,7 +11,7 @@ from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.sensors import SENSORS, find_sensor
 from c2lut.srgb import SRGB_TO_XYZ
-from c2lut.white.learned import Learned
+from c2lut.white.learned import general_estimator
 
 # Round figures, a little weaker than the daylight matrices of Raspberry Pi's modules.
 _TYPICAL_CCM = np.array([[1.7, -0.5, -0.2], [-0.3, 1.7, -0.4], [0.0, -0.6, 1.6]])
@@ -38,9 +38,8 @@ def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
         told.add(line)
         notify(line)
     matrix = SRGB_TO_XYZ @ _TYPICAL_CCM if own is None else own
-    # Every shipped model holds the same network, which serves any camera.
-    estimator = Learned.of(_shipped("imx477")).for_any_camera()
-    return replace(Model.from_matrix(matrix, frame.sensor or "unknown"), extras=estimator.extras())
+    model = Model.from_matrix(matrix, frame.sensor or "unknown")
+    return replace(model, extras=general_estimator().extras())
 
 
 def model_for_sensor(sensor: str) -> Model:

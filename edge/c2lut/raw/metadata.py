@@ -8,7 +8,7 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike, read_bytes
-from c2lut.raw.as_shot import plausible_white
+from c2lut.raw.as_shot import looks_typed, plausible_white
 from c2lut.raw.jsonfile import DECODER, numbers, plain, syntax_error, tidy
 from c2lut.raw.matrices import from_ccm
 from c2lut.text import decode
@@ -52,6 +52,7 @@ def _facts(record: Record) -> dict[str, Any]:
     if min(record.get("ColourGains", [0])) > 0:
         red, blue = record["ColourGains"]
         facts["as_shot_white"] = plausible_white((1 / red, 1, 1 / blue))
+        facts["as_shot_manual"] = looks_typed(facts["as_shot_white"])
     if record.get("AwbEnable") in (False, "false") or record.get("AwbMode") in AWB_PRESET_MODES:
         facts["as_shot_manual"] = True
     if isinstance(lux := record.get("Lux"), int | float) and 0 <= lux < _MAX_LUX:

@@ -48,7 +48,7 @@ class BalanceWatch:
         self._catch_up()
         # Some versions of libcamera echo these two, on the one frame that they arrive with.
         self._balance.update({key: metadata.get(key) for key in ("AwbEnable", "AwbMode")})
-        return self._balance.manual or _typed(metadata.get("ColourGains", ()))
+        return self._balance.manual
 
     def close(self) -> None:
         self._listening = False
@@ -75,8 +75,3 @@ def _as_dict(controls: Any) -> Mapping[str, Any]:
     if isinstance(controls, Mapping):
         return controls
     return {key: getattr(controls, key, None) for key in _KEYS}
-
-
-def _typed(gains: Any) -> bool:
-    """Measured gains are never both round, so this tells of ones that were set before the watch."""
-    return len(gains) == 2 and all(abs(gain - round(gain, 2)) < 5e-7 for gain in gains)

@@ -9,16 +9,17 @@ from c2lut.model.model import Model
 from c2lut.white import evidence
 from c2lut.white.camera import CameraWhite, Trust, likely_lamps, within_reach
 from c2lut.white.chroma import to_rgb
-from c2lut.white.estimate import choose_method, estimate, usable_zones
+from c2lut.white.estimate import estimate, usable_zones
 from c2lut.white.fusion import fuse
 from c2lut.white.lamps import recognise
-from c2lut.white.learned import Learned
+from c2lut.white.learned import Learned, general_estimator, has_estimator
 from c2lut.white.point import White, as_measured, normalise
 from c2lut.white.zones import Zones
 
 _MIN_SIGNAL = 0.2  # a picture with less cannot overrule a camera
 _UNCHECKED_CONFIDENCE = 0.15  # of a camera's white, when nothing shows that the light is ordinary
-_OVERRULED_DEGREES = 8.0
+# From how far away the reason calls the camera overruled, rather than weighed.
+_OVERRULED_DEGREES, _OVERRULED_IF_COLOURED_DEGREES = 8.0, 3.0
 
 
 class Decision(NamedTuple):
@@ -41,8 +42,11 @@ def automatic_white(
     """Decide the white of linear camera RGB. Naming a `method` leaves the camera's white out."""
     if camera is None or method is not None:
         decision = _from_picture(rgb, model, method, valid, "")
-    elif camera.manual or not within_reach(camera.white, model.locus):
-        aside = "; the camera's gains were set rather than measured, so they are no evidence"
+    elif camera.manual:
+        aside = "; the camera's gains were set rather than measured, so only as-shot uses them"
+        decision = _from_picture(rgb, model, None, valid, aside)
+    elif not within_reach(camera.white, model.locus):
+        aside = "; the camera's is too far from the temperature curve to be an automatic one"
         decision = _from_picture(rgb, model, None, valid, aside)
     else:
         zones = usable_zones(rgb, valid)
@@ -72,13 +76,12 @@ def _from_picture(
 
 
 def _with_camera(zones: Zones, model: Model, camera: CameraWhite, trust: Trust) -> Decision:
-    learned = Learned.of(model) if choose_method(model, None) == "learned" else None
-    lamps = likely_lamps(camera, model.locus, learned.lamps if learned else None, trust)
-    fused = fuse(zones, learned, lamps)
+    learned = Learned.of(model) if has_estimator(model) else general_estimator()
+    fused = fuse(zones, learned, likely_lamps(camera, model.locus, learned.lamps, trust))
     white = as_measured(to_rgb(fused.chroma))
     apart = angle_degrees(white, camera.white)
-    if fused.coloured > 0.5 or apart > _OVERRULED_DEGREES:
+    if apart > (_OVERRULED_IF_COLOURED_DEGREES if fused.coloured > 0.5 else _OVERRULED_DEGREES):
         reason = f"estimated from the picture, which overrules the camera's by {apart:.0f} degrees"
     else:
         reason = f"the camera's own, weighed with the picture, which moved it {apart:.1f} degrees"
-    return Decision(white, evidence.confidence(zones, fused.error_degrees), reason)
+    return Decision(white, evidence.network_confidence(zones, fused.error_degrees), reason)

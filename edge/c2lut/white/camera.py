@@ -22,8 +22,9 @@ _REACH = 0.25
 _BRIGHTEST_LUX = 100_000
 
 # The sigma and the share of scenes for each kind of light that the camera's white points to.
-_KINDS = ((0.02, 0.55), (0.08, 0.10))  # on the curve, and tinted
-_KINDS_WITHOUT_CURVE = ((0.04, 0.55), (0.10, 0.15))  # the curve's direction is then a guess
+_ON_CURVE = (0.02, 0.55)
+_ON_UNKNOWN_CURVE = (0.04, 0.55)  # without the model's curve, its direction is a guess
+_TINTED = (0.13, 0.10)
 # The shares of what it does not point to: ordinary light that it got wrong, and coloured light.
 _MISJUDGED_SHARE = 0.05
 _COLOURED_SHARE = 0.30
@@ -49,7 +50,7 @@ class LikelyLamps(NamedTuple):
     """Rows as `prior.weigh` takes them, with weights that sum to about 1 over both."""
 
     ordinary: np.ndarray
-    coloured: np.ndarray
+    coloured: np.ndarray  # mildly or strongly
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,12 @@ class Trust:
     daylight_lux: float = 63.0  # daylight grows likelier with the lux; here its odds have doubled
     daylight_mired: float = 159.0
     daylight_spread_mired: float = 48.0
+    usual_lux: float = 660.0  # stands in where the lux is not known, as in a DNG
 
     def odds(self, steps: np.ndarray, mired: np.ndarray, lux: float | None) -> np.ndarray:
         """The relative odds of lights at these steps from the camera's white."""
         like_daylight = np.exp(-(((mired - self.daylight_mired) / self.daylight_spread_mired) ** 2))
-        brightness = min(lux or 0, _BRIGHTEST_LUX) / self.daylight_lux
+        brightness = min(self.usual_lux if lux is None else lux, _BRIGHTEST_LUX) / self.daylight_lux
         return np.exp(-np.abs(steps) / self.spread) * (1 + brightness * like_daylight)
 
 
@@ -86,28 +88,28 @@ def curve_at(locus: Locus, warm_to_cool: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def likely_lamps(
-    camera: CameraWhite, locus: Locus | None, lamps: np.ndarray | None, trust: Trust
+    camera: CameraWhite, locus: Locus | None, lamps: np.ndarray, trust: Trust
 ) -> LikelyLamps:
-    """What becomes of an estimator's own `lamps`, if it has any, given the camera's white."""
+    """What becomes of an estimator's own `lamps`, given the camera's white."""
     start = to_chroma(camera.white)
     centres = start + np.outer(STEPS, (1, 0))
     if locus is None:
-        kinds, odds = _KINDS_WITHOUT_CURVE, trust.odds(STEPS, np.zeros_like(STEPS), None)
+        on_curve, odds = _ON_UNKNOWN_CURVE, trust.odds(STEPS, np.zeros_like(STEPS), lux=0)
     else:
         # The model's curve is moved through the camera's white, which knows this very module.
         to_green, mired = curve_at(locus, centres[:, 0])
         centres[:, 1] += to_green - curve_at(locus, start[0])[0]
-        kinds, odds = _KINDS, trust.odds(STEPS, mired, camera.lux)
-    ordinary = [
+        on_curve, odds = _ON_CURVE, trust.odds(STEPS, mired, camera.lux)
+    ordinary, tinted = (
         _with_share(np.column_stack([centres, np.full_like(odds, sigma), odds]), share)
-        for sigma, share in kinds
-    ]
+        for sigma, share in (on_curve, _TINTED)
+    )
     coloured = np.array([[*start, _ANY_LIGHT_SIGMA, 1]])
-    if locus is not None and lamps is not None:
+    if locus is not None:
         wide = lamps[:, 2] > _COLOURED_SIGMA
-        ordinary.append(_with_share(lamps[~wide], _MISJUDGED_SHARE))
+        ordinary = np.vstack([ordinary, _with_share(lamps[~wide], _MISJUDGED_SHARE)])
         coloured = lamps[wide] if wide.any() else coloured
-    return LikelyLamps(np.vstack(ordinary), _with_share(coloured, _COLOURED_SHARE))
+    return LikelyLamps(ordinary, np.vstack([tinted, _with_share(coloured, _COLOURED_SHARE)]))
 
 
 def _with_share(lamps: np.ndarray, share: float) -> np.ndarray:

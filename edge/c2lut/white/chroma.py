@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 
 # Orthonormal, and blind to brightness: warm to cool, then magenta to green.
 AXES = (np.array([[-1, 0, 1], [-1, 2, -1]]) / np.sqrt([[2], [6]])).astype(np.float32)
-DEGREE = 0.03  # about the length of a degree between two whites
 
 
 def to_chroma(rgb: ArrayLike) -> np.ndarray:

@@ -62,7 +62,7 @@ class WhiteControl(Generic[Baked]):
         self._baked_for: White | None = None
         self._scene: tuple[White, Baked] | None = None
         self._tracker: SceneTracker | None = None
-        self._area = self._new_area()
+        self._area = AreaTracker(self._estimator)
         self._worker: ThreadPoolExecutor | None = None
         self._job: Future[None] | None = None
         self._looked_at = -np.inf
@@ -95,7 +95,7 @@ class WhiteControl(Generic[Baked]):
             if request.mode in FOLLOWING:
                 # Unlocking keeps what is known of a grey area, which may be hidden just then.
                 if request is not self._following:
-                    self._area = self._new_area()
+                    self._area = AreaTracker(self._estimator)
                 self._following, self._tracker, self._looked_at = request, None, -np.inf
                 self._reason = AWAITING_FRAME
             self._request = request
@@ -105,6 +105,8 @@ class WhiteControl(Generic[Baked]):
         with self._lock:
             if self._request.mode in FOLLOWING:
                 self._request = Request("locked")
+                if self._scene is not None and self._reason == AWAITING_FRAME:
+                    self._reason = "held as it was"
 
     def unlock(self) -> None:
         """Follow the light again."""
@@ -230,9 +232,6 @@ class WhiteControl(Generic[Baked]):
         self._confidence, self._reason = confidence, reason
         self._warn(self._light_warning or note)
 
-    def _new_area(self) -> AreaTracker:
-        return AreaTracker(partial(self._estimator, camera=None))
-
     def _refuse_rect(self, reason: str) -> None:
         # A bad tap must not end a stream, nor move its white.
         self._request = Request("locked")
@@ -248,7 +247,11 @@ class WhiteControl(Generic[Baked]):
 
 
 def _decide(
-    model: Model, method: str | None, rgb: np.ndarray, valid: np.ndarray, camera: CameraWhite | None
+    model: Model,
+    method: str | None,
+    rgb: np.ndarray,
+    valid: np.ndarray,
+    camera: CameraWhite | None = None,
 ) -> Decision:
     return automatic_white(rgb, model, method, valid, camera)
 

@@ -71,8 +71,8 @@ def estimate(
         chroma, error_degrees = Learned.of(model).estimate(zones)
         plain = evidence.plainness(zones)  # a picture of one colour is taken for grey
         white = to_rgb((1 - plain) * chroma + plain * to_chroma(classic.grey_world(zones)))
-    else:
-        white, error_degrees = classic.estimate(zones, method)
+        return Estimate(as_measured(white), evidence.network_confidence(zones, error_degrees))
+    white, error_degrees = classic.estimate(zones, method)
     return Estimate(as_measured(white), evidence.confidence(zones, error_degrees))
 
 

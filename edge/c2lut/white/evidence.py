@@ -18,8 +18,12 @@ _ONE_COLOUR_CONFIDENCE = 0.15
 
 def confidence(zones: Zones, error_degrees: float) -> float:
     """How far to trust an estimate: 0 for no evidence, and 0.5 for an expected 5 degrees."""
-    expected, varied = 1 / (1 + (error_degrees / _HALF_CONFIDENCE_DEGREES) ** 2), variety(zones)
-    return (varied * expected + (1 - varied) * _ONE_COLOUR_CONFIDENCE) * signal(zones)
+    return _confidence(error_degrees, variety(zones)) * signal(zones)
+
+
+def network_confidence(zones: Zones, error_degrees: float) -> float:
+    """The same for the network, whose expected error holds down to the faintest variety."""
+    return _confidence(error_degrees, 1 - plainness(zones)) * signal(zones)
 
 
 def error_of(confidence: float) -> float:
@@ -58,6 +62,11 @@ def colour_spread(zones: Zones) -> float:
     relative = zones.around(zones.rgb) / mean
     level = np.maximum((relative * trust).sum(axis=0, keepdims=True) / trust.sum(), 1e-6)
     return float(np.sqrt(zones.mean((trust * (relative - level)) ** 2 / level).mean()))
+
+
+def _confidence(error_degrees: float, varied: float) -> float:
+    expected = 1 / (1 + (error_degrees / _HALF_CONFIDENCE_DEGREES) ** 2)
+    return varied * expected + (1 - varied) * _ONE_COLOUR_CONFIDENCE
 
 
 def _shares(planes: np.ndarray) -> np.ndarray:

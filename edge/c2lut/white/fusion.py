@@ -6,15 +6,15 @@ import numpy as np
 
 from c2lut.white import classic, evidence, prior
 from c2lut.white.camera import LikelyLamps
-from c2lut.white.chroma import DEGREE, to_chroma
+from c2lut.white.chroma import to_chroma
 from c2lut.white.learned import Learned
 from c2lut.white.network import Mixture
 from c2lut.white.zones import Zones
 
 # The camera read the same picture, so the two are fooled together. Among ordinary lights, the
-# picture therefore gets a wider spread, and usually a much wider one from warm to cool.
+# picture therefore gets a wider spread, and often a much wider one from warm to cool.
 _WIDER = 1.3
-_DOUBT_SHARE = 0.8
+_DOUBT_SHARE = 0.4
 _DOUBT = np.diag([0.2, 0.0]) ** 2
 
 # A picture of one colour is more often a painted wall than a grey one under a coloured lamp.
@@ -31,7 +31,7 @@ class Fused(NamedTuple):
     coloured: float  # the probability that the light is not an ordinary one
 
 
-def fuse(zones: Zones, learned: Learned | None, lamps: LikelyLamps) -> Fused:
+def fuse(zones: Zones, learned: Learned, lamps: LikelyLamps) -> Fused:
     """The picture says whether the light is ordinary. If it is, the camera helps to say which."""
     guesses = _guesses(zones, learned)
     coloured = prior.first_share(guesses, lamps.coloured, lamps.ordinary)
@@ -43,22 +43,12 @@ def fuse(zones: Zones, learned: Learned | None, lamps: LikelyLamps) -> Fused:
     return Fused(*prior.decide(belief), coloured)
 
 
-def _guesses(zones: Zones, learned: Learned | None) -> Mixture:
+def _guesses(zones: Zones, learned: Learned) -> Mixture:
     """The whites that would explain the picture."""
-    if learned is not None:
-        guesses = learned.guesses(zones)
-    else:
-        white, error_degrees = classic.estimate(zones, "shades-of-grey")
-        centre, sigma = to_chroma(white), error_degrees * DEGREE
-        # It is far out whenever one colour dominates.
-        guesses = _mix(_round(centre, sigma), _round(centre, 3 * sigma), 0.3)
+    guesses = learned.guesses(zones)
     mean, plain = to_chroma(classic.grey_world(zones)), evidence.plainness(zones)
     guesses = guesses._replace(centres=(1 - plain) * guesses.centres + plain * mean)
     return _mix(guesses, _WALL._replace(centres=mean + _WALL.centres), plain * _WALL_SHARE)
-
-
-def _round(centre: np.ndarray, sigma: float) -> Mixture:
-    return Mixture(np.ones(1), centre[None], sigma**2 * np.eye(2)[None])
 
 
 def _mix(first: Mixture, second: Mixture, second_share: float) -> Mixture:

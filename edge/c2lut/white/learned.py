@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.white import network, prior
 from c2lut.white.chroma import to_chroma
@@ -79,6 +81,12 @@ class Learned:
         if np.any(lamps[:, 2:] < (_MIN_LAMP_SIGMA, _MIN_LAMP_WEIGHT)):
             raise _damaged("lamps")
         return cls(layers, lamps)
+
+
+@cache
+def general_estimator() -> Learned:
+    """For a model that has none. All shipped models hold one network, which serves any camera."""
+    return Learned.of(load_model("imx477")).for_any_camera()
 
 
 def has_estimator(model: Model) -> bool:

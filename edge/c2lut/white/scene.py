@@ -7,10 +7,12 @@ import numpy as np
 from c2lut.difference import angle_degrees
 from c2lut.white.automatic import Decision
 from c2lut.white.camera import CameraWhite
+from c2lut.white.estimate import Estimate
 from c2lut.white.point import White, normalise
 from c2lut.white.view import SAME_SHARE, View
 
-Estimator = Callable[[np.ndarray, np.ndarray, CameraWhite | None], Decision]
+# Takes a thumbnail and its valid pixels, and the camera's white as well if `observe` is given one.
+Estimator = Callable[..., Decision | Estimate]
 
 _REMNANT_SHARE = 0.05
 _UNTOUCHED_SHARE = 0.8
@@ -45,6 +47,11 @@ class SceneTracker:
         self._hurried = False
 
     @property
+    def confidence(self) -> float:
+        """That of the estimate which the white came from."""
+        return self.decision.confidence
+
+    @property
     def unsettled(self) -> bool:
         """Whether a change is under way, so that every frame is worth a look."""
         return self._hurried or self._fade is not None
@@ -62,14 +69,14 @@ class SceneTracker:
             self._checked_at, self._candidate, self._fade = -np.inf, None, None
         self._hurried = False
         if self._view is None:
-            self._start(view, self._estimator(rgb, valid, camera), camera, seconds)
+            self._start(view, self._decide(rgb, valid, camera), camera, seconds)
         elif view.dark:
             self._candidate = None
         else:
             kept, relit = view.compare(self._view)
             if kept < SAME_SHARE or self._due(seconds, kept):
                 new_lamp = relit and kept < SAME_SHARE and seconds is not None
-                decision = self._estimator(rgb, valid, self._unless_stuck(camera, new_lamp))
+                decision = self._decide(rgb, valid, self._unless_stuck(camera, new_lamp))
                 self._weigh(view, decision, camera, kept, relit, seconds)
         if self._fade is not None and seconds is not None:
             since, start, end = self._fade
@@ -77,6 +84,10 @@ class SceneTracker:
             self.white = end if share >= 1 else _between(start, end, share)
             self._fade = None if share >= 1 else self._fade
         return self.white
+
+    def _decide(self, rgb: np.ndarray, valid: np.ndarray, camera: CameraWhite | None) -> Decision:
+        found = self._estimator(rgb, valid, camera) if camera else self._estimator(rgb, valid)
+        return found if isinstance(found, Decision) else Decision(*found, "estimated")
 
     def _due(self, seconds: float | None, kept: float) -> bool:
         if seconds is None:
@@ -99,7 +110,7 @@ class SceneTracker:
         self, view: View, decision: Decision, camera: CameraWhite | None, seconds: float | None
     ) -> None:
         # A dim first picture is better with a weak estimate than with none, but is not kept.
-        if decision.confidence > max(2 * self.decision.confidence, 0.01) or not view.dark:
+        if decision.confidence > max(2 * self.confidence, 0.01) or not view.dark:
             self.white, self.decision = decision.white, decision
         if not view.dark:
             self._view, self._camera = view, camera
@@ -124,11 +135,11 @@ class SceneTracker:
         elif not same_light:
             self._plan_review(camera, seconds)
         # Under the same light, only a clearly better look at it may correct the white.
-        worse = same_light and not reviewing and confidence < self.decision.confidence + 0.15
+        worse = same_light and not reviewing and confidence < self.confidence + 0.15
         near = angle_degrees(white, held) < _CHANGE_DEGREES
         if worse or white == held or (near and not decision.is_lamp):
             self._candidate = None
-            if not worse and confidence >= min(self.decision.confidence, _TRUSTED):
+            if not worse and confidence >= min(self.confidence, _TRUSTED):
                 self._view, self._camera = view, camera
             return
         if seconds is None:

@@ -78,7 +78,7 @@ class AreaTracker:
             return True
         if _relit(self._latest, now) or _relit(self._first, now):
             return True
-        if _unmoved_share(self._latest, now) >= SAME_SHARE:
+        if _unmoved_share(self._latest, now) >= SAME_SHARE or now.view.dark or now.view.plain:
             return False
         estimate = self._estimator(rgb, valid)
         near = angle_degrees(estimate.white, white) < _VOUCHING_DEGREES

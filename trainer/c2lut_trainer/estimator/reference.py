@@ -1,7 +1,7 @@
 """The parts of the reference data set that train and test the estimator."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,11 @@ class Captures:
     sensor: np.ndarray
     cct: np.ndarray
     contributor: np.ndarray
-    lux: np.ndarray
+    lux: np.ndarray = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.lux):  # then no scene counts as bright
+            object.__setattr__(self, "lux", np.zeros(len(self)))
 
     def __len__(self) -> int:
         return len(self.images)
@@ -33,7 +37,7 @@ class Captures:
         """The scenes of everyone else, and those of these contributors."""
         theirs = np.isin(self.contributor, list(contributors))
         rest, chosen = (
-            Captures(*(getattr(self, field.name)[rows] for field in fields(self)))
+            Captures(*(getattr(self, column.name)[rows] for column in fields(self)))
             for rows in (~theirs, theirs)
         )
         return rest, chosen
@@ -65,7 +69,7 @@ def read_arrays(data_dir: Path, name: str) -> dict[str, np.ndarray]:
 
 def read_captures(data_dir: Path) -> Captures:
     arrays = read_arrays(data_dir, "white-balance/raspberry_pi_32.npz")
-    return Captures(*(arrays[field.name] for field in fields(Captures)))
+    return Captures(*(arrays[column.name] for column in fields(Captures)))
 
 
 def read_palette(data_dir: Path) -> Palette:

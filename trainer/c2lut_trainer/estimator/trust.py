@@ -1,7 +1,7 @@
 """Fitting how far a Pi's own white is trusted: python -m c2lut_trainer.estimator.trust"""
 
-from collections.abc import Mapping
-from dataclasses import astuple
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -15,7 +15,10 @@ from c2lut.white.camera import STEPS, Trust, curve_at
 from c2lut.white.chroma import to_chroma
 from c2lut_trainer.estimator.reference import Captures, read_captures
 
-_START = Trust(spread=0.1, daylight_lux=1000, daylight_mired=180, daylight_spread_mired=50)
+_START = Trust(
+    spread=0.1, daylight_lux=1000, daylight_mired=180, daylight_spread_mired=50, usual_lux=1000
+)
+_FITTED_WITH_LUX = ("spread", "daylight_lux", "daylight_mired", "daylight_spread_mired")
 
 
 def fit_trust(captures: Captures, loci: Mapping[str, Locus]) -> Trust:
@@ -28,13 +31,18 @@ def fit_trust(captures: Captures, loci: Mapping[str, Locus]) -> Trust:
         steps = np.append(STEPS, label - start)
         scenes.append((steps, curve_at(loci[sensor], start + steps)[1], lux))
 
-    def surprise(logs: np.ndarray) -> float:
-        trust = Trust(*np.exp(logs))
-        odds = np.array([trust.odds(*scene) for scene in scenes])
+    def surprise(trust: Trust, with_lux: bool) -> float:
+        odds = np.array([trust.odds(s, m, lux if with_lux else None) for s, m, lux in scenes])
         return float(np.mean(np.log(odds[:, :-1].sum(axis=1)) - np.log(odds[:, -1])))
 
-    best = minimize(surprise, np.log(astuple(_START)), method="L-BFGS-B")
-    return Trust(*np.exp(best.x).tolist())
+    def fitted(trust: Trust, names: Sequence[str], with_lux: bool) -> Trust:
+        def at(logs: np.ndarray) -> Trust:
+            return replace(trust, **dict(zip(names, np.exp(logs).tolist(), strict=True)))
+
+        start = np.log([getattr(trust, name) for name in names])
+        return at(minimize(lambda logs: surprise(at(logs), with_lux), start, method="L-BFGS-B").x)
+
+    return fitted(fitted(_START, _FITTED_WITH_LUX, True), ["usual_lux"], False)
 
 
 def shipped_loci(captures: Captures) -> dict[str, Locus]:

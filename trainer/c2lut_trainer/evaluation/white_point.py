@@ -101,7 +101,6 @@ def _whites(trial: Trial) -> tuple[Decision, dict[str, Any]]:
         camera = CameraWhite(next(iter(trial.as_shot.values())))
         found["default, without lux"] = decide(model, camera)
         found["default, knowing nothing of the camera"] = decide(_stranger(model), camera)
-        found["default, with no network either"] = decide(Model.from_matrix(np.eye(3)), camera)
     found[_LEARNED] = decide(model, None)
     found["learned, knowing nothing of the camera"] = decide(_stranger(model), None)
     whites: dict[str, Any] = {name: decision.white for name, decision in found.items()}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error, notify
+from c2lut.raw.as_shot import looks_typed
 from c2lut.raw.checks import greens_misplaced, other_orders
 from c2lut.raw.description import Description
 from c2lut.raw.dng import opcodes
@@ -17,6 +18,7 @@ from c2lut.raw.frame import RawFrame
 from c2lut.raw.mosaic import check_pattern, to_frame
 
 _CFA, _LINEAR_RAW = 32803, 34892
+_GAIN_SLACK = 1.1e-4  # picamera2 cuts gains off at four decimals, so 1.3 becomes 1.2999
 _FILTER_COLOURS = "RGBCMYW"
 _NEEDED_TAGS = ("BlackLevel", "WhiteLevel", "ColorMatrix1", "AsShotNeutral")
 
@@ -99,6 +101,7 @@ def _read_frame(path: Path, tiff: Any, page: Any, tags: Tags, order: str) -> Raw
             steps, order, (x / columns, y / rows, width / columns, height / rows)
         ),
         as_shot_white=as_shot_white,
+        as_shot_manual=order != "RGB" and looks_typed(as_shot_white, _GAIN_SLACK),
         sensor=tags.camera(),
         rgb_to_xyz=rgb_to_xyz,
         orientation=orientation if orientation in range(1, 9) else 1,
