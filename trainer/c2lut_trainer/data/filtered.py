@@ -27,10 +27,10 @@ def filtered_lamps(white_lamps: np.ndarray, count: int, rng: np.random.Generator
     indoors = np.where(smooth, rng.choice(natural, count), rng.choice(white_lamps, count))
     outdoors = rng.choice(natural[_DAYLIGHT_ROWS], count)
     kinds = (
-        (0.35, outdoors * _water(count, rng)),
-        (0.35, indoors * _gel(count, rng)),
-        (0.10, outdoors * _foliage(count, rng)),
-        (0.20, indoors * _glass(count, rng)),
+        (0.50, outdoors * _water(count, rng)),
+        (0.27, indoors * _gel(count, rng)),
+        (0.08, outdoors * _foliage(count, rng)),
+        (0.15, indoors * _glass(count, rng)),
     )
     chosen = rng.choice(len(kinds), count, p=[share for share, _ in kinds])
     return unit_peak(np.array([lamps for _, lamps in kinds])[chosen, np.arange(count)])

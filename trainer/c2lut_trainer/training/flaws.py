@@ -15,7 +15,8 @@ _DYE_ERROR_NM = 4.0
 _CROSSTALK_ERROR = 0.03  # of each channel's curve, into each other channel
 _TILT_ERROR = 0.15
 
-# Of each channel's logarithm. It gives the estimator's mean error, and as long a tail.
+# Of each channel's logarithm. It gives a mean error of 2 degrees and a long tail, as the
+# estimator has.
 _ESTIMATE_ERROR = 0.055
 _SCENE_REFLECTANCE = 0.25
 

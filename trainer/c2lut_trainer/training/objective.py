@@ -16,7 +16,7 @@ _CURVE_POINTS = 64
 _STRAYS_PER_LAMP = 2
 # Regret starts a little below the matrices' own error, since 16 colours measure it only roughly.
 _REGRET_FROM = 0.9
-_SLOPE_WEIGHT = 1.0
+_SLOPE_WEIGHT = 0.1
 
 
 class TameMatrices:

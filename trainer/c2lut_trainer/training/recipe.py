@@ -24,14 +24,14 @@ class Recipe:
     max_gain: float = 64.0
 
     # Shares of the training lamps. Kinds that the data lacks are left out.
-    thinned_share: float = 0.15
-    even_share: float = 0.28
-    ordinary_share: float = 0.36
-    natural_share: float = 0.08
-    bulb_share: float = 0.13
+    thinned_share: float = 0.28
+    even_share: float = 0.31
+    ordinary_share: float = 0.25
+    natural_share: float = 0.06
+    bulb_share: float = 0.1
     own_share: float = 0.25
 
-    exposure_share: float = 0.4
+    exposure_share: float = 0.25
     exposure_stops: float = 4.0
     noise: float = 0.0005
     white_error: float = 0.002
@@ -39,24 +39,25 @@ class Recipe:
     unit_variation: float = 0.4
 
     loss: str = "ciede2000"
-    angle_weight: float = 2.0
+    angle_weight: float = 6.0
     smoothness: float = 0.0003
-    steps: int = 24000
-    lamps_per_step: int = 192
-    pixels_per_lamp: int = 16
-    learning_rate: float = 0.04
+    steps: int = 12000
+    lamps_per_step: int = 256
+    pixels_per_lamp: int = 12
+    learning_rate: float = 0.025
     seed: int = 0
 
     _: KW_ONLY
-    filtered_share: float = 0.2
-    grow_share: float = 0.04
-    curve_error: float = 0.7
-    estimated_error: float = 1.5
+    # These two take their part of whatever the five kinds above are given.
+    filtered_share: float = 0.17
+    grow_share: float = 0.02
+    curve_error: float = 0.3
+    estimated_error: float = 3.0
     flare: float = 0.003
-    misjudged_share: float = 0.15
+    misjudged_share: float = 0.08
     regret_weight: float = 1.0
     fallback_weight: float = 0.3
-    max_slope: float = 5.0
+    max_slope: float = 8.0
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -68,6 +69,8 @@ class Recipe:
                 raise Error(f"{name} is from {low:g} to {high:g}, not {value!r}")
         if not 1 <= len(self.hidden) <= 8 or not all(1 <= width <= 1024 for width in self.hidden):
             raise Error("hidden lists 1 to 8 layer widths, each from 1 to 1024")
+        if self.filtered_share + self.grow_share > 1:
+            raise Error("filtered_share and grow_share add up to more than 1; lower one of them")
         if self.rank > self.points:
             raise Error(f"rank {self.rank} exceeds points {self.points}; lower the rank")
         if self.lamps_per_step * self.pixels_per_lamp > 2**20:
@@ -79,8 +82,14 @@ class Recipe:
 
     @property
     def lamp_shares(self) -> dict[str, float]:
-        kinds = ("thinned", "even", "ordinary", "natural", "bulb", "filtered", "grow", "own")
-        return {kind: getattr(self, f"{kind}_share") for kind in kinds}
+        kinds = ("thinned", "even", "ordinary", "natural", "bulb")
+        stock = {kind: getattr(self, f"{kind}_share") for kind in kinds}
+        total, rest = sum(stock.values()), max(1 - self.filtered_share - self.grow_share, 0)
+        return {kind: share * rest for kind, share in stock.items()} | {
+            "filtered": total * self.filtered_share,
+            "grow": total * self.grow_share,
+            "own": self.own_share,
+        }
 
 
 _CHOICES = {"network": NETWORKS, "light_input": ("rg", "cct"), "loss": ("cie76", "ciede2000")}
