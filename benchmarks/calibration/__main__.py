@@ -8,9 +8,10 @@ import numpy as np
 
 from c2lut.model.catalog import load_model
 
-from . import real, simulated
+from . import chartless, real, simulated
 
 TARGET_CUT = 0.20
+TARGET_CHARTLESS_RATIO = 0.75
 
 
 def print_table(corner: str, rows: dict[str, dict[str, float]]) -> None:
@@ -51,6 +52,19 @@ def run_simulated(data: Path, split: str, count: int) -> bool:
     return met
 
 
+def run_chartless(data: Path, split: str, count: int) -> bool:
+    ratios = []
+    for name, (setting, share) in chartless.SETTINGS.items():
+        if setting.things is None and split != "test":
+            continue  # the photographs are for the final test only
+        cells = chartless.row(data, split, setting, max(round(count * share), 1))
+        if not ratios:
+            print(f"\n| Without a chart | {' | '.join(cells)} |\n|---|{'---:|' * len(cells)}")
+        print(f"| {name} | {' | '.join(cells.values())} |", flush=True)
+        ratios.append(float(cells["Ratio"]))
+    return max(ratios[:2]) <= TARGET_CHARTLESS_RATIO
+
+
 def run_real(data: Path, draws: int) -> bool:
     cases = {"Infinite-ISP outdoor: one shot, the other": real.outdoor_splits(data)}
     for camera in ("Canon 5D", "Canon 1D"):
@@ -75,18 +89,21 @@ def run_real(data: Path, draws: int) -> bool:
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="The reference data set.",
 )
-@click.option("--only", type=click.Choice(["simulated", "real"]))
+@click.option("--only", type=click.Choice(["simulated", "chartless", "real"]))
 @click.option("--split", type=click.Choice(simulated.SPLITS), default="test", help="Of the lamps.")
 @click.option("--lamps", type=click.IntRange(min=1), default=30, help="Coloured lamps a camera.")
 @click.option("--draws", type=click.IntRange(min=1), default=12, help="Of the real shots to fit.")
 def main(data: Path, only: str | None, split: str, lamps: int, draws: int) -> None:
     """Measure calibration's mean CIEDE2000. Exits with 1 if a target is missed."""
     targets = {}
-    if only != "real":
+    if only in (None, "simulated"):
         targets[f"{TARGET_CUT:.0%} less error under coloured lamps"] = run_simulated(
             data, split, lamps
         )
-    if only != "simulated":
+    if only in (None, "chartless"):
+        name = f"at most {TARGET_CHARTLESS_RATIO} of the error without a chart"
+        targets[name] = run_chartless(data, split, lamps)
+    if only in (None, "real"):
         targets["better than every matrix on real charts"] = run_real(data, draws)
     print("", *(f"{'met' if met else 'MISSED'}: {name}" for name, met in targets.items()), sep="\n")
     raise SystemExit(not all(targets.values()))

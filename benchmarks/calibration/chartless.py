@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from c2lut.calibration.job import Job
+from c2lut.corrector import Corrector
 from c2lut.difference import angle_degrees, delta_e
 from c2lut.errors import Error, without_notices
+from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
@@ -23,6 +26,7 @@ from .simulated import SPLITS, colours, published_curves, ripple
 
 # Calibration's priors hold no measured LED. The general models were trained on all of these.
 _LED_FILES = {"validation": ("brendel_led", "stlab_led_channels"), "test": ("aphalo_leds",)}
+_CAMERAS = ("imx477", "imx219")
 _IN_SCENES = 1000  # of the paints; the rest are for scoring
 # Along the curve. Its mean size is the 1.79 degrees of a Pi's own balance on real scenes.
 _AS_SHOT_SPREAD_DEGREES = 1.79 * np.sqrt(np.pi / 2)
@@ -32,10 +36,22 @@ _AS_SHOT_SPREAD_DEGREES = 1.79 * np.sqrt(np.pi / 2)
 class Setting:
     """What is shot, and what the user says of the reference's white."""
 
-    things: int | str = 30  # a number of paints, or the name of a spectral image
+    things: int | None = 30  # a number of paints, or None for a spectral photograph
     uneven: bool = True
-    white: str = "camera"  # or "none" for no as-shot white, "rect" on the grey, or "true"
-    grey: bool = False  # whether one of the things is a grey card
+    white: str = "camera"  # or "none" for no as-shot white, or "rect" on a grey card
+    usual_reference: bool = True  # 2800 to 3200 K or 5000 to 7000 K; if not, 2400 to 10000 K
+
+
+# Each with its share of the bulbs. The target is for the first two.
+SETTINGS = {
+    "Even light": (Setting(uneven=False), 1.0),
+    "Uneven light": (Setting(), 1.0),
+    "Uneven, `--reference-white` on a grey card": (Setting(white="rect"), 0.25),
+    "Uneven, no as-shot white": (Setting(white="none"), 0.25),
+    "Uneven, a reference of 2400 to 10000 K": (Setting(usual_reference=False), 0.25),
+    "Uneven, 12 things": (Setting(things=12), 0.25),
+    "Uneven, CAVE's spectral photographs": (Setting(things=None), 0.25),
+}
 
 
 @dataclass(frozen=True)
@@ -43,7 +59,7 @@ class Trial:
     response: np.ndarray  # (31, 3) under the bulb, scaled so that white's largest channel is 1
     lamp_frame: RawFrame
     reference_frame: RawFrame
-    reference_white: np.ndarray
+    later_frame: RawFrame  # other things, under the same bulb
 
     @property
     def white(self) -> np.ndarray:
@@ -54,10 +70,6 @@ class Trial:
         return float(delta_e(xyz, paints @ XYZ_D65_WEIGHTS).mean())
 
 
-def scored_paints(data: Path, split: str) -> np.ndarray:
-    return colours(data, split)["paints"][_IN_SCENES:]
-
-
 def trials(data: Path, general: Model, split: str, setting: Setting) -> Iterator[Trial]:
     """Without end. Every setting gets the same units, bulbs and references, in the same order."""
     rng = np.random.default_rng([SPLITS.index(split), *general.camera.encode()])
@@ -66,13 +78,16 @@ def trials(data: Path, general: Model, split: str, setting: Setting) -> Iterator
         curves = published * (1 + ripple(rng))
         bulb = rgb_bulbs(_sources(data, split), 1, rng)[0]
         kelvin = rng.uniform(5000, 7000) if rng.random() < 2 / 3 else rng.uniform(2800, 3200)
+        any_kelvin = 1e6 / rng.uniform(100, 417)
+        kelvin = kelvin if setting.usual_reference else any_kelvin
         responses = [each[:, None] * curves for each in (bulb, black_body_or_daylight(kelvin))]
         lamp, reference = (each / each.sum(axis=0).max() for each in responses)
         if lamp.sum(axis=0).min() < 1 / 16:
             continue  # the models refuse such light: colour cannot be recovered from it
         own = np.random.default_rng(rng.integers(2**32))
-        as_shot = [_as_shot(general, each.sum(axis=0), own) for each in (lamp, reference)]
-        scene = _scene(data, split, setting, own)
+        lights = lamp, reference, lamp
+        as_shot = [_as_shot(general, each.sum(axis=0), own) for each in lights]
+        first, later = (_scene(data, split, each, own) for each in (setting, Setting()))
         frames = [
             still_life.shoot(
                 scene,
@@ -82,25 +97,60 @@ def trials(data: Path, general: Model, split: str, setting: Setting) -> Iterator
                 None if setting.white == "none" else white,
                 own,
             )
-            for response, white in zip((lamp, reference), as_shot, strict=True)
+            for scene, response, white in zip((first, first, later), lights, as_shot, strict=True)
         ]
-        yield Trial(lamp, *frames, reference.sum(axis=0))
+        yield Trial(lamp, *frames)
 
 
 def calibrated(general: Model, trial: Trial, setting: Setting) -> Model | None:
     """What `c2lut calibrate --reference` would write, or None if it refuses."""
-    given = {
-        "rect": "rect:{},{},{},{}".format(*still_life.PAPER_RECT),
-        "true": trial.reference_white,
-    }
+    white = "rect:{},{},{},{}".format(*still_life.PAPER_RECT) if setting.white == "rect" else "auto"
     job = Job(general.camera)
     try:
         with without_notices():
-            white = given.get(setting.white, "auto")
             job.add_scene("lamp", trial.lamp_frame, trial.reference_frame, white)
             return job.finish()[0]
     except Error:
         return None
+
+
+def row(data: Path, split: str, setting: Setting, count: int) -> dict[str, str]:
+    """The means over `count` bulbs for each camera, as the cells of a table."""
+    paints, found = colours(data, split)["paints"][_IN_SCENES:], []
+    for general in map(load_model, _CAMERAS):
+        for trial in islice(trials(data, general, split, setting), count):
+            found.append(_scores(general, calibrated(general, trial, setting), trial, paints))
+    before, after, like, before_auto, after_auto, recognised, refused = np.array(found).T
+    return {
+        "Bulbs": f"{len(found)}",
+        "General": f"{before.mean():.2f}",
+        "Calibrated": f"{after.mean():.2f}",
+        "Ratio": f"{after.mean() / before.mean():.2f}",
+        "Ratio, true white": f"{like.mean() / before.mean():.2f}",
+        "Worse": f"{np.sum(after > before)}",
+        "Refused": f"{refused.sum():.0f}",
+        "General, automatic": f"{before_auto.mean():.2f}",
+        "Calibrated, automatic": f"{after_auto.mean():.2f}",
+        "Recognised": f"{recognised.mean():.0%}",
+    }
+
+
+def _scores(general: Model, model: Model | None, trial: Trial, paints: np.ndarray) -> list[float]:
+    """A refusal counts as the general model."""
+    guess = _automatic_white(general, trial.later_frame)
+    before, before_auto = (trial.error(general, white, paints) for white in (trial.white, guess))
+    if model is None:
+        return [before, before, before, before_auto, before_auto, 0, 1]
+    found, taken = model.extras["calibration/whites"][0], _automatic_white(model, trial.later_frame)
+    after, like, after_auto = (trial.error(model, w, paints) for w in (found, trial.white, taken))
+    return [before, after, like, before_auto, after_auto, np.allclose(found, taken, atol=1e-4), 0]
+
+
+def _automatic_white(model: Model, frame: RawFrame) -> White:
+    with without_notices(), Corrector(model, half=True, threads=1) as corrector:
+        corrector.process(frame)
+        assert corrector.white is not None
+        return corrector.white
 
 
 @cache
@@ -114,12 +164,12 @@ def _sources(data: Path, split: str) -> np.ndarray:
 def _scene(
     data: Path, split: str, setting: Setting, rng: np.random.Generator
 ) -> still_life.StillLife:
-    if isinstance(setting.things, str):
-        path = data / f"spectra/scenes/{setting.things}.npz"
-        return still_life.photographed(np.load(path)["reflectance"])
+    if setting.things is None:
+        paths = sorted(data.glob("spectra/scenes/cave_*.npz"))
+        return still_life.photographed(np.load(paths[rng.integers(len(paths))])["reflectance"])
     paints = rng.choice(colours(data, split)["paints"][:_IN_SCENES], setting.things, replace=False)
     scene = still_life.things_on_a_table(paints, rng)
-    if not setting.grey:
+    if setting.white != "rect":
         return scene
     chart = read_spectra(data / "spectra/reflectances/colorchecker24_post2014.csv", "reflectance")
     return still_life.with_paper(scene, chart.values[20])

@@ -128,6 +128,7 @@ def command(
         with _naming(flat):
             job.add_flat(field)
     if reference == CAMERA:
+        say("Set out 20 or more matt things of many colours, with something white or grey.")
         _wait_for("Reference: light the scene by daylight or halogen alone, with the lamp off")
     reference_frame = frame_of(reference, scene_is_clipped) if reference else None
     failures, previewed = 0, False

@@ -12,7 +12,7 @@ MOVED = (
     "fix the camera in place, and change nothing but the light"
 )
 
-_MIN_AGREEMENT = 0.28  # unrelated scenes reach about half of this
+_MIN_AGREEMENT = 0.17  # few unrelated scenes reach this, and their colours give them away
 _MAX_CORNER_SHIFT = 0.2  # of the longer side
 _DARK_TOTAL = 0.15  # of the balanced channels; the colour of darker parts is mostly noise
 _LEVEL_WEIGHT = 0.03  # an edge in brightness alone may be a shadow's

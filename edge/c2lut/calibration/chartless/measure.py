@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from c2lut.calibration.beliefs import Belief
 from c2lut.calibration.chartless import checks
 from c2lut.calibration.chartless.align import align
-from c2lut.calibration.chartless.areas import Areas
+from c2lut.calibration.chartless.areas import MIN_AREAS, Areas
 from c2lut.calibration.chartless.order import check_order
 from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, Judge
 from c2lut.calibration.chartless.segment import segment
@@ -53,7 +53,11 @@ def measure_scene(
     # Before aligning, which a plain scene would fail for want of edges.
     checks.check_variety(segment(reference, reference)[0], "the scene is too plain, with")
 
-    areas, numbers = segment(lamp.warped(align(lamp, reference)), reference)
+    aligned = lamp.warped(align(lamp, reference))
+    areas, numbers = segment(aligned, reference)
+    everything = segment(aligned, reference, with_shadows=True)[0]
+    if len(everything) >= MIN_AREAS:
+        checks.check_still(everything)
     checks.check_variety(areas, "what is well lit and unclipped in both shots has")
     checks.check_light_changed(areas)
     kept = checks.unmoved(areas)

@@ -6,14 +6,16 @@ import numpy as np
 from c2lut.calibration.chartless.areas import MAX_AREAS, Areas, shares
 from c2lut.calibration.chartless.survey import Survey
 
-_MIN_REGION_PX = 12
+_MIN_REGION_SHARE, _MIN_REGION_PX = 1 / 3000, (3, 12)
 _MAX_REGIONS = 400
 _MAX_SAMPLES = 3000
 _SHADOW_STOPS = 1.3
 _SAME_COLOUR = 0.02  # in shares, over both shots
 
 
-def segment(lamp: Survey, reference: Survey) -> tuple[Areas, np.ndarray]:
+def segment(
+    lamp: Survey, reference: Survey, with_shadows: bool = False
+) -> tuple[Areas, np.ndarray]:
     """The areas, largest first, and an (H, W) map of their numbers, with -1 elsewhere.
 
     Their reference white is only a stand-in: the colour of that shot's bright parts.
@@ -22,7 +24,9 @@ def segment(lamp: Survey, reference: Survey) -> tuple[Areas, np.ndarray]:
     colours = np.concatenate([shares(each.balanced_rgb) for each in both], axis=2).reshape(-1, 6)
     levels = np.stack([each.balanced_rgb.sum(axis=2).ravel() for each in both], axis=1)
     cores = [_core(pixels, colours, levels) for pixels in _regions(lamp.flat & reference.flat)]
-    groups = _merged(_unshadowed(cores, levels, lamp.flat.shape), colours)[:MAX_AREAS]
+    if not with_shadows:
+        cores = _unshadowed(cores, levels, lamp.flat.shape)
+    groups = _merged(cores, colours)[:MAX_AREAS]
     numbers = np.full(lamp.flat.shape, -1)
     for number, pixels in enumerate(groups):
         numbers.flat[pixels] = number
@@ -34,7 +38,8 @@ def _regions(flat: np.ndarray) -> list[np.ndarray]:
     _, labels = cv2.connectedComponents(flat.astype(np.uint8), connectivity=4)
     sizes = np.bincount(labels.ravel())
     parts = np.split(np.argsort(labels, axis=None, kind="stable"), np.cumsum(sizes)[:-1])[1:]
-    large = [pixels for pixels in parts if len(pixels) >= _MIN_REGION_PX]
+    least = np.clip(_MIN_REGION_SHARE * flat.size, *_MIN_REGION_PX)
+    large = [pixels for pixels in parts if len(pixels) >= least]
     return sorted(large, key=len, reverse=True)[:_MAX_REGIONS]
 
 
