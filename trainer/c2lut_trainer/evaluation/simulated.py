@@ -58,6 +58,8 @@ class Simulated(Comparison):
             raise Error("each exposure is above 0 and at most 1")
         if not 0 <= self.white_error_degrees <= 10:
             raise Error("white_error_degrees is from 0 to 10")
+        if self.split == "mix" and {"filtered", "grow"} & set(self.lamps):
+            raise Error("only the 'source' split has filtered and grow lamps to test on; set split")
         if self.part == "validation" and (set(self.surfaces) != {"held-out"} or self.plots):
             raise Error("scenes and the chart are for tests only; validate on 'held-out' surfaces")
         for target in self.targets:

@@ -29,6 +29,7 @@ Progress = Callable[[int, int, float], None]
 _SAVE_EVERY_S = 10.0
 _REPORT_EVERY_STEPS = 50
 _WARM_UP = 0.02
+_LEAST_WARM_UP_STEPS = 50  # after fewer, one core can take the blend for every white
 _FINAL_RATE = 1e-3  # of the first, as in the paper
 
 
@@ -71,7 +72,7 @@ def _run(
     errors, saved_at = [], time.monotonic()
     for step in range(first, recipe.steps):
         for group in optimiser.param_groups:
-            group["lr"] = recipe.learning_rate * group["share"] * _rate(step / recipe.steps)
+            group["lr"] = recipe.learning_rate * group["share"] * _rate(step, recipe.steps)
         loss, error = objective(batches.draw(step), step)
         if not math.isfinite(loss.item()):
             raise Error(f"training diverged at step {step}; lower learning_rate")
@@ -104,9 +105,11 @@ def _resume(path: Path, network: Network, optimiser: torch.optim.Optimizer) -> i
     return step
 
 
-def _rate(done: float) -> float:
+def _rate(step: int, steps: int) -> float:
+    done = step / steps
+    warm_up = min(max(_WARM_UP, _LEAST_WARM_UP_STEPS / steps), 0.5)
     cosine = _FINAL_RATE + (1 - _FINAL_RATE) * (1 + math.cos(math.pi * done)) / 2
-    return cosine * min(_FINAL_RATE + done / _WARM_UP, 1)
+    return cosine * min(_FINAL_RATE + done / warm_up, 1)
 
 
 @contextmanager
