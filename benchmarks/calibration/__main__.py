@@ -54,15 +54,12 @@ def run_simulated(data: Path, split: str, count: int) -> bool:
 
 def run_chartless(data: Path, split: str, count: int) -> bool:
     ratios = []
-    for name, (setting, share) in chartless.SETTINGS.items():
-        if setting.things is None and split != "test":
-            continue  # the photographs are for the final test only
-        cells = chartless.row(data, split, setting, max(round(count * share), 1))
+    for name, cells in chartless.rows(data, split, count):
         if not ratios:
             print(f"\n| Without a chart | {' | '.join(cells)} |\n|---|{'---:|' * len(cells)}")
         print(f"| {name} | {' | '.join(cells.values())} |", flush=True)
         ratios.append(float(cells["Ratio"]))
-    return max(ratios[:2]) <= TARGET_CHARTLESS_RATIO
+    return max(ratios[: len(chartless.MAIN)]) <= TARGET_CHARTLESS_RATIO
 
 
 def run_real(data: Path, draws: int) -> bool:
@@ -93,7 +90,8 @@ def run_real(data: Path, draws: int) -> bool:
 @click.option("--split", type=click.Choice(simulated.SPLITS), default="test", help="Of the lamps.")
 @click.option("--lamps", type=click.IntRange(min=1), default=30, help="Coloured lamps a camera.")
 @click.option("--draws", type=click.IntRange(min=1), default=12, help="Of the real shots to fit.")
-def main(data: Path, only: str | None, split: str, lamps: int, draws: int) -> None:
+@click.option("--bulbs", type=click.IntRange(min=1), default=20, help="A camera, without a chart.")
+def main(data: Path, only: str | None, split: str, lamps: int, draws: int, bulbs: int = 20) -> None:
     """Measure calibration's mean CIEDE2000. Exits with 1 if a target is missed."""
     targets = {}
     if only in (None, "simulated"):
@@ -102,7 +100,7 @@ def main(data: Path, only: str | None, split: str, lamps: int, draws: int) -> No
         )
     if only in (None, "chartless"):
         name = f"at most {TARGET_CHARTLESS_RATIO} of the error without a chart"
-        targets[name] = run_chartless(data, split, lamps)
+        targets[name] = run_chartless(data, split, bulbs)
     if only in (None, "real"):
         targets["better than every matrix on real charts"] = run_real(data, draws)
     print("", *(f"{'met' if met else 'MISSED'}: {name}" for name, met in targets.items()), sep="\n")

@@ -42,16 +42,15 @@ class Setting:
     usual_reference: bool = True  # 2800 to 3200 K or 5000 to 7000 K; if not, 2400 to 10000 K
 
 
-# Each with its share of the bulbs. The target is for the first two.
-SETTINGS = {
-    "Even light": (Setting(uneven=False), 1.0),
-    "Uneven light": (Setting(), 1.0),
-    "Uneven, `--reference-white` on a grey card": (Setting(white="rect"), 0.25),
-    "Uneven, no as-shot white": (Setting(white="none"), 0.25),
-    "Uneven, a reference of 2400 to 10000 K": (Setting(usual_reference=False), 0.25),
-    "Uneven, 12 things": (Setting(things=12), 0.25),
-    "Uneven, CAVE's spectral photographs": (Setting(things=None), 0.25),
+MAIN = {"Even light": Setting(uneven=False), "Uneven light": Setting()}
+VARIATIONS = {
+    "`--reference-white` on a grey card": Setting(white="rect"),
+    "No as-shot white": Setting(white="none"),
+    "A reference of 2400 to 10000 K": Setting(usual_reference=False),
+    "12 things": Setting(things=12),
+    "CAVE's spectral photographs": Setting(things=None),
 }
+VARIED_SHARE = 0.35  # of the bulbs
 
 
 @dataclass(frozen=True)
@@ -114,15 +113,31 @@ def calibrated(general: Model, trial: Trial, setting: Setting) -> Model | None:
         return None
 
 
-def row(data: Path, split: str, setting: Setting, count: int) -> dict[str, str]:
-    """The means over `count` bulbs for each camera, as the cells of a table."""
+def rows(data: Path, split: str, count: int) -> Iterator[tuple[str, dict[str, str]]]:
+    """The table: MAIN with `count` bulbs for each camera, then VARIATIONS on the first of them."""
+    few = max(round(VARIED_SHARE * count), 1)
+    for name, setting in MAIN.items():
+        found = _scored(data, split, setting, count)
+        yield name, _cells(found)
+    yield "The first of those, varied below", _cells(found[:, :few])
+    for name, setting in VARIATIONS.items():
+        if setting.things is not None or split == "test":  # the photographs are never tuned on
+            yield name, _cells(_scored(data, split, setting, few))
+
+
+def _scored(data: Path, split: str, setting: Setting, count: int) -> np.ndarray:
+    """Indexed by camera, bulb and score."""
     paints, found = colours(data, split)["paints"][_IN_SCENES:], []
     for general in map(load_model, _CAMERAS):
         for trial in islice(trials(data, general, split, setting), count):
             found.append(_scores(general, calibrated(general, trial, setting), trial, paints))
-    before, after, like, before_auto, after_auto, recognised, refused = np.array(found).T
+    return np.reshape(found, (len(_CAMERAS), count, -1))
+
+
+def _cells(found: np.ndarray) -> dict[str, str]:
+    before, after, like, before_auto, after_auto, recognised, refused = np.vstack(found).T
     return {
-        "Bulbs": f"{len(found)}",
+        "Bulbs": f"{len(before)}",
         "General": f"{before.mean():.2f}",
         "Calibrated": f"{after.mean():.2f}",
         "Ratio": f"{after.mean() / before.mean():.2f}",

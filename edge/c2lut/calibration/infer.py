@@ -63,6 +63,14 @@ def surprise(camera: Belief, kind: Belief, shot: Evidence) -> float:
     return cost + np.linalg.slogdet(curvature)[1] - 2 * np.log(kind.share)
 
 
+def misfits(camera: Belief, scene: Relighting) -> np.ndarray:
+    """Each area's distance, in standard deviations, from the lamp that best explains them all."""
+    problem = _Problem(camera, [_likeliest(camera, lamp_beliefs(None), [scene])], [[scene]])
+    estimate = problem.solve(_MAX_STEPS)[0]
+    (finding,) = problem.findings(estimate)[1]
+    return scene.misfits(finding.response, estimate[-scene.unknown_count :])
+
+
 def _likeliest(camera: Belief, kinds: list[Belief], shots: list[Evidence]) -> Belief:
     """The kind of lamp with the most evidence, judged on the shot with the most patches."""
     if len(kinds) == 1:

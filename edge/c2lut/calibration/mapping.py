@@ -27,6 +27,7 @@ _BUMP_CENTRES = (
 _BUMP_WIDTH = 1.2 / _LATTICE
 _STIFFNESS = 0.2
 _STEPS = 4
+_BLOCK = 512
 _MAX_STOPS_UNDER = 5
 _GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples spread evenly over any run of colours
 
@@ -49,7 +50,10 @@ class Mapping(NamedTuple):
     coefficients: np.ndarray  # (terms, 3)
 
     def to_xyz(self, balanced_rgb: np.ndarray) -> np.ndarray:
-        return _grey_xyz(balanced_rgb) + _terms(balanced_rgb) @ self.coefficients
+        # In blocks, since the terms of a whole table take 20 MB, several times over.
+        blocks = np.array_split(balanced_rgb, len(balanced_rgb) // _BLOCK + 1)
+        bends = np.concatenate([_terms(block) @ self.coefficients for block in blocks])
+        return _grey_xyz(balanced_rgb) + bends
 
 
 def render(response: np.ndarray, grey_rgb: np.ndarray, gains: np.ndarray) -> Pairs:

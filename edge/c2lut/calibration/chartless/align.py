@@ -3,7 +3,6 @@
 import cv2
 import numpy as np
 
-from c2lut.calibration.chartless.areas import shares
 from c2lut.calibration.chartless.survey import Survey
 from c2lut.errors import Error
 
@@ -12,10 +11,12 @@ MOVED = (
     "fix the camera in place, and change nothing but the light"
 )
 
-_MIN_AGREEMENT = 0.17  # few unrelated scenes reach this, and their colours give them away
+_MIN_AGREEMENT = 0.2  # few unrelated scenes reach this, and their colours give them away
 _MAX_CORNER_SHIFT = 0.2  # of the longer side
-_DARK_TOTAL = 0.15  # of the balanced channels; the colour of darker parts is mostly noise
-_LEVEL_WEIGHT = 0.03  # an edge in brightness alone may be a shadow's
+_DARK_LEVEL = 0.02  # of a balanced channel; the colour of darker parts is mostly noise
+# Slopes that count for half: in each ratio of channels, and in brightness, which may be a shadow's.
+_KNEES = np.array([0.3, 0.3, 0.3, 2.0])
+_NOISE_KNEE = 8.0  # times a pixel's noise
 _CRITERIA = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 1e-4)
 _STAGES = ((4, cv2.MOTION_EUCLIDEAN), (2, cv2.MOTION_AFFINE), (1, cv2.MOTION_HOMOGRAPHY))
 
@@ -38,14 +39,18 @@ def align(lamp: Survey, reference: Survey) -> np.ndarray:
 
 
 def _edges(survey: Survey) -> np.ndarray:
-    """Edges in colour, which shadows do not cast. Strong and weak ones count about alike."""
-    total = survey.balanced_rgb.sum(axis=2, keepdims=True)
-    planes = np.dstack([shares(survey.balanced_rgb), _LEVEL_WEIGHT * np.log(total + _DARK_TOTAL)])
-    slopes = [cv2.Sobel(planes, cv2.CV_32F, dx, 1 - dx) for dx in (0, 1)]
-    strength = np.sqrt(sum((slope**2).sum(axis=2) for slope in slopes))
-    strength *= total[..., 0] / (total[..., 0] + _DARK_TOTAL)
-    knee = max(3 * float(np.median(strength)), 0.05)
-    return (strength**2 / (strength**2 + knee**2)).astype(np.float32)
+    """Edges in colour, which shadows do not cast. Strong and weak ones count about alike.
+
+    Each pair of channels is held to its own noise, since a lamp may leave one of them dark.
+    """
+    levels = survey.balanced_rgb + _DARK_LEVEL
+    logs, noise = np.log(levels), survey.noise_rgb / survey.bright_rgb / levels
+    planes = np.dstack([logs - np.roll(logs, 1, axis=2), np.log(levels.sum(axis=2))])
+    squares = sum(cv2.Sobel(planes, cv2.CV_32F, dx, 1 - dx) ** 2 for dx in (0, 1))
+    knees = np.maximum(9 * np.median(squares, axis=(0, 1)), _KNEES**2) * np.ones_like(planes)
+    knees[..., :3] += _NOISE_KNEE**2 * (noise**2 + np.roll(noise, 1, axis=2) ** 2)
+    strength = (squares / knees).sum(axis=2)
+    return (strength / (strength + 1)).astype(np.float32)
 
 
 def _refined(fixed: np.ndarray, moving: np.ndarray, warp: np.ndarray) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from c2lut.calibration.chartless.align import MOVED
 from c2lut.calibration.chartless.areas import MIN_AREAS, Areas, shares
 from c2lut.calibration.chartless.survey import Survey
 from c2lut.errors import Error
@@ -16,12 +15,6 @@ _MIN_BRIGHT_LEVEL = 0.004  # a few codes of a 10-bit sensor
 # These are in shares.
 _MIN_HUE_SPREAD = 0.018  # across the line on which the colours mostly lie
 _SAME_LIGHT = 0.008
-_GROSS_MISS = 0.2  # beyond what a lamp's spectrum does to a surface
-_LARGE_MISS = 0.1  # a two-band grow light does this to about one surface in fourteen
-_SMALL_MISS = 0.035
-
-_MAX_LARGE_SHARE = 0.22
-_MAX_UNEXPLAINED = 0.3  # the typical miss, over the typical distance from the middle colour
 
 
 def check_frames(lamp: RawFrame, reference: RawFrame) -> None:
@@ -64,21 +57,3 @@ def check_light_changed(areas: Areas) -> None:
             "shows the same light as the reference; take one shot under the lamp alone, and the "
             "other under daylight or halogen alone"
         )
-
-
-def check_still(areas: Areas) -> None:
-    """Refuse if many areas show another thing in each shot.
-
-    Give it the shadowed areas too: a thing that took another's place looks like a shadow.
-    """
-    misses = areas.relation()[1]
-    colours = shares(areas.lamp_rgb / areas.rough_white())
-    spread = np.median(np.linalg.norm(colours - np.median(colours, axis=0), axis=1))
-    unrelated = np.median(misses) > max(_MAX_UNEXPLAINED * spread, _SMALL_MISS)
-    if unrelated or np.mean(misses > _LARGE_MISS) > _MAX_LARGE_SHARE:
-        raise Error(MOVED)
-
-
-def unmoved(areas: Areas) -> np.ndarray:
-    """Which areas may show one thing in both shots."""
-    return areas.relation()[1] <= _GROSS_MISS

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c2lut.calibration.beliefs import Belief
-from c2lut.calibration.chartless import checks
+from c2lut.calibration.chartless import checks, motion
 from c2lut.calibration.chartless.align import align
-from c2lut.calibration.chartless.areas import MIN_AREAS, Areas
+from c2lut.calibration.chartless.areas import Areas
 from c2lut.calibration.chartless.order import check_order
 from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, Judge
 from c2lut.calibration.chartless.segment import segment
@@ -55,12 +55,10 @@ def measure_scene(
 
     aligned = lamp.warped(align(lamp, reference))
     areas, numbers = segment(aligned, reference)
-    everything = segment(aligned, reference, with_shadows=True)[0]
-    if len(everything) >= MIN_AREAS:
-        checks.check_still(everything)
+    motion.check_still(segment(aligned, reference, with_shadows=True)[0], camera)
     checks.check_variety(areas, "what is well lit and unclipped in both shots has")
     checks.check_light_changed(areas)
-    kept = checks.unmoved(areas)
+    kept = motion.unmoved(areas)
     areas = areas.only(kept)
     checks.check_variety(areas, "what stayed in place between the shots has")
 

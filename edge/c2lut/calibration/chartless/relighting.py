@@ -53,6 +53,10 @@ class Relighting:
             float(costs @ self.usable),
         ).joined(tie)
 
+    def misfits(self, response: np.ndarray, unknowns: np.ndarray) -> np.ndarray:
+        """How far each area is from what the response would give, in standard deviations."""
+        return np.linalg.norm(self._judge(response, unknowns)[1], axis=1)
+
     def white(self, unknowns: np.ndarray) -> np.ndarray:
         return self.rough_white * np.exp(unknowns)
 
