@@ -50,6 +50,11 @@ def test_every_control_works(browser, stream, tmp_path, screen):
     red, blue = map(float, page.locator("#gains").inner_text().split(","))
     assert angle_degrees(np.array([1 / red, 1, 1 / blue]), frame.as_shot_white) < 2
 
+    page.check("#follow")
+    page.click("#stage", position={"x": box["width"] * 215 / 1280, "y": box["height"] * 495 / 720})
+    expect(page.locator("#mode")).to_have_text("track")
+    expect(page.locator("#reason")).to_contain_text("the grey area, followed")
+
     page.click("#compare")
     expect(page.locator("#usual")).to_have_js_property("naturalWidth", 640)
     page.screenshot(path=os.path.join(os.environ.get("SCREENSHOTS", tmp_path), f"{screen}.png"))
@@ -64,7 +69,7 @@ def test_every_control_works(browser, stream, tmp_path, screen):
 
     page.fill("#value", "0,0")
     page.press("#value", "Enter")
-    expect(page.locator("#message")).to_contain_text("cannot read the white point")
+    expect(page.locator("#message")).to_contain_text("gains must be positive")
     live.process.terminate()
     expect(page.locator("#state")).to_have_text("Offline")
     page.close()

@@ -113,7 +113,7 @@ def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Job:
     correction = {key: asked[key] for key in ("estimator", "backend", "threads", "interpolation")}
     correction |= {"half": asked["half"], "shading": None if asked["no_shading"] else "auto"}
     correction["look"] = None if asked["look"] is None else read_cube(asked["look"])
-    records = read_metadata(geometry["metadata"]) if "metadata" in geometry else []
+    records = read_metadata(geometry["metadata"], hints=True) if "metadata" in geometry else []
     return Job(reading, correction, model, white, records, asked["span"], asked["exposure"])
 
 

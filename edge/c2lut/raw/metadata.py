@@ -66,8 +66,11 @@ def _facts(record: Record) -> dict[str, Any]:
     return facts
 
 
-def read_metadata(path: PathLike) -> list[Record]:
-    """One record a frame, holding the keys that c2lut uses under libcamera's names."""
+def read_metadata(path: PathLike, *, hints: bool = False) -> list[Record]:
+    """One record a frame, holding the keys that c2lut uses under libcamera's names.
+
+    `hints` adds those that only weigh the camera's white: Lux, AwbEnable and AwbMode.
+    """
     data = read_bytes(path, MAX_METADATA_BYTES, "metadata file")
     try:
         # After a power cut, the blocks that never reached the card read as zeros.
@@ -78,7 +81,7 @@ def read_metadata(path: PathLike) -> list[Record]:
         raise Error(f"{path}: {error}") from None
     if cut_off:
         notify(f"{path} is cut off in record {len(records) + 1}; the whole ones before it are used")
-    return records
+    return records if hints else [{k: r[k] for k in _COUNTS if k in r} for r in records]
 
 
 def parse_metadata(text: str) -> tuple[list[Record], bool]:

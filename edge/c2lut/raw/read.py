@@ -130,7 +130,7 @@ def _open(path: Path, given: Description) -> tuple[Sequence[RawFrame], bool]:
 
 def _records(metadata: PathLike | Record | Sequence[Record] | None) -> Sequence[Record]:
     if isinstance(metadata, str | os.PathLike):
-        return read_metadata(metadata)
+        return read_metadata(metadata, hints=True)
     return [metadata] if isinstance(metadata, Mapping) else metadata or []
 
 

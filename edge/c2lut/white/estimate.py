@@ -69,8 +69,8 @@ def estimate(
 
     if model is not None and method == "learned":
         chroma, error_degrees = Learned.of(model).estimate(zones)
-        plain = evidence.plainness(zones)  # a picture of one colour is taken for grey
-        white = to_rgb((1 - plain) * chroma + plain * to_chroma(classic.grey_world(zones)))
+        variety = evidence.variety(zones)  # a picture of one colour is taken for grey
+        white = to_rgb(variety * chroma + (1 - variety) * to_chroma(classic.grey_world(zones)))
         return Estimate(as_measured(white), evidence.network_confidence(zones, error_degrees))
     white, error_degrees = classic.estimate(zones, method)
     return Estimate(as_measured(white), evidence.confidence(zones, error_degrees))

@@ -22,7 +22,7 @@ def confidence(zones: Zones, error_degrees: float) -> float:
 
 
 def network_confidence(zones: Zones, error_degrees: float) -> float:
-    """The same for the network, whose expected error holds down to the faintest variety."""
+    """The same for the network, whose expected error holds down to a fainter variety."""
     return _confidence(error_degrees, 1 - plainness(zones)) * signal(zones)
 
 
@@ -50,7 +50,7 @@ def variety(zones: Zones) -> float:
 
 
 def plainness(zones: Zones) -> float:
-    """1 for a frame in which a network has nothing to read; 0 from the faintest variety on."""
+    """1 for a frame in which a network has nothing to read; 0 from a faint variety on."""
     return _ramp(colour_spread(zones), _PLAIN_SPREAD)
 
 

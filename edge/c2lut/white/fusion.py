@@ -33,22 +33,18 @@ class Fused(NamedTuple):
 
 def fuse(zones: Zones, learned: Learned, lamps: LikelyLamps) -> Fused:
     """The picture says whether the light is ordinary. If it is, the camera helps to say which."""
-    guesses = _guesses(zones, learned)
+    mean, variety = to_chroma(classic.grey_world(zones)), evidence.variety(zones)
+    read = learned.guesses(zones)
+    read = read._replace(centres=variety * read.centres + (1 - variety) * mean)
+    wall_share = _WALL_SHARE * evidence.plainness(zones)
+    guesses = _mix(read, _WALL._replace(centres=mean + _WALL.centres), wall_share)
     coloured = prior.first_share(guesses, lamps.coloured, lamps.ordinary)
+
     wider = guesses._replace(covariances=guesses.covariances * _WIDER**2)
     doubted = _mix(wider, wider._replace(covariances=wider.covariances + _DOUBT), _DOUBT_SHARE)
-    belief = _mix(
-        prior.weigh(doubted, lamps.ordinary), prior.weigh(guesses, lamps.coloured), coloured
-    )
+    # Under a coloured lamp nothing tells a wall's colour from the light's, so it is taken for grey.
+    belief = _mix(prior.weigh(doubted, lamps.ordinary), prior.weigh(read, lamps.coloured), coloured)
     return Fused(*prior.decide(belief), coloured)
-
-
-def _guesses(zones: Zones, learned: Learned) -> Mixture:
-    """The whites that would explain the picture."""
-    guesses = learned.guesses(zones)
-    mean, plain = to_chroma(classic.grey_world(zones)), evidence.plainness(zones)
-    guesses = guesses._replace(centres=(1 - plain) * guesses.centres + plain * mean)
-    return _mix(guesses, _WALL._replace(centres=mean + _WALL.centres), plain * _WALL_SHARE)
 
 
 def _mix(first: Mixture, second: Mixture, second_share: float) -> Mixture:

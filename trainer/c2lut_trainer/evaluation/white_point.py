@@ -1,7 +1,7 @@
 """The automatic white: on unseen contributors, under coloured light, and on other cameras."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -41,6 +41,7 @@ class WhitePoint:
     default_as_shot_degrees: float | None = None  # limits on the mean error, where given
     learned_coloured_degrees: float | None = None
     default_over_learned_coloured_degrees: float | None = None
+    quarter_over_the_one_below: float | None = None  # of mean errors, ranked by confidence
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +140,10 @@ def _checks(spec: WhitePoint, results: Mapping[str, _Results]) -> list[Check]:
             spec.learned_coloured_degrees,
         ),
     ]
+    by_quarter = np.array([errors.mean() for _, errors in _quarters(results.values())])
+    step = float((by_quarter[1:] / by_quarter[:-1]).max())
+    name = "All scenes: a quarter of confidence's error over that of the one below, at worst"
+    figures.append((name, step, spec.quarter_over_the_one_below))
     shares = {AS_SHOT: spec.at_most_as_shot, COLOURED: spec.at_most_coloured}
     for name, limit in (
         shares | dict.fromkeys(spec.other_cameras, spec.at_most_other_cameras)
@@ -161,26 +166,24 @@ def _by_fold(spec: WhitePoint, result: _Results) -> Table:
 
 
 def _by_confidence(results: Mapping[str, _Results]) -> Table:
-    """The default's error in each quarter of a set, ranked by confidence."""
-    judged = {
-        name: np.array(
-            [(d.confidence, e) for d, e in zip(r.defaults, _default_errors(r), strict=True)]
-        )
-        for name, r in results.items()
-    }
     rows: list[list[Any]] = []
-    for name, pairs in {"All": np.vstack(list(judged.values())), **judged}.items():
-        for number, quarter in enumerate(np.array_split(pairs[pairs[:, 0].argsort()], 4), 1):
-            if len(quarter):
-                confidences, errors = quarter.T
-                span = f"{confidences[0]:.2f} to {confidences[-1]:.2f}"
-                rows.append([name, number, span, errors.mean(), np.percentile(errors, 95)])
+    sets = {"All": list(results.values())} | {name: [result] for name, result in results.items()}
+    for name, chosen in sets.items():
+        for number, (confidences, errors) in enumerate(_quarters(chosen), 1):
+            span = f"{confidences[0]:.2f} to {confidences[-1]:.2f}"
+            rows.append([name, number, span, errors.mean(), np.percentile(errors, 95)])
     columns = ["Scenes", "Quarter", "Confidence", "Mean degrees", "95th percentile"]
     return Table("The default's error, for each quarter of confidence", columns, rows)
 
 
-def _default_errors(result: _Results) -> np.ndarray:
-    return next(iter(result.errors.values()))
+def _quarters(results: Iterable[_Results]) -> list[np.ndarray]:
+    """The default's confidences and errors, as (2, n) for each quarter from the least confident."""
+    ranked = sorted(
+        (decision.confidence, error)
+        for result in results
+        for decision, error in zip(result.defaults, next(iter(result.errors.values())), strict=True)
+    )
+    return [quarter.T for quarter in np.array_split(np.array(ranked), min(4, len(ranked)))]
 
 
 def _recognition(results: Mapping[str, _Results]) -> Table:
