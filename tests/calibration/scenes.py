@@ -9,7 +9,7 @@ import numpy as np
 from c2lut.calibration.shot import Shot
 from c2lut.calibration.unknown import general_model
 from c2lut.difference import delta_e
-from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS, planck
+from c2lut.spectra.colorimetry import D65, XYZ_D65_WEIGHTS, planck
 from c2lut.spectra.grid import WAVELENGTHS_NM
 
 with warnings.catch_warnings(), np.printoptions():
@@ -33,6 +33,7 @@ CURVES = np.column_stack(
 LAMPS = {
     "tungsten": planck(2850),
     "sky": planck(8000),
+    "daylight": D65,
     "rgb": bell(455, 10) + 0.45 * bell(525, 14) + 1.6 * bell(632, 9),
     "green": 0.3 * bell(450, 10) + bell(520, 15) + 0.4 * bell(625, 9),
 }
@@ -64,11 +65,13 @@ def error(model, lamp, exposure=1.0, told_white=None):
     return delta_e(xyz, OFF_CHART @ XYZ_D65_WEIGHTS).mean()
 
 
-def picture(lamp, degrees=0.0, pitch=30, mirror=False, exposure=0.8, size=(400, 320), seed=0):
+def picture(
+    lamp, degrees=0.0, pitch=30, mirror=False, exposure=0.8, size=(400, 320), seed=0, chart=CHART
+):
     """Linear RGB of a tilted chart on a mottled wall, and the centres of its corner patches."""
     rng = np.random.default_rng(seed)
     card = np.full((4 * 40 + 20, 6 * 40 + 20, 3), 0.03 * white(lamp), np.float32)
-    for index, rgb in enumerate(CHART @ response(lamp)):
+    for index, rgb in enumerate(chart @ response(lamp)):
         top, left = 13 + index // 6 * 40, 13 + index % 6 * 40
         card[top : top + 34, left : left + 34] = rgb
     cos, sin = pitch / 40 * np.cos(np.radians(degrees)), pitch / 40 * np.sin(np.radians(degrees))
@@ -85,11 +88,17 @@ def picture(lamp, degrees=0.0, pitch=30, mirror=False, exposure=0.8, size=(400, 
     return rgb, cv2.perspectiveTransform(corners, place)[0]
 
 
-def write_raw(path, rgb):
-    """Write twice the size as headerless SRGGB12, and return the options that read it."""
+def codes(rgb):
+    """A 12-bit RGGB mosaic of twice the size, with black at 256."""
     mosaic = np.zeros((2 * rgb.shape[0], 2 * rgb.shape[1]))
     for row, column, channel in ((0, 0, 0), (0, 1, 1), (1, 0, 1), (1, 1, 2)):
         mosaic[row::2, column::2] = rgb[..., channel]
-    (256 + 3839 * mosaic).round().clip(0, 4095).astype("<u2").tofile(path)
+    return (256 + 3839 * mosaic).round().clip(0, 4095).astype("<u2")
+
+
+def write_raw(path, rgb):
+    """Write twice the size as headerless SRGGB12, and return the options that read it."""
+    mosaic = codes(rgb)
+    mosaic.tofile(path)
     size = f"{mosaic.shape[1]}x{mosaic.shape[0]}"
     return "--format", "SRGGB12", "--size", size, "--black-level", 4096

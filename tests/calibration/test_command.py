@@ -38,13 +38,6 @@ def test_real_charts_are_found(shared_data, name):
     assert np.abs(found - labelled).max() < 0.25 * np.linalg.norm(labelled[1] - labelled[0]) / 5
 
 
-@pytest.fixture
-def start(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    c2lut.save_model(general(), "start.npz")
-    return "--model", "start.npz"
-
-
 def test_a_rerun_adds_a_lamp_and_neither_run_needs_torch(start, tmp_path):
     program = "import sys; sys.modules.update(torch=None, scipy=None, colour=None); "
     program += "from c2lut.commands.main import main; main()"

@@ -78,8 +78,8 @@ class Exposure:
     noise: np.ndarray
     usable: np.ndarray
     reflectances: np.ndarray
-    chart_spread: float
     flare_axes: np.ndarray  # (3, 4): one flare of the lamp's colour, and an offset in each channel
+    chart_spread: float = _CHART_SPREAD
 
     @classmethod
     def of(cls, shot: Shot) -> "Exposure":
@@ -91,8 +91,8 @@ class Exposure:
             np.hypot(shot.noise_rgb, 2e-4 * white.max()) / white,
             shot.usable,
             chart_reflectances(shot.edition),
-            _SPYDER_SPREAD if shot.edition == SPYDER else _CHART_SPREAD,
             np.column_stack([np.full(3, _FLARE_SPREAD), np.diag(tint)]),
+            _SPYDER_SPREAD if shot.edition == SPYDER else _CHART_SPREAD,
         )
 
     def linearise(self, response: np.ndarray, unknowns: np.ndarray) -> Linearised:

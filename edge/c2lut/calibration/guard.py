@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut.calibration.chartless.areas import Areas
-from c2lut.calibration.fit import Calibration, calibrate, fit_lamps, lamps_of
+from c2lut.calibration.fit import Calibration, fit_lamps, lamps_of
 from c2lut.calibration.lamps import Lamp
 from c2lut.calibration.record import Record
 from c2lut.calibration.shot import Shot
@@ -20,6 +20,7 @@ from c2lut.errors import Error
 from c2lut.model.model import Model
 
 _ROUNDING = 0.005  # of CIEDE2000
+_MAX_SHARING_COST = 1.1  # a shot fits a little less closely once it shares its lamp with another
 
 
 class Declined(NamedTuple):
@@ -33,8 +34,8 @@ class Checked(NamedTuple):
     """A calibration, and its errors on what was left out."""
 
     result: Calibration
-    errors: dict[Shot | Areas, Errors]  # for each new shot and scene
-    lamp_errors: dict[int, Errors]  # over all that is new, by the lamp's index
+    errors: dict[Shot | Areas, Errors]  # for each shot and scene of the lamps that changed
+    lamp_errors: dict[int, Errors]  # for those lamps, by index
     declined: tuple[Declined, ...] = ()
 
 
@@ -47,14 +48,19 @@ def fit_and_check(
         for index, lamp in enumerate(lamps_of(record))
     ]
     result = fit_lamps(record, lamps)
-    shots, scenes = record.shots[len(kept.shots) :], record.scenes[len(kept.scenes) :]
-    errors = _left_out(record, result, [*shots, *scenes], before, kept)
+    changed = {index: lamp for index, lamp in enumerate(lamps) if any(_is_new(lamp, kept))}
+    seen = [each for lamp in changed.values() for each in lamp.seen]
+    shots = [each for each in seen if isinstance(each, Shot)]
+    scenes = [each for each in seen if isinstance(each, Areas)]
+    errors: dict[Shot | Areas, Errors] = {}
+    errors.update(left_out_errors(record, result, shots, before, kept).items())
+    errors.update(left_out_area_errors(record, result, scenes, before, kept).items())
     lamp_errors = {}
-    for index, lamp in enumerate(lamps):
-        if own := [errors[each] for each in lamp.seen if each in errors]:
-            lamp_errors[index] = _pooled(own)
-        elif any(_is_new(lamp, kept)):
-            lamp_errors[index] = _spectrum_errors(kept, record, result, lamp, before)
+    for index, lamp in changed.items():
+        if lamp.seen:
+            lamp_errors[index] = _least_gain(lamp, kept, errors)
+        elif lamp.spectrum is not None:
+            lamp_errors[index] = simulated_errors(lamp.spectrum, before, result.model)
     return Checked(result, errors, lamp_errors)
 
 
@@ -122,32 +128,14 @@ def _is_new(lamp: Lamp, kept: Record) -> list[bool]:
     return flags
 
 
-def _spectrum_errors(
-    kept: Record, record: Record, result: Calibration, lamp: Lamp, before: Model
-) -> Errors:
-    """A spectrum is judged on its lamp's earlier shots, or else on simulated surfaces."""
-    if not lamp.seen:
-        assert lamp.spectrum is not None
-        return simulated_errors(lamp.spectrum, before, result.model)
-    # `before` has seen those shots, so it is fitted again with the same parts left out.
-    without = _pooled(list(_left_out(kept, calibrate(kept), lamp.seen, before).values()))
-    with_it = _pooled(list(_left_out(record, result, lamp.seen, before).values()))
-    return Errors(without.after, with_it.after)
-
-
-def _left_out(
-    record: Record,
-    result: Calibration,
-    seen: list[Shot | Areas],
-    before: Model,
-    kept: Record | None = None,
-) -> dict[Shot | Areas, Errors]:
-    shots = [each for each in seen if isinstance(each, Shot)]
-    scenes = [each for each in seen if isinstance(each, Areas)]
-    errors: dict[Shot | Areas, Errors] = {}
-    errors.update(left_out_errors(record, result, shots, before, kept).items())
-    errors.update(left_out_area_errors(record, result, scenes, before, kept).items())
-    return errors
+def _least_gain(lamp: Lamp, kept: Record, errors: dict[Shot | Areas, Errors]) -> Errors:
+    """A fit must hold on the new shots and on all together, and not buy that from the earlier."""
+    old = [errors[each] for each in lamp.seen if each in (*kept.shots, *kept.scenes)]
+    new = [errors[each] for each in lamp.seen if each not in (*kept.shots, *kept.scenes)]
+    if old and _pooled(old).after.mean() > _MAX_SHARING_COST * _pooled(old).before.mean():
+        return _pooled(old)
+    pools = [_pooled(group) for group in (old + new, new) if group]
+    return min(pools, key=lambda pool: pool.before.mean() - pool.after.mean())
 
 
 def _pooled(errors: list[Errors]) -> Errors:

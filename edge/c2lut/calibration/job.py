@@ -140,7 +140,8 @@ class Job:
         for index, lamp in enumerate(result.lamps):
             for scene in (each for each in self.scenes if each.measured.areas in lamp.scenes):
                 more[lamp] += scene_report.lines(scene, errors[scene.measured.areas])
-            if index in lamp_errors and not any(each in errors for each in lamp.seen):
+            shot_now = more[lamp] or any(each.shot in lamp.shots for each in self.taken)
+            if index in lamp_errors and not shot_now:
                 what = "its earlier colours" if lamp.seen else "simulated colours"
                 more[lamp].append(report.errors_line(what, lamp_errors[index]))
         yield from report.lines(result, self.taken, errors, more)

@@ -12,8 +12,8 @@ from c2lut.calibration.infer import surprise
 from c2lut.errors import Error, notify
 
 _MAX_GUESS_OFF_CURVE = 0.35  # in log-chroma: a scene's own colours can pull a guess this far
-_SURELY_SWAPPED = 8.0  # in log odds
-_PERHAPS_SWAPPED = 3.0
+_SURELY = 8.0  # in log odds
+_PERHAPS = 3.0
 
 
 def check_order(areas: Areas, camera: Belief, white_is_given: bool) -> None:
@@ -23,20 +23,21 @@ def check_order(areas: Areas, camera: Belief, white_is_given: bool) -> None:
     remedy = "check --reference-white" if white_is_given else "give --reference-white"
     reference_passes = judge.off_curve(areas.reference_white) < limit
     lamp_passes = judge.off_curve(areas.rough_white()) < limit
-    if not reference_passes and not lamp_passes:
-        raise Error(
-            "the reference does not look like daylight or halogen; shoot it with the lamp off, "
-            f"or {remedy}"
-        )
-    if not lamp_passes:
+    if reference_passes and not lamp_passes:
         return
-    log_odds = _log_odds_of_swap(areas, camera) if reference_passes else np.inf
-    if not reference_passes or (log_odds > _SURELY_SWAPPED and not white_is_given):
+    log_odds = _log_odds_of_swap(areas, camera)
+    if log_odds > _SURELY and not (white_is_given and reference_passes):
         raise Error(
             "the shots seem swapped: this one looks more like daylight or halogen than the "
             f"reference does; exchange them, or {remedy}"
         )
-    if log_odds > _PERHAPS_SWAPPED:
+    # Among vivid things the likeliest white may lie far off, and yet daylight be nearly as likely.
+    if not reference_passes and (white_is_given or judge.log_odds_off_curve(areas) > _SURELY):
+        raise Error(
+            "the reference does not look like daylight or halogen; shoot it with the lamp off, "
+            f"or {remedy}"
+        )
+    if log_odds > _PERHAPS:
         notify("the shots may be swapped; check that --reference is the daylight or halogen one")
 
 

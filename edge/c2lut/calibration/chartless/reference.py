@@ -55,6 +55,12 @@ class Judge:
         whites = start + 0.04 * np.mgrid[-25:26, -25:26].reshape(2, -1).T
         return to_rgb(_mean(whites, self._evidence(areas, to_rgb(start), whites)))
 
+    def log_odds_off_curve(self, areas: Areas) -> float:
+        """How much better the areas' own white explains them than any daylight or halogen does."""
+        white = areas.reference_white
+        evidence = self._evidence(areas, white, np.vstack([to_chroma(white), self._curve]))
+        return float(evidence[0] - evidence[1:].max())
+
     def reference_white(self, areas: Areas, camera_white: White | None) -> White:
         """The white of a shot under daylight or halogen, with the camera's own as evidence."""
         along = np.arange(self._curve[0, 0], self._curve[-1, 0], _STEP)[:, None]
