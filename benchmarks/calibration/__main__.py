@@ -53,7 +53,7 @@ def run_simulated(data: Path, split: str, count: int) -> bool:
 
 
 def run_chartless(data: Path, split: str, count: int) -> bool:
-    ratios = []
+    ratios: list[float] = []
     for name, cells in chartless.rows(data, split, count):
         if not ratios:
             print(f"\n| Without a chart | {' | '.join(cells)} |\n|---|{'---:|' * len(cells)}")

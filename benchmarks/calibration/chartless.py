@@ -82,7 +82,7 @@ def trials(data: Path, general: Model, split: str, setting: Setting) -> Iterator
         responses = [each[:, None] * curves for each in (bulb, black_body_or_daylight(kelvin))]
         lamp, reference = (each / each.sum(axis=0).max() for each in responses)
         if lamp.sum(axis=0).min() < 1 / 16:
-            continue  # the models refuse such light: colour cannot be recovered from it
+            continue  # colour cannot be recovered from such light
         own = np.random.default_rng(rng.integers(2**32))
         lights = lamp, reference, lamp
         as_shot = [_as_shot(general, each.sum(axis=0), own) for each in lights]
@@ -135,7 +135,7 @@ def _scored(data: Path, split: str, setting: Setting, count: int) -> np.ndarray:
 
 
 def _cells(found: np.ndarray) -> dict[str, str]:
-    before, after, like, before_auto, after_auto, recognised, refused = np.vstack(found).T
+    before, after, like, before_auto, after_auto, recognised, refused = np.concatenate(found).T
     return {
         "Bulbs": f"{len(before)}",
         "General": f"{before.mean():.2f}",

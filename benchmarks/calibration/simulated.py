@@ -109,7 +109,7 @@ def shoot(chart: np.ndarray, response: np.ndarray, rng: np.random.Generator) -> 
     rgb = (rgb + rng.uniform(0, 0.02) * response.sum(axis=0)) * rng.uniform(0.3, 1.2)
     rgb = with_noise(rgb, rng)
     corners_xy = (CORNERS_XY + 0.5) * PITCH_PX - 0.5
-    return measure(rgb.clip(None, 1), (rgb > 0.98).any(axis=2), corners_xy, "post-2014")
+    return measure(rgb.clip(None, 1), rgb.max(axis=2) > 0.98, corners_xy, "post-2014")
 
 
 def with_noise(rgb: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -77,7 +77,7 @@ def shoot(
     rgb = _unevenly_lit(scene, colours, response.sum(axis=0), rng) if uneven else colours
     rgb = rgb + rng.uniform(0, 0.01) * rgb.mean(axis=(0, 1))
     turn = cv2.getRotationMatrix2D((320, 240), rng.uniform(-1, 1) * _MAX_TURN_DEGREES, 1)
-    turn[:, 2] += rng.uniform(-1, 1, 2) * _MAX_SHIFT_PX
+    turn = turn + np.c_[np.zeros((2, 2)), rng.uniform(-1, 1, 2) * _MAX_SHIFT_PX]
     rgb = cv2.warpAffine(rgb.astype(np.float32), turn, SIZE, borderMode=cv2.BORDER_REFLECT)
     rgb = cv2.GaussianBlur(rgb, (0, 0), 0.8)
     rgb *= rng.uniform(0.3, 1.0) / np.percentile(rgb[::4, ::4].max(axis=2), 98)

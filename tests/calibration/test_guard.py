@@ -33,6 +33,7 @@ def poor_fits(monkeypatch):
     monkeypatch.setattr(fit, "fit_mapping", lambda *args: Mapping(0.55 * real(*args).coefficients))
 
 
+@pytest.mark.filterwarnings("ignore:the curves of test")
 @pytest.mark.parametrize("kind", ["chart", "scene", "spectrum"])
 def test_of_a_fit_that_loses_only_the_white_is_kept(poor_fits, start, kind):
     job = Job("start.npz", "pre-2014")

@@ -145,7 +145,7 @@ class Job:
                 what = "its earlier colours" if lamp.seen else "simulated colours"
                 more[lamp].append(report.errors_line(what, lamp_errors[index]))
         yield from report.lines(result, self.taken, errors, more)
-        yield "The model recognises its lamps, so --white is not needed."
+        yield "The model recognises its lamps and takes their white by itself."
 
     def _rows(self, checked: Checked, before: Model) -> Iterator[tuple[Side, Side]]:
         result, errors, *_ = checked

@@ -10,7 +10,8 @@ _MIN_REGION_SHARE, _MIN_REGION_PX = 1 / 3000, (3, 12)
 _MAX_REGIONS = 400
 _MAX_SAMPLES = 3000
 _SHADOW_STOPS = 1.3
-_SAME_COLOUR = 0.02  # in shares, over both shots
+_GLARE_GAIN = 1.1
+_SAME_COLOUR = 0.02  # in shares
 
 
 def segment(
@@ -26,6 +27,7 @@ def segment(
     cores = [_core(pixels, colours, levels) for pixels in _regions(lamp.flat & reference.flat)]
     if not with_shadows:
         cores = _unshadowed(cores, levels, lamp.flat.shape)
+        cores = _without_glare(cores, both, colours, levels)
     groups = _merged(cores, colours)[:MAX_AREAS]
     numbers = np.full(lamp.flat.shape, -1)
     for number, pixels in enumerate(groups):
@@ -70,6 +72,26 @@ def _unshadowed(
         plane = np.linalg.lstsq(design * weights[:, None], stops * weights, rcond=None)[0]
         misses = stops - design @ plane
     return [each for each, miss in zip(regions, misses, strict=True) if abs(miss) < _SHADOW_STOPS]
+
+
+def _without_glare(
+    regions: list[np.ndarray], both: tuple[Survey, Survey], colours: np.ndarray, levels: np.ndarray
+) -> list[np.ndarray]:
+    """Without the patches that one shot shows as part of a larger thing, and the other brighter."""
+    if not regions:
+        return regions
+    centres = np.array([colours[each].mean(axis=0).reshape(2, 3) for each in regions])
+    logs = np.log([levels[each].mean(axis=0) for each in regions])
+    alike = np.linalg.norm(centres[:, None] - centres, axis=3) < _SAME_COLOUR
+    glare = np.zeros(len(regions), bool)
+    for plain, other in ((0, 1), (1, 0)):
+        labels = cv2.connectedComponents(both[plain].flat.astype(np.uint8), connectivity=4)[1]
+        things = labels.flat[[each[0] for each in regions]]
+        gains = logs[:, other] - logs[:, plain]
+        pairs = (things[:, None] == things) & alike[..., plain] & ~alike[..., other]
+        pairs &= gains[:, None] - gains > np.log(_GLARE_GAIN)
+        glare |= np.tril(pairs, -1).any(axis=1)  # the larger of two regions comes first
+    return [each for each, spoilt in zip(regions, glare, strict=True) if not spoilt]
 
 
 def _merged(regions: list[np.ndarray], colours: np.ndarray) -> list[np.ndarray]:
