@@ -51,12 +51,12 @@ def test_a_tinted_lamp_is_not_held_to_the_curve(model, green):
 
 
 def test_bright_light_is_likelier_to_be_daylight():
-    between = tuple(MODEL.white_at(4300))
+    rgb, too_warm = BEIGE * COOL, MODEL.white_at(4000)
     dim, unknown, bright = (
-        MODEL.locus.kelvin_of(status_of(SCENE * between, as_shot_white=between, lux=lux).white)
+        angle_degrees(status_of(rgb, as_shot_white=too_warm, lux=lux).white, COOL)
         for lux in (1, None, 50_000)
     )
-    assert dim < unknown < bright
+    assert dim > unknown > bright
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,8 @@ def test_a_black_or_clipped_picture_leaves_the_cameras_white(level):
 @each_model
 def test_a_shaded_grey_card_that_agrees_with_the_camera_keeps_its_white(model):
     card = np.ones_like(SCENE) * np.geomspace(0.1, 0.8, SCENE.shape[1])[:, None] * COOL
-    assert angle_degrees(status_of(card, model, as_shot_white=tuple(COOL)).white, COOL) < 0.5
+    status = status_of(card, model, as_shot_white=tuple(COOL))
+    assert (status.white, "confirms" in status.reason) == (tuple(COOL), True)
 
 
 def test_a_painted_wall_keeps_its_colour():

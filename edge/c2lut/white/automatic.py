@@ -18,6 +18,7 @@ from c2lut.white.zones import Zones
 
 _MIN_SIGNAL = 0.2  # a picture with less cannot overrule a camera
 _UNCHECKED_CONFIDENCE = 0.15  # of a camera's white, when nothing shows that the light is ordinary
+_CONFIRMED_DEGREES = 0.5  # a smaller move is far inside the error, and would only tint a grey card
 # From how far away the reason calls the camera overruled, rather than weighed.
 _OVERRULED_DEGREES, _OVERRULED_IF_COLOURED_DEGREES = 8.0, 3.0
 
@@ -80,7 +81,9 @@ def _with_camera(zones: Zones, model: Model, camera: CameraWhite, trust: Trust) 
     fused = fuse(zones, learned, likely_lamps(camera, model.locus, learned.lamps, trust))
     white = as_measured(to_rgb(fused.chroma))
     apart = angle_degrees(white, camera.white)
-    if apart > (_OVERRULED_IF_COLOURED_DEGREES if fused.coloured > 0.5 else _OVERRULED_DEGREES):
+    if apart < _CONFIRMED_DEGREES:
+        white, reason = normalise(camera.white), "the camera's own, which the picture confirms"
+    elif apart > (_OVERRULED_IF_COLOURED_DEGREES if fused.coloured > 0.5 else _OVERRULED_DEGREES):
         reason = f"estimated from the picture, which overrules the camera's by {apart:.0f} degrees"
     else:
         reason = f"the camera's own, weighed with the picture, which moved it {apart:.1f} degrees"
