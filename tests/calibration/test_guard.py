@@ -11,7 +11,9 @@ from c2lut.calibration.record import Record, record_of
 from c2lut.difference import angle_degrees
 from tests.calibration.scenes import (
     CHART,
+    CURVES,
     LAMPS,
+    bell,
     general,
     picture,
     shot,
@@ -75,3 +77,16 @@ def test_a_second_shot_of_a_lamp_meets_a_rival_that_has_not_seen_its_patches():
     before, second = fit.calibrate(kept).model, shot("rgb", exposure=0.5)
     errors = guard.fit_and_check(kept, kept.adding([second], []), before).errors[second]
     assert errors.after.mean() == pytest.approx(errors.before.mean(), rel=0.05)
+
+
+@pytest.mark.parametrize("true", [True, False])
+def test_a_spectrum_is_judged_on_its_lamps_earlier_shot(true):
+    kept = Record("test", general(), (shot("rgb"),))
+    before = fit.calibrate(kept).model
+    # Three broad bands that give the same white.
+    bands = np.array([bell(peak_nm, 25) for peak_nm in (450, 550, 620)])
+    metamer = np.linalg.solve((bands @ CURVES).T, white("rgb")) @ bands
+    record = kept.adding([], [LAMPS["rgb"] if true else metamer.clip(0)])
+    checked = guard.no_worse(kept, record, before, guard.fit_and_check(kept, record, before))
+    assert len(record_of(checked.result.model).spectra) == int(true)
+    assert len(checked.declined) == int(not true)
