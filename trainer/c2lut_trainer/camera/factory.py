@@ -15,7 +15,7 @@ from c2lut.white.point import chromaticity_rg
 from c2lut_trainer.camera.anchor import check_white_points
 from c2lut_trainer.camera.locus import KELVIN, reference_lamps
 
-FACTORY_SHARE = 0.5
+FACTORY_SHARE = 0.35
 
 # A Pi's own balance strays up to about this far from its curve, in rg.
 _REACH_RG = 0.025

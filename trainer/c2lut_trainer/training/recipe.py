@@ -24,11 +24,11 @@ class Recipe:
     max_gain: float = 64.0
 
     # Shares of the training lamps. Kinds that the data lacks are left out.
-    thinned_share: float = 0.28
-    even_share: float = 0.31
-    ordinary_share: float = 0.25
-    natural_share: float = 0.06
-    bulb_share: float = 0.1
+    thinned_share: float = 0.23
+    even_share: float = 0.27
+    ordinary_share: float = 0.26
+    natural_share: float = 0.16
+    bulb_share: float = 0.08
     own_share: float = 0.25
 
     exposure_share: float = 0.25
@@ -49,10 +49,10 @@ class Recipe:
 
     _: KW_ONLY
     # These two take their part of whatever the five kinds above are given.
-    filtered_share: float = 0.17
+    filtered_share: float = 0.12
     grow_share: float = 0.02
-    curve_error: float = 0.3
-    estimated_error: float = 3.0
+    curve_error: float = 0.2
+    estimated_error: float = 5.0
     flare: float = 0.003
     misjudged_share: float = 0.08
     regret_weight: float = 1.0
@@ -102,7 +102,7 @@ _RANGES = {
     "white_error_degrees": (0, 10),
     "unit_variation": (0, 5),
     "curve_error": (0, 5),
-    "estimated_error": (1, 5),
+    "estimated_error": (1, 20),
     "angle_weight": (0, 100),
     "regret_weight": (0, 100),
     "fallback_weight": (0, 100),
