@@ -131,6 +131,18 @@ def test_each_calibrated_lamp_is_recognised_and_another_light_is_not(as_shot):
     assert other[0].white == other[1].white
 
 
+@pytest.mark.parametrize("as_shot", [None, tuple(COOL)])
+def test_a_lamp_is_recognised_when_leaves_pull_the_estimate_far_from_it(as_shot):
+    leafy = SCENE.copy()
+    leafy[: len(leafy) // 2] = (0.1, 0.4, 0.15)
+    general, mine = (
+        status_of(leafy * PINK, model, as_shot_white=as_shot) for model in (MODEL, calibrated(PINK))
+    )
+    assert angle_degrees(general.white, PINK) > 8
+    assert mine.white == pytest.approx(PINK, abs=1e-6)
+    assert "lamp" not in status_of(leafy * COOL, calibrated(PINK), as_shot_white=as_shot).reason
+
+
 def test_estimate_white_recognises_a_lamp_too():
     assert c2lut.estimate_white(SCENE * PINK, calibrated(PINK)) == pytest.approx(PINK, abs=1e-6)
 

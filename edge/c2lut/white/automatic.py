@@ -11,7 +11,7 @@ from c2lut.white.camera import CameraWhite, Trust, likely_lamps, within_reach
 from c2lut.white.chroma import to_rgb
 from c2lut.white.estimate import estimate, usable_zones
 from c2lut.white.fusion import fuse
-from c2lut.white.lamps import recognise
+from c2lut.white.lamps import calibrated_lamps, explaining, recognise
 from c2lut.white.learned import Learned, general_estimator, has_estimator
 from c2lut.white.point import White, as_measured, normalise
 from c2lut.white.zones import Zones
@@ -41,6 +41,7 @@ def automatic_white(
     trust: Trust | None = None,
 ) -> Decision:
     """Decide the white of linear camera RGB. Naming a `method` leaves the camera's white out."""
+    ordinary = False
     if camera is None or method is not None:
         decision = _from_picture(rgb, model, method, valid, "")
     elif camera.manual:
@@ -54,8 +55,11 @@ def automatic_white(
         if not zones.cover.any() or evidence.signal(zones) < _MIN_SIGNAL:
             reason = "the camera's own, since the picture is too dark, clipped or noisy to check it"
             return Decision(normalise(camera.white), _UNCHECKED_CONFIDENCE, reason)
-        decision = _with_camera(zones, model, camera, trust or Trust())
+        decision, ordinary = _with_camera(zones, model, camera, trust or Trust())
     lamp = recognise(model, decision.white, decision.confidence)
+    lamps = calibrated_lamps(model)
+    if lamps and lamp is None and method is None and decision.confidence and not ordinary:
+        lamp = explaining(lamps, usable_zones(rgb, valid), _learned(model))
     if lamp is None:
         return decision
     apart = angle_degrees(lamp.white, decision.white)
@@ -76,8 +80,11 @@ def _from_picture(
     return Decision(white, confidence, reason + aside)
 
 
-def _with_camera(zones: Zones, model: Model, camera: CameraWhite, trust: Trust) -> Decision:
-    learned = Learned.of(model) if has_estimator(model) else general_estimator()
+def _with_camera(
+    zones: Zones, model: Model, camera: CameraWhite, trust: Trust
+) -> tuple[Decision, bool]:
+    """The decision, and whether camera and picture together show ordinary light."""
+    learned = _learned(model)
     fused = fuse(zones, learned, likely_lamps(camera, model.locus, learned.lamps, trust))
     white = as_measured(to_rgb(fused.chroma))
     apart = angle_degrees(white, camera.white)
@@ -87,4 +94,9 @@ def _with_camera(zones: Zones, model: Model, camera: CameraWhite, trust: Trust) 
         reason = f"estimated from the picture, which overrules the camera's by {apart:.0f} degrees"
     else:
         reason = f"the camera's own, weighed with the picture, which moved it {apart:.1f} degrees"
-    return Decision(white, evidence.network_confidence(zones, fused.error_degrees), reason)
+    confidence = evidence.network_confidence(zones, fused.error_degrees)
+    return Decision(white, confidence, reason), fused.coloured <= 0.5
+
+
+def _learned(model: Model) -> Learned:
+    return Learned.of(model) if has_estimator(model) else general_estimator()

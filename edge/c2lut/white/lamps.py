@@ -7,14 +7,22 @@ import numpy as np
 from c2lut.difference import angle_degrees
 from c2lut.errors import Error
 from c2lut.model.model import Model
-from c2lut.white.evidence import error_of
+from c2lut.white import prior
+from c2lut.white.chroma import to_chroma
+from c2lut.white.evidence import error_of, variety
+from c2lut.white.learned import Learned
 from c2lut.white.point import White, normalise
+from c2lut.white.zones import Zones
 
 WHITES_KEY = "calibration/whites"
 
 # An estimate is a lamp's if it lies within this many expected errors, held to these degrees.
 _ERRORS = 2.5
 _NEAR_DEGREES = (4.0, 8.0)
+
+# Further off, a lamp must be this probable, from even odds on the model's lamps and all others.
+_LEAST_PROBABILITY = 0.8
+_LAMP_SIGMA = 0.02  # in log-chroma: nearby surfaces tint a lamp's light a little
 
 
 class Lamp(NamedTuple):
@@ -38,3 +46,18 @@ def recognise(model: Model, white: White, confidence: float) -> Lamp | None:
     apart = angle_degrees([lamp.white for lamp in lamps], white)
     near = np.clip(_ERRORS * error_of(confidence), *_NEAR_DEGREES)
     return lamps[apart.argmin()] if apart.min() <= near else None
+
+
+def explaining(lamps: list[Lamp], zones: Zones, learned: Learned) -> Lamp | None:
+    """The lamp that explains a picture far better than other light does, if there is one.
+
+    A large coloured thing pulls an estimate well away, but leaves the true lamp a likely cause.
+    """
+    if variety(zones) < 1:
+        return None
+    own = [(*to_chroma(lamp.white), _LAMP_SIGMA, 1 / len(lamps)) for lamp in lamps]
+    others = learned.lamps / (1, 1, 1, learned.lamps[:, 3].sum())
+    guesses = learned.guesses(zones)
+    weights = prior.weigh(guesses, np.vstack([own, others])).weights
+    probabilities = weights.reshape(len(guesses.weights), -1).sum(axis=0)[: len(lamps)]
+    return lamps[probabilities.argmax()] if probabilities.max() > _LEAST_PROBABILITY else None

@@ -16,7 +16,7 @@ from c2lut.white import classic
 from c2lut.white.automatic import Decision, automatic_white
 from c2lut.white.camera import CameraWhite
 from c2lut.white.estimate import estimate
-from c2lut.white.lamps import WHITES_KEY, recognise
+from c2lut.white.lamps import WHITES_KEY
 from c2lut.white.learned import Learned
 from c2lut_trainer.estimator import training, trials
 from c2lut_trainer.estimator.trials import AS_SHOT, COLOURED, RECORDED, Trial
@@ -192,19 +192,20 @@ def _recognition(results: Mapping[str, _Results]) -> Table:
     rows: list[list[Any]] = []
     for name, result in results.items():
         taken = [
-            [_is_taken(trial, decision, degrees, rng) for degrees in (0, *_OTHER_LAMP_DEGREES)]
-            for trial, decision in zip(result.trials, result.defaults, strict=True)
+            [_is_taken(trial, degrees, rng) for degrees in (0, *_OTHER_LAMP_DEGREES)]
+            for trial in result.trials
         ]
         rows.append([name, *(100 * np.mean(taken, axis=0))])
     columns = ["Scenes", "The same lamp", *(f"One {d} degrees away" for d in _OTHER_LAMP_DEGREES)]
     return Table("Scenes taken for a calibrated lamp, per cent", columns, rows)
 
 
-def _is_taken(trial: Trial, decision: Decision, degrees: float, rng: np.random.Generator) -> bool:
+def _is_taken(trial: Trial, degrees: float, rng: np.random.Generator) -> bool:
     white = trial.white / np.linalg.norm(trial.white)
     lamp = np.zeros(3)
     while lamp.min() <= 0:
         aside = np.cross(white, rng.normal(size=3))
         lamp = white + np.tan(np.radians(degrees)) * aside / np.linalg.norm(aside)
-    calibrated = replace(trial.model, extras={WHITES_KEY: lamp[None]})
-    return recognise(calibrated, decision.white, decision.confidence) is not None
+    calibrated = replace(trial.model, extras={**trial.model.extras, WHITES_KEY: lamp[None]})
+    camera = next((CameraWhite(white, trial.lux) for white in trial.as_shot.values()), None)
+    return automatic_white(trial.rgb, calibrated, None, trial.valid, camera, trial.trust).is_lamp
