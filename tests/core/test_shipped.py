@@ -8,7 +8,7 @@ import pytest
 
 import c2lut
 from c2lut.difference import delta_e
-from c2lut.srgb import D65_XYZ
+from c2lut.srgb import D65_XYZ, XYZ_TO_SRGB
 
 NAMES = ["ov5647", "imx219", "imx477", "imx708", "imx708_wide", "imx296", "imx500"]
 INVISIBLE = 1  # CIEDE2000
@@ -49,6 +49,15 @@ def test_monochrome_light_is_named_and_gives_finite_colours(model, white):
 def test_white_is_d65_under_any_light(model):
     for white in np.random.default_rng(0).uniform(0.05, 1, (10, 3)):
         assert model.table(white)[-1, -1, -1] == pytest.approx(D65_XYZ, abs=1e-3)
+
+
+def test_no_light_makes_the_table_steep_at_grey(model):
+    # Noise and wrong curves are amplified by this slope. Training's bound of 8 is a soft one.
+    for white in np.random.default_rng(0).uniform(0.1, 1, (100, 3)):
+        white /= white.max()
+        grey, steps = 0.18 * white, 0.002 * np.diag(white)
+        change_xyz = model.to_xyz(grey + steps, white) - model.to_xyz(grey - steps, white)
+        assert np.linalg.norm(change_xyz @ XYZ_TO_SRGB.T / 0.004, 2) < 9
 
 
 def test_an_estimated_sensor_stays_near_its_factory_matrices_on_their_curve(model):
