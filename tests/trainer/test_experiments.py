@@ -48,13 +48,20 @@ def test_a_table_of_patches_gives_each_charts_white_and_exposure(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "damage",
-    [lambda r: r[:-1], lambda r: r[::-1], lambda r: [*r[:-1], "a,24,1"], lambda r: []],
-    ids=["short", "reversed", "cut", "empty"],
+    ("damage", "cause"),
+    [
+        (lambda lines: lines[:-1], "23 rows"),
+        (lambda lines: [lines[0], *lines[:0:-1]], "out of order"),
+        (lambda lines: [*lines[:-1], "a,24,1"], "could not convert"),
+        (lambda lines: [*lines[:-1], "a,24,1,nan,1"], "not finite"),
+        (lambda lines: ["shot,patch,r,g,blue", *lines[1:]], "no column 'b'"),
+        (lambda lines: [lines[0], *patch_rows([0])], "not above zero"),
+        (lambda lines: lines[:1], "no usable charts"),
+    ],
 )
-def test_a_damaged_table_of_patches_is_refused(tmp_path, damage):
-    (tmp_path / "a.csv").write_text("\n".join(["shot,patch,r,g,b", *damage(patch_rows([1]))]))
-    with pytest.raises(c2lut.Error, match=r"a\.csv: "):
+def test_a_damaged_table_of_patches_is_refused_with_the_cause(tmp_path, damage, cause):
+    (tmp_path / "a.csv").write_text("\n".join(damage(["shot,patch,r,g,b", *patch_rows([1])])))
+    with pytest.raises(c2lut.Error, match=rf"a\.csv: .*{cause}"):
         read_charts(tmp_path / "a.csv", "any", TRUTH)
 
 

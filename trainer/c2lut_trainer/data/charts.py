@@ -21,16 +21,23 @@ def read_charts(path: Path, camera: str, truth_xyz: np.ndarray) -> tuple[np.ndar
 
     The table is Gehler-Shi's, with a chart in each row, or has r, g and b for a patch in each row.
     """
-    reader = csv.DictReader(read_text(path, _MAX_BYTES, "table of patches").splitlines())
+    lines = read_text(path, _MAX_BYTES, "table of patches").splitlines()
+    reader = csv.DictReader(lines, restval="")
     try:
         rows = list(reader)
         by_patch = "patch" in (reader.fieldnames or ())
         whites, patches = _by_patch(rows) if by_patch else _by_chart(rows, camera)
-    except (KeyError, TypeError, ValueError, csv.Error) as error:
-        raise Error(f"{path}: not a table of ColorChecker patches; copy it again") from error
-    finite = np.isfinite(whites).all() and np.isfinite(patches).all()
-    if not len(whites) or not finite or whites.min() <= 0:
+    except KeyError as error:
+        raise Error(
+            f"{path}: not a table of ColorChecker patches: it has no column {error}; "
+            "the first line names the columns, between commas"
+        ) from error
+    except (ValueError, csv.Error) as error:
+        raise Error(f"{path}: not a table of ColorChecker patches: {error}") from error
+    if not len(whites):
         raise Error(f"{path}: holds no usable charts of the camera {camera!r}; check its name")
+    if whites.min() <= 0:
+        raise Error(f"{path}: a chart's white is not above zero; check the black level")
     whites = whites / whites.max(axis=1, keepdims=True)
     greys = (patches[:, _MID_GREYS, 1] / whites[:, 1:2]).sum(axis=1)
     return whites, patches * (truth_xyz[_MID_GREYS, 1].sum() / greys)[:, None, None]
@@ -44,6 +51,8 @@ def _by_chart(rows: Rows, camera: str) -> tuple[np.ndarray, np.ndarray]:
 
 def _by_patch(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     """Each chart is 24 rows in reading order. Its white is that of its middle greys."""
+    if len(rows) % _PATCHES:
+        raise ValueError(f"it has {len(rows)} rows, and each chart needs {_PATCHES}")
     for index, row in enumerate(rows):
         if row["patch"].strip().isdigit() and int(row["patch"]) != index % _PATCHES + 1:
             raise ValueError("the patches are out of order")
@@ -52,6 +61,7 @@ def _by_patch(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _numbers(rows: Rows, columns: list[str]) -> np.ndarray:
-    return np.array([[float(row[name]) for name in columns] for row in rows]).reshape(
-        len(rows), len(columns)
-    )
+    values = np.array([[float(row[name]) for name in columns] for row in rows])
+    if not np.isfinite(values).all():
+        raise ValueError("a value is not finite")
+    return values.reshape(len(rows), len(columns))
