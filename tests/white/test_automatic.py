@@ -134,7 +134,7 @@ def test_each_calibrated_lamp_is_recognised_and_another_light_is_not(as_shot):
 @pytest.mark.parametrize("as_shot", [None, tuple(COOL)])
 def test_a_lamp_is_recognised_when_leaves_pull_the_estimate_far_from_it(as_shot):
     leafy = SCENE.copy()
-    leafy[: len(leafy) // 2] = (0.1, 0.4, 0.15)
+    leafy[: len(leafy) // 2] = (0.08, 0.4, 0.1)
     general, mine = (
         status_of(leafy * PINK, model, as_shot_white=as_shot) for model in (MODEL, calibrated(PINK))
     )

@@ -40,6 +40,29 @@ def test_the_card_is_followed_from_lamp_to_lamp_in_one_frame():
         assert (status.mode, status.confidence) == ("track", None)
 
 
+# Mostly green, so that the picture's own estimate cannot vouch for the card.
+LEAFY = with_card(patches() ** 0.5 * (0.2, 0.6, 0.15))
+SIDE_LIT = np.geomspace(1, 0.1, LEAFY.shape[1])[:, None]
+
+
+def test_a_lamp_on_another_side_is_followed():
+    rig = Rig()
+    rig.show(LEAFY * SIDE_LIT * COOL)
+    assert angle_degrees(rig.show(LEAFY * SIDE_LIT[::-1] * PINK).white, PINK) < 0.7
+
+
+def test_a_lamp_that_makes_colours_more_vivid_is_followed():
+    rig = Rig()
+    rig.show(LEAFY * COOL)
+    assert angle_degrees(rig.show(LEAFY**1.4 * PINK).white, PINK) < 0.7
+
+
+def test_a_sheet_that_takes_the_same_shadows_is_no_new_lamp():
+    rig, pale = Rig(), with_card(0.5 * patches() ** 0.2)
+    before = rig.show(pale * SIDE_LIT * COOL).white
+    assert rig.show(np.ones_like(pale) * (0.6, 0.4, 0.3) * SIDE_LIT * COOL).white == before
+
+
 def test_a_slow_drift_is_followed_closely():
     rig = Rig()
     for share in np.linspace(0, 1, 200):

@@ -24,7 +24,9 @@ from c2lut.white.view import (
 _LEAST_MOVE = 0.01  # a smaller one is not worth a table
 _NOISE_SIGMAS = 3
 _REFRESH_SECONDS = 1.0
-_SHIFT_SLACK = 0.2  # a new lamp shifts no two surfaces quite alike
+_SHIFT_SLACK = 0.3  # no two surfaces shift quite alike, and holding would err by the whole shift
+_TREND_DAMPING = 0.003  # a variance of colour; a scene with less shows no trend
+_FLAT_COLOUR = 0.03
 _FLAT_LOG = 0.05
 _SAME_PATTERN = 0.5
 
@@ -65,7 +67,7 @@ class AreaTracker:
             rgb, valid = thumbnail(sample)
             now = _Sighting(colour, View.of(rgb, valid))
             if not self._is_in_view(now, white, rgb, valid):
-                return "hidden"
+                return "hidden, or has changed colour unlike the rest of the picture"
             self._first, self._latest = self._first or now, now
         elif moved < least_move:
             self._refresh(sample, seconds)
@@ -106,14 +108,24 @@ def _relit(before: _Sighting, now: _Sighting) -> bool:
     if both.mean() < MIN_LIT_SHARE:
         return before.view.dark and now.view.dark  # a lone card has nothing to be checked against
     old, new = before.view.log_rgb[both], now.view.log_rgb[both]
-    # A lamp shifts the greyer zones most nearly as it shifts the area.
-    from_grey = np.linalg.norm(colour_of(old) - before.colour, axis=1)
-    scene_shift = np.median(colour_of(new - old)[from_grey <= np.median(from_grey)], axis=0)
+    scene_shift = _shift_at_grey(colour_of(old) - before.colour, colour_of(new - old))
     area_shift = now.colour - before.colour
     slack = SAME_LOG_CHROMA + _SHIFT_SLACK * np.linalg.norm(scene_shift)
     if np.linalg.norm(area_shift - scene_shift) > slack:
         return False
     return _unmoved_share(before, now) < SAME_SHARE and _same_pattern(old, new)
+
+
+def _shift_at_grey(from_grey: np.ndarray, shifts: np.ndarray) -> np.ndarray:
+    """How a grey would shift, given each zone's colour against it and that zone's shift.
+
+    LEDs also stretch colours, so a green table shifts quite unlike a card. That trend is taken out.
+    """
+    spread = from_grey - from_grey.mean(axis=0)
+    covariance = spread.T @ spread + _TREND_DAMPING * len(spread) * np.eye(3)
+    trend = np.linalg.solve(covariance, spread.T @ shifts)
+    distances = np.linalg.norm(from_grey, axis=1)
+    return np.median((shifts - from_grey @ trend)[distances <= np.median(distances)], axis=0)
 
 
 def _unmoved_share(before: _Sighting, now: _Sighting) -> float:
@@ -127,8 +139,16 @@ def _unmoved_share(before: _Sighting, now: _Sighting) -> float:
 
 
 def _same_pattern(old_log_rgb: np.ndarray, new_log_rgb: np.ndarray) -> bool:
-    """A lamp leaves the picture's pattern in place, and a cover does not."""
+    """A lamp leaves the picture's pattern in place, and a cover does not.
+
+    A lamp on another side moves the shadows, so brightness counts only in a scene of one colour.
+    """
     old, new = (zones - zones.mean(axis=0) for zones in (old_log_rgb, new_log_rgb))
-    if max(old.std(), new.std()) < _FLAT_LOG:
-        return True
-    return bool((old * new).mean() > _SAME_PATTERN * old.std() * max(new.std(), _FLAT_LOG))
+    if colour_of(old).std() > _FLAT_COLOUR:
+        return _alike(colour_of(old), colour_of(new), _FLAT_COLOUR)
+    return bool(max(old.std(), new.std()) < _FLAT_LOG) or _alike(old, new, _FLAT_LOG)
+
+
+def _alike(old: np.ndarray, new: np.ndarray, flat: float) -> bool:
+    """Whether two patterns about zero are correlated, and the new one is not `flat`."""
+    return bool((old * new).mean() > _SAME_PATTERN * old.std() * max(new.std(), flat))
