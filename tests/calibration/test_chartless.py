@@ -1,5 +1,6 @@
 """Reading two shots of one scene, and the fit to them."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -115,6 +116,21 @@ def test_unfit_shots_are_refused_with_the_cause(name):
     shots, cause = REFUSALS[name]
     with pytest.raises(c2lut.Error, match=cause):
         measured(*shots())
+
+
+def test_a_reference_under_tinted_light_is_warned_of():
+    tinted = lit("daylight") * (1, 0.8, 1)
+    with pytest.warns(c2lut.Notice, match="reference seems to be under coloured light"):
+        measured(lit("green"), tinted)
+
+
+def test_a_given_reference_white_is_warned_of_only_if_the_shot_contradicts_it():
+    shots = frame(lit("rgb")), frame(lit("daylight")), camera_belief(general())
+    with pytest.warns(c2lut.Notice, match="degrees from the white that the reference shows"):
+        measure_scene(*shots, tuple(white("tungsten")))
+    with warnings.catch_warnings(action="error"):
+        measure_scene(*shots, tuple(white("daylight")))
+        measure_scene(*shots)
 
 
 def test_the_reported_error_is_of_areas_that_the_fit_never_saw(areas, monkeypatch):

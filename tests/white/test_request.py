@@ -66,14 +66,22 @@ def test_any_text_is_a_request_or_one_line_of_error(text):
     ("text", "cause"),
     [
         ("5,600", "without a comma"),
-        ("2,0,1,3", "cannot read"),
+        ("2,0,1,3", "decimals with a point"),
+        ("10,10,20,20", "put rect: before"),
         ("0,0", "gains must be positive"),
         ("32", "32 K is outside"),
         ("sunny", "presets are incandescent, tungsten"),
         ("track:1,2,0,4", "whole pixels"),
-        ("track:1,2,3", "cannot read"),
+        ("track:1,2,3", "X,Y,W,H in whole"),
     ],
 )
 def test_mistakes_are_named(text, cause):
     with pytest.raises(c2lut.Error, match=cause):
         parse_white(text, MODEL)
+
+
+def test_gains_typed_as_three_numbers_stay_a_white_but_the_reason_asks():
+    request = parse_white("2.4,1,1.6", MODEL)
+    assert request.white == pytest.approx((1, 1 / 2.4, 1.6 / 2.4))
+    assert request.reason.endswith("if these are gains, write 2.4,1.6")
+    assert parse_white("0.42,1,0.61", MODEL).reason == "as given"

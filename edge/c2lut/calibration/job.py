@@ -168,7 +168,9 @@ class Job:
         for scene in (each for each in self.scenes if each.measured.areas in errors):
             for doubt in scene_report.doubts(scene, errors[scene.measured.areas]):
                 yield f"{scene.name}: {doubt}"
-        yield from filter(None, map(model.light_warning, whites))
+        for number, white in enumerate(whites, 1):
+            if warning := model.light_warning(white):
+                yield f"lamp {number}: {warning}"
         if self.spectra and not self.taken and model.sensitivities != "measured":
             yield (
                 f"the curves of {model.camera} are estimates, which limits what a spectrum "

@@ -124,7 +124,7 @@ class Model:
         if self.locus is None:
             raise Error(
                 f"the {self.camera} model has no colour-temperature curve; "
-                "give the white point as R,G,B, or use a trained model"
+                "give the white point as R,G,B, or name a trained model of this camera"
             )
         return self.locus
 

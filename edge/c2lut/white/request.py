@@ -10,6 +10,7 @@ from c2lut.errors import Error
 from c2lut.model.model import Model
 from c2lut.raw.as_shot import MAX_GAIN
 from c2lut.raw.orientation import Rect
+from c2lut.white.camera import within_reach
 from c2lut.white.point import White, normalise
 
 # rpicam's --awb names. Each is near the middle of the span that the tuning files give it.
@@ -60,8 +61,14 @@ def parse_white(value: str | ArrayLike, model: Model | None = None) -> Request:
     except ValueError:
         numbers = []
     match form.strip(), numbers:
-        case "", [_, _, _]:
-            return Request("fixed", normalise(numbers))
+        case "", [red, green, blue]:
+            white = normalise(numbers)
+            if green == 1 and min(red, blue) > 1 and _usual_gains(red, blue, model):
+                reason = (
+                    f"as given, for a magenta light; if these are gains, write {red:g},{blue:g}"
+                )
+                return Request("fixed", white, reason=reason)
+            return Request("fixed", white)
         case "", [red, blue] if max(red, blue) > MAX_GAIN:
             # Most likely a temperature with a comma in its thousands.
             raise Error(
@@ -77,8 +84,15 @@ def parse_white(value: str | ArrayLike, model: Model | None = None) -> Request:
             return Request("fixed", normalise((1 / red, 1, 1 / blue)))
         case "rect" | "track" as mode, [x, y, width, height]:
             if not all(n.is_integer() for n in numbers) or min(x, y) < 0 or min(width, height) < 1:
-                raise Error(f"a rectangle is X,Y,W,H in whole pixels, not {listed!r:.80}")
+                raise _bad_rectangle(listed)
             return Request(mode, rect=(int(x), int(y), int(width), int(height)))
+        case "rect" | "track", _:
+            raise _bad_rectangle(listed)
+        case "", [_, _, _, _]:
+            raise Error(
+                "cannot read four numbers as a white point; put rect: before a grey area, "
+                "and write decimals with a point"
+            )
     raise Error(f"cannot read the white point {value!r:.80}; use {FORMS} ({_presets()})")
 
 
@@ -87,6 +101,16 @@ def kelvin_in(text: str) -> float | None:
     word = text.strip().lower()
     match = _KELVIN.fullmatch(word)
     return float(match[1]) if match else PRESET_KELVIN.get(word)
+
+
+def _usual_gains(red: float, blue: float, model: Model | None) -> bool:
+    return within_reach((1 / red, 1, 1 / blue), model.locus if model else None)
+
+
+def _bad_rectangle(listed: str) -> Error:
+    return Error(
+        f"a rectangle is X,Y,W,H in whole pixels, with W and H at least 1, not {listed!r:.80}"
+    )
 
 
 def _presets() -> str:

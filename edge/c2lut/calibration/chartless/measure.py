@@ -16,11 +16,16 @@ from c2lut.calibration.chartless.segment import segment
 from c2lut.calibration.chartless.survey import Survey
 from c2lut.calibration.view import View
 from c2lut.corrector import Corrector
-from c2lut.errors import without_notices
+from c2lut.difference import angle_degrees
+from c2lut.errors import notify, without_notices
 from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
 from c2lut.white.point import White
 from c2lut.white.request import parse_white
+
+AS_GIVEN = "as given"
+
+_DOUBTFUL_DEGREES = 8.0  # a found white is seldom more than 5 out
 
 
 class Measured(NamedTuple):
@@ -64,11 +69,23 @@ def measure_scene(
 
     judge = Judge(camera.curves)
     first_white = judge.any_white(areas) if white is None else np.array(white)
-    areas, source = replace(areas, reference_white=first_white), "as given"
+    areas, source = replace(areas, reference_white=first_white), AS_GIVEN
     check_order(areas, camera, white_is_given=white is not None)
     if white is None:
         areas, source = _with_found_white(areas, judge, reference_frame)
+    else:
+        _doubt_given_white(areas, judge, reference_frame)
     return Measured(areas, source, lamp.rgb, reference.rgb, np.isin(numbers, np.flatnonzero(kept)))
+
+
+def _doubt_given_white(areas: Areas, judge: Judge, frame: RawFrame) -> None:
+    found = _with_found_white(areas, judge, frame)[0].reference_white
+    apart = angle_degrees(found, areas.reference_white)
+    if apart > _DOUBTFUL_DEGREES:
+        notify(
+            f"--reference-white is {apart:.0f} degrees from the white that the reference shows; "
+            "if it is wrong, every colour is tinted"
+        )
 
 
 def _with_found_white(areas: Areas, judge: Judge, frame: RawFrame) -> tuple[Areas, str]:

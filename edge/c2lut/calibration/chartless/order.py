@@ -12,6 +12,7 @@ from c2lut.calibration.infer import surprise
 from c2lut.errors import Error, notify
 
 _MAX_GUESS_OFF_CURVE = 0.35  # in log-chroma: a scene's own colours can pull a guess this far
+_TINTED_OFF_CURVE = 0.15  # things of one hue also pull a guess this far, so it is only a warning
 _SURELY = 8.0  # in log odds
 _PERHAPS = 3.0
 
@@ -23,22 +24,29 @@ def check_order(areas: Areas, camera: Belief, white_is_given: bool) -> None:
     remedy = "check --reference-white" if white_is_given else "give --reference-white"
     reference_passes = judge.off_curve(areas.reference_white) < limit
     lamp_passes = judge.off_curve(areas.rough_white()) < limit
-    if reference_passes and not lamp_passes:
-        return
-    log_odds = _log_odds_of_swap(areas, camera)
-    if log_odds > _SURELY and not (white_is_given and reference_passes):
+    log_odds_off = judge.log_odds_off_curve(areas)
+    log_odds_swap = _log_odds_of_swap(areas, camera) if lamp_passes or not reference_passes else 0
+    # Among vivid things the likeliest white may lie far off, and yet daylight be nearly as likely.
+    no_reference = not reference_passes and (white_is_given or log_odds_off > _SURELY)
+    swapped = log_odds_swap > _SURELY and not (white_is_given and reference_passes)
+    if swapped and (lamp_passes or not no_reference):
         raise Error(
             "the shots seem swapped: this one looks more like daylight or halogen than the "
             f"reference does; exchange them, or {remedy}"
         )
-    # Among vivid things the likeliest white may lie far off, and yet daylight be nearly as likely.
-    if not reference_passes and (white_is_given or judge.log_odds_off_curve(areas) > _SURELY):
+    if no_reference:
         raise Error(
-            "the reference does not look like daylight or halogen; shoot it with the lamp off, "
-            f"or {remedy}"
+            "the reference does not look like daylight or halogen; check that the shots are not "
+            f"swapped, shoot it with the lamp off, or {remedy}"
         )
-    if log_odds > _PERHAPS:
+    tinted = judge.off_curve(areas.reference_white) > _TINTED_OFF_CURVE and log_odds_off > _PERHAPS
+    if log_odds_swap > _PERHAPS:
         notify("the shots may be swapped; check that --reference is the daylight or halogen one")
+    elif tinted and not white_is_given:
+        notify(
+            "the reference seems to be under coloured light, which would tint every colour; "
+            "shoot it under daylight or halogen alone, or mark a grey card with --reference-white"
+        )
 
 
 def _log_odds_of_swap(areas: Areas, camera: Belief) -> float:

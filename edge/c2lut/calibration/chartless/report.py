@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from c2lut.calibration.chartless.measure import Measured
+from c2lut.calibration.chartless.measure import AS_GIVEN, Measured
 from c2lut.calibration.picture import Side, panel_of
 from c2lut.calibration.report import POOR_ERROR, errors_line, white_text
 from c2lut.calibration.validate import Errors
@@ -29,6 +29,8 @@ def lines(scene: TakenScene, errors: Errors) -> Iterator[str]:
     yield f"  {scene.name}: {len(areas)} areas, of {areas.colour_groups().max() + 1} colours"
     yield f"    the reference's white: {white_text(normalise(areas.reference_white))}, {source}"
     yield errors_line("colours", errors)
+    if source != AS_GIVEN:
+        yield "    that leaves out any tint from this white; --reference-white on a grey is surer"
 
 
 def check_worthwhile(name: str, errors: Errors) -> None:
