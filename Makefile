@@ -9,7 +9,7 @@ demo: $(VENV)/.core
 	$(BIN)/c2lut demo -o out
 
 test: dev
-	$(BIN)/pytest $(TESTS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(TESTS)
 
 lint: dev
 	$(BIN)/ruff check .

@@ -1,4 +1,7 @@
+import os
 import re
+import subprocess
+import sys
 
 import cv2
 import pytest
@@ -29,3 +32,14 @@ def test_the_demos_automatic_white_beats_a_pi_and_matrices_told_the_truth(cli, t
         assert float(ours) < float(matrices) < float(pi) / 2
     assert re.search(r"\d+ frames a second", result.output)
     assert cv2.imread(str(tmp_path / "new" / "c2lut-demo.png")).std() > 30
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="counts threads as Linux does")
+def test_a_command_starts_no_blas_threads():
+    code = (
+        "import os; from c2lut.commands.main import main; main(['models'], standalone_mode=False); "
+        "print(len(os.listdir('/proc/self/task')))"
+    )
+    plain = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
+    output = subprocess.check_output([sys.executable, "-c", code], env=plain, text=True)
+    assert output.split()[-1] == "1"

@@ -1,6 +1,7 @@
 """The entry point: finds a subcommand, and turns errors and notices into single lines."""
 
 import importlib
+import os
 import sys
 import warnings
 from typing import TextIO
@@ -39,6 +40,9 @@ class _LazyGroup(click.Group):
             formatter.write_dl(list(SUBCOMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> object:
+        # Our matrices are small. With a core busy, BLAS's threads wait on each other, and make a
+        # calibration ten times slower. NumPy reads this when the subcommand imports it.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         with warnings.catch_warnings():
             warnings.simplefilter("default", Notice)
             warnings.showwarning = _show_warning
