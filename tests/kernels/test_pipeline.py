@@ -131,7 +131,9 @@ def test_greys_stay_grey_from_black_to_white(backend, interpolation):
     ramp = (np.linspace(0, 1, 500)[None, :, None] ** 2 * WHITE).astype(np.float32)
     options = {"interpolation": interpolation, "backend": backend}
     codes = Pipeline(model.table(WHITE), model.gamma, WHITE, **options).apply(ramp)[0].astype(int)
-    assert np.ptp(codes, axis=1).max() <= 1
+    # Tetrahedra read only the grey nodes. Trilinear cells also read coloured ones.
+    slack = 0 if interpolation == "tetrahedral" else 1
+    assert np.abs(codes - np.median(codes, axis=1, keepdims=True)).max() <= slack
     assert (codes[0].max(), codes[-1].min()) == (0, 255)
     assert np.diff(codes[:, 1]).min() >= 0
 

@@ -51,10 +51,11 @@ def test_a_brief_training_still_gives_each_white_its_own_table(trusting):
     assert np.ptp([slope_at_grey(trusting, white) for white in WHITES]) > 0.3
 
 
-def test_max_slope_flattens_the_table(camera, corpus, trusting):
-    bounded = fit(camera, corpus, replace(TRUSTING, max_slope=1.2, angle_weight=0))
-    slopes = [[slope_at_grey(network, w) for w in WHITES] for network in (trusting, bounded)]
-    assert max(slopes[1]) < 0.8 * max(slopes[0])
+def test_max_slope_flattens_the_table(camera, corpus):
+    recipes = (replace(TRUSTING, max_slope=limit, angle_weight=0) for limit in (0, 0.5))
+    networks = (fit(camera, corpus, recipe) for recipe in recipes)
+    free, bounded = (max(slope_at_grey(network, w) for w in WHITES) for network in networks)
+    assert bounded < 0.85 * free
 
 
 def test_the_networks_own_slopes_agree_with_differences(trusting):
@@ -63,11 +64,11 @@ def test_the_networks_own_slopes_agree_with_differences(trusting):
 
 
 def test_colours_that_no_surface_has_fall_back_to_the_tame_matrix(camera, corpus, trusting):
-    tamed = fit(camera, corpus, replace(TRUSTING, fallback_weight=10))
+    tamed = fit(camera, corpus, replace(TRUSTING, fallback_weight=100))
     pure, whites = torch.eye(3).expand(len(WHITES), 3, 3), tensor(WHITES)
     tame = TameMatrices(camera).to_xyz(pure, whites)
     free, held = ((net(pure, whites) - tame).abs().mean().item() for net in (trusting, tamed))
-    assert held < 0.6 * free
+    assert held < 0.3 * free
 
 
 def test_training_for_wrong_curves_helps_on_a_camera_that_has_them(camera, corpus, trusting):
