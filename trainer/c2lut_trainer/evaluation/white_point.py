@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,6 +42,16 @@ class WhitePoint:
     learned_coloured_degrees: float | None = None
     default_over_learned_coloured_degrees: float | None = None
     quarter_over_the_one_below: float | None = None  # of mean errors, ranked by confidence
+
+
+class Scene(NamedTuple):
+    """Kept for programs that import it. The experiment itself runs on `Trial`."""
+
+    rgb: np.ndarray
+    valid: np.ndarray | None
+    white: np.ndarray
+    models: Mapping[str, Model]  # by the name of the method
+    given: Mapping[str, np.ndarray]  # whites that others found
 
 
 @dataclass(frozen=True, eq=False)
