@@ -144,8 +144,9 @@ def _same_pattern(old_log_rgb: np.ndarray, new_log_rgb: np.ndarray) -> bool:
     A lamp on another side moves the shadows, so brightness counts only in a scene of one colour.
     """
     old, new = (zones - zones.mean(axis=0) for zones in (old_log_rgb, new_log_rgb))
-    if colour_of(old).std() > _FLAT_COLOUR:
-        return _alike(colour_of(old), colour_of(new), _FLAT_COLOUR)
+    old_colours = colour_of(old)
+    if old_colours.std() > _FLAT_COLOUR:
+        return _alike(old_colours, colour_of(new), _FLAT_COLOUR)
     return bool(max(old.std(), new.std()) < _FLAT_LOG) or _alike(old, new, _FLAT_LOG)
 
 

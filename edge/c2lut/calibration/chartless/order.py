@@ -22,9 +22,11 @@ def check_order(areas: Areas, camera: Belief, white_is_given: bool) -> None:
     judge = Judge(camera.curves)
     limit = MAX_OFF_CURVE if white_is_given else _MAX_GUESS_OFF_CURVE
     remedy = "check --reference-white" if white_is_given else "give --reference-white"
-    reference_passes = judge.off_curve(areas.reference_white) < limit
+    off_curve = judge.off_curve(areas.reference_white)
+    reference_passes = off_curve < limit
     lamp_passes = judge.off_curve(areas.rough_white()) < limit
-    log_odds_off = judge.log_odds_off_curve(areas)
+    guess_is_tinted = not white_is_given and off_curve > _TINTED_OFF_CURVE
+    log_odds_off = judge.log_odds_off_curve(areas) if guess_is_tinted else 0
     log_odds_swap = _log_odds_of_swap(areas, camera) if lamp_passes or not reference_passes else 0
     # Among vivid things the likeliest white may lie far off, and yet daylight be nearly as likely.
     no_reference = not reference_passes and (white_is_given or log_odds_off > _SURELY)
@@ -39,10 +41,9 @@ def check_order(areas: Areas, camera: Belief, white_is_given: bool) -> None:
             "the reference does not look like daylight or halogen; check that the shots are not "
             f"swapped, shoot it with the lamp off, or {remedy}"
         )
-    tinted = judge.off_curve(areas.reference_white) > _TINTED_OFF_CURVE and log_odds_off > _PERHAPS
     if log_odds_swap > _PERHAPS:
         notify("the shots may be swapped; check that --reference is the daylight or halogen one")
-    elif tinted and not white_is_given:
+    elif log_odds_off > _PERHAPS:
         notify(
             "the reference seems to be under coloured light, which would tint every colour; "
             "shoot it under daylight or halogen alone, or mark a grey card with --reference-white"
