@@ -1,0 +1,1 @@
+"""Our colour in the terms of a Pi's image signal processor (ISP): two gains and one matrix."""
