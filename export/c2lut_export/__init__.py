@@ -1,4 +1,4 @@
-"""Writing a model as ONNX, TFLite or .cube, with neither TensorFlow nor torch."""
+"""Writing a model as ONNX, TFLite, .cube or a tuning file, with neither TensorFlow nor torch."""
 
 from c2lut_export.export import Report, export_model
 

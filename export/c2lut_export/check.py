@@ -10,6 +10,7 @@ from c2lut.difference import delta_e
 from c2lut.engines.read import from_export_bytes
 from c2lut.engines.runtimes import start_onnx
 from c2lut.errors import Error
+from c2lut.isp.gains import gains_for
 from c2lut.lut.cube import read_cube
 from c2lut.model.archive import read_arrays
 from c2lut.model.generator import node_levels
@@ -18,12 +19,14 @@ from c2lut.model.model import Model
 from c2lut.model.store import MAX_MODEL_BYTES, to_bytes, tucker_of
 from c2lut.pipeline import Pipeline
 from c2lut.pipeline.highlights import KNEE
+from c2lut.raw.tuning import read_tuning
 from c2lut.white.point import White
 
 # Rounding in float32 stays some ten times below the first; a wrong graph is far above either.
 _TABLE_TOLERANCE = 1e-4
 _FLOAT16_TABLE_TOLERANCE = 5e-3
 _CODE = 1 / 255
+_ISP_STEP = 1e-3  # of the hardware's gains and coefficients
 
 
 def trial_whites(model: Model, count: int = 100) -> np.ndarray:
@@ -75,6 +78,31 @@ def check_cube(path: Path, model: Model, white: White) -> np.ndarray:
     _require_close(cube.table.clip(0, 1).reshape(wanted.shape), wanted, _CODE)
     rgb = trial_colours() * np.array(model.limit_white(white), np.float32) * KNEE
     return srgb_delta_e(cube.apply(np.sqrt(rgb)).clip(0, 1), corrected(model, white, rgb))
+
+
+def check_tuning(path: Path, model: Model, white: White) -> np.ndarray:
+    """The white must be right. What one matrix loses of the table is only reported."""
+    tuning, balance = read_tuning(path), model.limit_white(white)
+    if not len(tuning.ct_curve) or len(tuning.ccms) != 1:
+        raise Error("the export does not hold one white and one matrix, so it was not written")
+    grey, matrix = tuning.ct_curve[:, 1:], tuning.ccms[0]
+    _require_close(grey, 1 / np.array(gains_for(balance)), _ISP_STEP)
+    _require_close(matrix.sum(axis=1), np.ones(3), _ISP_STEP)
+    rgb = _colours_within_srgb(model, white)
+    red, blue = grey.mean(axis=0)
+    balanced = rgb * balance / (np.array([red, 1, blue]) * balance[1])
+    pair = balanced @ matrix.T, model.to_xyz(rgb * balance, white) @ srgb.XYZ_TO_SRGB.T
+    return delta_e(*(linear.clip(0, 1) @ srgb.SRGB_TO_XYZ.T for linear in pair))
+
+
+def _colours_within_srgb(model: Model, white: White) -> np.ndarray:
+    """Balanced camera colours, from grey to vivid. Most of the cube is no real surface's colour."""
+    vivid = trial_colours().reshape(-1, 3)
+    grey = vivid.mean(axis=1, keepdims=True)
+    rgb = np.vstack([grey + share * (vivid - grey) for share in (0.25, 0.5, 1)])
+    shown = lookup(model.table(white), model.gamma, rgb) @ srgb.XYZ_TO_SRGB.T
+    inside = ((shown >= 0) & (shown <= 1)).all(axis=1)
+    return rgb[inside] if inside.any() else rgb
 
 
 def srgb_delta_e(first: np.ndarray, second: np.ndarray) -> np.ndarray:

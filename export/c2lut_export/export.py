@@ -1,5 +1,6 @@
 """Choosing the format, writing the file, and checking it before it takes its name."""
 
+import os
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ from c2lut_export.image_graph import image_graph
 from c2lut_export.onnx_writer import onnx_bytes
 from c2lut_export.table_graph import table_graph
 from c2lut_export.tflite_writer import tflite_bytes
+from c2lut_export.tuning_writer import Base, load_base, tuning_bytes
 
 CUBE_POINTS = 65
 
@@ -28,6 +30,7 @@ _OPTIONS = {
     ".onnx": ("--float16", "--whole-image"),
     ".tflite": ("--float16",),
     ".cube": ("--white", "--points"),
+    ".json": ("--white", "--tuning"),
 }
 
 
@@ -48,20 +51,29 @@ def export_model(
     whole_image: bool = False,
     white: str | ArrayLike | None = None,
     points: int | None = None,
+    tuning: PathLike | None = None,
 ) -> Report:
-    """Write an .onnx, .tflite or .cube file, as the path's suffix says.
+    """Write an .onnx, .tflite, .cube or .json file, as the path's suffix says.
 
     A graph turns any white point into a table; with `whole_image` it corrects the image too.
     A .cube is for one `white`, and has `points` nodes along each axis.
+    A .json is the libcamera tuning file `tuning`, a path or an installed name, with the gains and
+    the matrix of one `white`.
     """
     suffix = Path(path).suffix.lower()
     given = {"--float16": float16, "--whole-image": whole_image}
-    _check_options(path, given | {"--white": white is not None, "--points": points is not None})
+    valued = {"--white": white, "--points": points, "--tuning": tuning}
+    _check_options(path, given | {option: value is not None for option, value in valued.items()})
     source = model if isinstance(model, Model) else load_model(model)
     if suffix == ".cube":
-        light = _fixed_white(white, source)
+        light = _fixed_white(white, source, "a .cube")
         data = cube_bytes(cube_table(source, light, _cube_points(points)), source.camera, light)
         verify = partial(check.check_cube, model=source, white=light)
+    elif suffix == ".json":
+        base = _base(tuning, path)
+        light = _fixed_white(white, source, "a tuning file")
+        data = tuning_bytes(base, source, light)
+        verify = partial(check.check_tuning, model=source, white=light)
     else:
         graph = (image_graph if whole_image else table_graph)(source, float16)
         metadata = describe(source, graph, "image" if whole_image else "table")
@@ -73,25 +85,41 @@ def export_model(
     with replacing(path) as temporary:
         temporary.write_bytes(data)
         differences = verify(temporary)
-    if (whole_image or suffix == ".cube") and "shading/gains_rgb" in source.extras:
-        notify("this export leaves out the model's flat field; correct lens shading before it")
+    if (whole_image or suffix in (".cube", ".json")) and "shading/gains_rgb" in source.extras:
+        instead = "the base's lens shading applies" if tuning else "correct lens shading before it"
+        notify(f"this export leaves out the model's flat field; {instead}")
     return Report(len(data), float(differences.mean()), float(differences.max()))
 
 
 def _check_options(path: PathLike, given: dict[str, bool]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in _OPTIONS:
-        raise Error(f"{path}: cannot tell the format; end the name with .onnx, .tflite or .cube")
+        raise Error(
+            f"{path}: cannot tell the format; end the name with .onnx, .tflite, .cube or .json"
+        )
     for option, is_given in given.items():
         if is_given and option not in _OPTIONS[suffix]:
             formats = " and ".join(name for name in _OPTIONS if option in _OPTIONS[name])
             raise Error(f"{option} is for {formats} files, not {suffix}; leave it out")
 
 
-def _fixed_white(white: str | ArrayLike | None, model: Model) -> White:
+def _base(tuning: PathLike | None, path: PathLike) -> Base:
+    if not tuning:
+        raise Error(
+            "a tuning file starts from the camera's own; give --tuning its path, "
+            "or on a Pi a name such as imx708_wide"
+        )
+    base = load_base(tuning)
+    target = os.path.realpath(path)  # which also sees through a folder that is yet to be made
+    if os.path.exists(target) and base.path.samefile(target):
+        raise Error(f"{path}: is the base tuning, which is never overwritten; choose another name")
+    return base
+
+
+def _fixed_white(white: str | ArrayLike | None, model: Model, kind: str) -> White:
     light = None if white is None else parse_white(white, model).white
     if light is None:
-        raise Error("a .cube is for one known light; give --white R,G,B, gains:RED,BLUE or 5600K")
+        raise Error(f"{kind} is for one known light; give --white R,G,B, gains:RED,BLUE or 5600K")
     if warning := model.light_warning(light):
         notify(warning)
     return model.correctable(light)

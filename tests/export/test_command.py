@@ -47,7 +47,7 @@ def test_it_writes_the_file_and_reports_the_colour_error(cli, source, words):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("a.pt", "end the name with .onnx, .tflite or .cube"),
+        ("a.pt", "end the name with .onnx, .tflite, .cube or .json"),
         ("a.cube", "give --white"),
         ("a.cube --white auto", "give --white"),
         ("a.cube --white 0,1,1", "three positive numbers"),

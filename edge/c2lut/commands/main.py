@@ -22,7 +22,7 @@ SUBCOMMANDS = {
     "profile": "Measure latency, stage by stage.",
     "train": "Train a model from spectral curves or a tuning file.",
     "evaluate": "Run an accuracy experiment, and write its report.",
-    "export": "Write a model as ONNX, TFLite or .cube.",
+    "export": "Write a model as ONNX, TFLite, .cube or a tuning file.",
 }
 
 
