@@ -9,6 +9,7 @@ demo: $(VENV)/.core
 	$(BIN)/c2lut demo -o out
 
 test: dev
+	$(BIN)/python -m device_tests.simulation
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(TESTS)
 
 lint: dev
@@ -31,9 +32,7 @@ $(VENV)/.core: $(BUILD_INPUTS) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-# picamera2 comes without its dependencies: the tests only hold the fake camera against its source.
 $(VENV)/.dev: $(BUILD_INPUTS) constraints.txt | $(BIN)/python
 	scripts/install-test-tools
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target $(VENV)/picamera2 picamera2==0.3.38
 	touch $@ $(VENV)/.core

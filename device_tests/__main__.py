@@ -5,14 +5,14 @@ import json
 import os
 import subprocess
 import sys
-from pathlib import Path
+from importlib.util import find_spec
 from typing import Any
 
 import click
 
 from c2lut.files import replacing
 from c2lut.live import board
-from device_tests import parity
+from device_tests import parity, simulation
 
 _MIN_RATE_SHARE = 0.95
 
@@ -20,12 +20,14 @@ _MIN_RATE_SHARE = 0.95
 @click.command(context_settings={"ignore_unknown_options": True})
 @click.option("--output", "-o", default="c2lut-report.md", help="Default: c2lut-report.md.")
 @click.option("--frames", default=600, help="To time. Default: 600.")
-@click.option("--fake", is_flag=True, help="Use the fake camera, to try this without a board.")
+@click.option("--fake", is_flag=True, help="Simulate the camera, to try this without a board.")
 @click.argument("options", nargs=-1, type=click.UNPROCESSED)
 def main(output: str, frames: int, fake: bool, options: tuple[str, ...]) -> None:
     """Test this board. OPTIONS go to `c2lut profile`, such as --config or --half."""
     if fake:
-        os.environ["PYTHONPATH"] = str(Path(__file__).with_name("fake"))
+        if find_spec("picamera2") is None:  # a Pi has its own
+            simulation.install()
+        os.environ["PYTHONPATH"] = simulation.search_path()
     checks, _ = _c2lut("doctor")
     checks["kernel parity"] = parity.check()
     profile, problem = _c2lut("profile", "--source", "camera", "--frames", str(frames), *options)
