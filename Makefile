@@ -33,6 +33,6 @@ $(VENV)/.core: $(BUILD_INPUTS) | $(BIN)/python
 	touch $@
 
 $(VENV)/.dev: $(BUILD_INPUTS) constraints.txt | $(BIN)/python
-	scripts/install-test-tools
+	scripts/install-test-tools $(VENV)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@ $(VENV)/.core

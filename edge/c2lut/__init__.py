@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from c2lut.raw.frame import RawFrame as RawFrame
     from c2lut.raw.read import read_frames as read_frames
     from c2lut.raw.read import read_raw as read_raw
+    from c2lut.sources.modes import raw_stream as raw_stream
     from c2lut.white.estimate import estimate_white as estimate_white
 
 __version__ = "0.1.0"
@@ -29,6 +30,7 @@ _HOMES = {
     "RawFrame": "raw.frame",
     "estimate_white": "white.estimate",
     "load_model": "model.catalog",
+    "raw_stream": "sources.modes",
     "read_cube": "lut.cube",
     "read_frames": "raw.read",
     "read_raw": "raw.read",

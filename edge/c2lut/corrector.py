@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from math import isclose
 from typing import Self
 
 import numpy as np
@@ -15,8 +14,10 @@ from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.pipeline import DEMOSAICS, Pipeline
+from c2lut.raw.crop import cropped
+from c2lut.raw.flat import FlatField
 from c2lut.raw.frame import RawFrame, checked_shading
-from c2lut.raw.orientation import upright, upright_yuv420
+from c2lut.raw.orientation import Rect, upright, upright_yuv420
 from c2lut.white.control import Status, WhiteControl
 from c2lut.white.estimate import choose_method
 from c2lut.white.lamps import calibrated_lamps
@@ -60,15 +61,15 @@ class Corrector:
         self._threads = thread_count(threads)
         self._output, self._half, self._demosaic = output, half, demosaic
 
-        self._own_shading, self._flat_size = False, None
+        self._flat: FlatField | None = None
+        self._flat_misfit: str | None = None
+        self._shading: np.ndarray | None = None
+        self._own_shading = isinstance(shading, str)
         if isinstance(shading, str):
             check_choice("shading", shading, ("auto",))
-            shading = self.model.extras.get("shading/gains_rgb")
-            self._own_shading, self._flat_size = (
-                shading is None,
-                self.model.extras.get("shading/size"),
-            )
-        self._shading = None if shading is None else checked_shading(shading)
+            self._flat = FlatField.stored_in(self.model.extras, self.model.camera)
+        elif shading is not None:
+            self._shading = checked_shading(shading)
 
         make = partial(
             Pipeline, output=output, interpolation=interpolation, backend=backend, look=look
@@ -115,14 +116,7 @@ class Corrector:
 
     def process(self, frame: RawFrame, out: np.ndarray | None = None) -> np.ndarray:
         """Develop a raw frame into an upright picture. The frame's memory is free on return."""
-        if not isinstance(frame, RawFrame):
-            raise Error(
-                f"process takes a RawFrame, not {type(frame).__name__}; "
-                "use read_raw for a file, or apply for linear RGB"
-            )
-        if not self._own_shading and frame.shading is not self._shading:
-            self._check_flat_fits(frame)
-            frame = replace(frame, shading=self._shading)
+        frame = self._shaded(frame)
         develop = partial(
             self._control.table_for(frame).process,
             threads=self._threads,
@@ -137,6 +131,22 @@ class Corrector:
         result[...] = image
         return result
 
+    def process_part(
+        self, frame: RawFrame, rect: Rect, half: bool, out: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Develop a rectangle alone, as the sensor lies. The white is still the whole frame's.
+
+        Its left edge is a multiple of 8, and its top is even.
+        """
+        frame = self._shaded(frame)
+        return self._control.table_for(frame).process(
+            cropped(frame, rect), out, threads=self._threads, half=half, demosaic=self._demosaic
+        )
+
+    def follow(self, frame: RawFrame) -> None:
+        """Follow the light with this frame, as `process` does, without developing it."""
+        self._control.table_for(self._shaded(frame))
+
     def apply(self, rgb: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """Correct (H, W, 3) linear camera RGB: float32 in 0..1, or uint16."""
         check_colours(rgb)
@@ -148,16 +158,22 @@ class Corrector:
         """Stop the background thread now, rather than when the corrector is collected."""
         self._control.close()
 
-    def _check_flat_fits(self, frame: RawFrame) -> None:
-        # Binning keeps the field of view, so only another shape gives another crop away.
-        if self._flat_size is not None and self._flat_size.shape == (2,):
-            flat_width, flat_height = self._flat_size.tolist()
-            if not isclose(flat_width * frame.size[1], flat_height * frame.size[0], rel_tol=0.01):
-                self._flat_size = None
-                notify(
-                    f"the model's flat field is {flat_width}x{flat_height}, another shape than "
-                    "this frame, so its shading may not fit; shoot the flat in this sensor mode"
-                )
+    def _shaded(self, frame: RawFrame) -> RawFrame:
+        """The frame with the lens shading that it is to be developed with."""
+        if not isinstance(frame, RawFrame):
+            raise Error(
+                f"process takes a RawFrame, not {type(frame).__name__}; "
+                "use read_raw for a file, or apply for linear RGB"
+            )
+        if self._flat is not None:
+            gains_rgb, misfit = self._flat.laid_on(frame)
+            if misfit and misfit != self._flat_misfit:
+                self._flat_misfit = misfit
+                notify(f"{misfit}, so its shading may not fit; shoot the flat in this sensor mode")
+            return replace(frame, shading=gains_rgb)
+        if self._own_shading or frame.shading is self._shading:
+            return frame
+        return replace(frame, shading=self._shading)
 
     def __enter__(self) -> Self:
         return self

@@ -81,7 +81,7 @@ def test_a_refusal_leaves_the_output_as_it_was(cli, start, tmp_path, words, caus
 
 
 def test_the_camera_takes_each_shot_after_its_prompt(cli, rig, tmp_path, monkeypatch):  # noqa: F811
-    rig.reset(shrink=4)
+    rig.reset(shrink=4, speed=4)
     shots, prompts = [shot_by_imx477(lamp) for lamp in ("daylight", "green")], []
 
     def change_the_light(text, *args, **options):
@@ -100,4 +100,4 @@ def test_with_nobody_at_the_prompt_no_shot_is_taken(cli, rig, tmp_path):  # noqa
     result = cli("calibrate", "--reference", "camera", "-o", tmp_path / "a.npz")
     assert result.exit_code == 1
     assert "stopped before the shot" in result.output
-    assert not rig.opened
+    assert not rig.openings

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -12,16 +13,10 @@ from c2lut.isp.matrix import MatrixFitter
 from c2lut_export import export_model
 from tests.programs import needs
 
-# The driver is written for this version's binary layout.
-LIBRARY = next(
-    (
-        module
-        for module in Path("/usr/lib").glob("*/libcamera/ipa_rpi.so")
-        if (module.parents[1] / "libcamera.so.0.0.3").exists()
-    ),
-    None,
-)
-BASES = Path("/usr/share/libcamera/ipa/raspberrypi")
+# `make test` unpacks it there. The driver is written for this version's binary layout.
+UNPACKED = Path(sys.prefix, "libcamera-ipa", "usr")
+LIBRARY = next(UNPACKED.glob("lib/*/libcamera/ipa_rpi.so"), None)
+BASES = UNPACKED / "share/libcamera/ipa/raspberrypi"
 WARM, BLUE, RED = (0.5, 1, 0.4), (0.05, 0.2, 1), (1, 0.25, 0.08)
 
 pytestmark = [

@@ -4,40 +4,63 @@ import subprocess
 import sys
 import urllib.error
 import urllib.request
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 
 from c2lut.raw import tuning
+from device_tests import simulation
 
-FAKE = Path(__file__).resolve().parents[2] / "device_tests" / "fake"
 COMMAND = [sys.executable, "-m", "c2lut"]
+
+
+def _need_picamera2():
+    if not simulation.PICAMERA2.is_dir():
+        pytest.skip("needs picamera2, which `make test` installs")
 
 
 @pytest.fixture
 def rig(monkeypatch, tmp_path):
-    """The fake picamera2 in this process, small, and with no tuning file installed."""
-    monkeypatch.syspath_prepend(FAKE)
+    """The real picamera2 on a small simulated camera in this process, with no tuning installed."""
+    _need_picamera2()
+    for folder in (simulation.PICAMERA2, simulation.STAND_IN):
+        monkeypatch.syspath_prepend(folder)
     monkeypatch.setattr(tuning, "TUNING_DIRS", [tmp_path / "ipa"])
-    import picamera2
+    import libcamera
 
-    picamera2.rig.reset(shrink=8)
-    yield picamera2.rig
-    for camera in picamera2.rig.opened:
-        camera.cancel_all_and_flush()
-        camera.close()
-    for name in [name for name in sys.modules if name.startswith(("picamera2", "libcamera"))]:
+    libcamera.rig.reset(shrink=8)
+    yield libcamera.rig
+    if picamera2 := sys.modules.get("picamera2"):
+        for camera in list(picamera2.Picamera2._cm.cameras.values()):
+            camera.close()
+    os.environ.pop("LIBCAMERA_RPI_TUNING_FILE", None)
+    # It learns the kind of board as it is imported, and keeps libcamera's list of cameras.
+    for name in [name for name in sys.modules if name.startswith("picamera2")]:
         del sys.modules[name]
+    libcamera.CameraManager._living = None
+
+
+@pytest.fixture
+def new_camera(rig):
+    """Opens a `Picamera2`, once the rig has been given these settings."""
+
+    def new(tuning=None, **settings):
+        vars(rig).update(settings)
+        from picamera2 import Picamera2
+
+        return Picamera2(tuning=tuning)
+
+    return new
 
 
 @pytest.fixture
 def fake_env():
-    """The environment that gives another process the fake camera."""
+    """The environment that gives another process the simulated camera."""
+    _need_picamera2()
     return lambda **settings: (
         os.environ
         | {
-            "PYTHONPATH": str(FAKE),
+            "PYTHONPATH": simulation.search_path(),
             "FAKE_CAMERA": json.dumps({"shrink": 8} | settings),
         }
     )

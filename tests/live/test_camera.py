@@ -1,20 +1,21 @@
-import ast
-import inspect
+import gc
 import json
+import os
+import subprocess
 import sys
+import threading
 import time
 from contextlib import closing
 from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import c2lut
 from c2lut.sources.camera import CameraSettings, CameraSource
-from c2lut.sources.controls import parse_controls
 from c2lut.sources.stack import load_stack
+from tests.live.cameras import FIXED_EXPOSURE
 
 pytestmark = pytest.mark.filterwarnings("ignore:no tuning file is installed")
 
@@ -23,8 +24,8 @@ WHITE = (0.5, 1.0, 0.6)
 GREY = np.full((48, 64, 3), 0.3) * WHITE
 
 
-def open_camera(**settings):
-    return CameraSource(load_stack(), CameraSettings(**settings))
+def open_camera(controls=FIXED_EXPOSURE, **settings):
+    return CameraSource(load_stack(), CameraSettings(controls=controls, **settings))
 
 
 def linear(frame):
@@ -60,11 +61,9 @@ def test_red_stays_red_through_every_flip(rig, hflip, vflip):
 def test_frames_are_views_and_every_request_goes_back(rig, board):
     rig.board = board
     with open_camera(buffers=3) as source, closing(source.frames()) as frames:
-        for frame in islice(frames, 12):
-            assert not frame.data.flags.owndata
-            assert frame.data[:, :100].min() < 255  # the fake wipes a buffer on its release
-    assert len(rig.opened[0]._free) == 3
-    assert not rig.opened[0].is_open
+        addresses = [frame.data.ctypes.data for frame in islice(frames, 12)]
+    assert (len(addresses), len(set(addresses))) == (12, 3)
+    assert not rig.is_open
 
 
 def test_a_slow_reader_is_told_what_it_lost(rig):
@@ -88,16 +87,6 @@ def test_colour_keys_may_be_absent(rig):
     rig.scene, rig.metadata = GREY, dict.fromkeys(keys)
     with open_camera() as source:
         np.testing.assert_allclose(linear(source.sample()), 0.3, atol=0.003)
-
-
-def test_exposure_stays_automatic_and_controls_pass_through(rig):
-    with open_camera():
-        assert set(rig.opened[0]._controls) == {"FrameDurationLimits"}
-    controls = parse_controls(["exposuretime=50000", "AnalogueGain=2.5"])
-    with open_camera(controls=controls) as source:
-        source.sample()
-        assert (source.metadata["ExposureTime"], source.metadata["AnalogueGain"]) == (50000, 2.5)
-        assert source.fps == 20
 
 
 @pytest.mark.parametrize("hflip", [False, True])
@@ -125,8 +114,8 @@ def test_the_installed_tuning_takes_the_shading_out(rig, tmp_path, hflip):
 )
 def test_the_mode_is_the_widest_that_keeps_up(rig, sensor, settings, size):
     rig.sensor, rig.shrink = sensor, 1
-    with open_camera(**settings):
-        assert rig.opened[0].camera_config["raw"]["size"] == size
+    with open_camera(**settings) as source:
+        assert source.name.split()[1] == "{}x{}".format(*size)
 
 
 def test_a_silent_camera_is_reopened(rig):
@@ -142,13 +131,13 @@ def test_a_silent_camera_is_reopened(rig):
 
 @pytest.mark.filterwarnings("ignore:no frame from the camera")
 def test_a_camera_that_stays_silent_ends_with_a_message(rig):
-    rig.silent_after = 10
+    rig.silent_after = 0
     with (
         open_camera(timeout_s=0.1, reopen_attempts=2) as source,
         pytest.raises(c2lut.Error, match="ribbon cable"),
     ):
         list(source.frames())
-    assert not any(camera.is_open for camera in rig.opened)
+    assert not rig.is_open
 
 
 @pytest.mark.parametrize(
@@ -158,38 +147,88 @@ def test_a_camera_that_stays_silent_ends_with_a_message(rig):
         ({"busy": True}, {}, "other program"),
         ({}, {"mode": "10x10"}, "choose from .*252x190:12"),
         ({}, {"controls": {"ExposureTim": 5}}, "no control 'ExposureTim'.*ExposureTime"),
-        ({}, {"controls": {"ColourGains": (0, 0)}}, "two positive numbers"),
+        ({"memory_mb": 0.5}, {}, "too little memory.*--buffers"),
+        ({"sensor": "usb"}, {}, "no raw frames"),
+        ({"sensor": "imx296_mono"}, {}, "monochrome"),
+        ({"sensor": "imx708", "sensor_hdr": True, "shrink": 1}, {}, "HDR is on.*--hdr off"),
     ],
 )
 def test_faults_are_named_and_the_camera_is_let_go(rig, fault, settings, message):
-    rig.reset(shrink=8, **fault)
+    vars(rig).update(fault)
     with pytest.raises(c2lut.Error, match=message):
         open_camera(**settings)
-    assert not any(camera.is_open for camera in rig.opened)
+    assert not rig.is_open
 
 
-def test_the_fake_has_the_signatures_of_the_real_picamera2(rig):
-    source = Path(sys.prefix, "picamera2", "picamera2")
-    if not source.is_dir():
-        pytest.skip("needs picamera2's source, which `make test` unpacks")
-    import picamera2
+@pytest.mark.parametrize(("board", "other"), [("pisp", "bcm2835"), ("vc4", "pisp")])
+def test_a_tuning_for_the_other_board_is_named(rig, tmp_path, board, other):
+    rig.board = board
+    path = tmp_path / "mine.json"
+    path.write_text(json.dumps({"version": 2, "target": other, "algorithms": [{"rpi.dpc": {}}]}))
+    with pytest.raises(c2lut.Error, match=f"mine is for .*Pi 5, so .* refuses .*rpi/{board}$"):
+        open_camera(tuning=str(path))
 
-    classes = {
-        node.name: node
-        for name in ("picamera2.py", "request.py")
-        for node in ast.parse((source / name).read_text()).body
-        if isinstance(node, ast.ClassDef)
-    }
-    compared = 0
-    for name in ("Picamera2", "MappedArray", "CompletedRequest"):
-        # Of overloads, the last is the implementation.
-        real = {n.name: n for n in classes[name].body if isinstance(n, ast.FunctionDef)}
-        for method, fake in vars(getattr(picamera2, name)).items():
-            if method[0] == "_" and (method != "__init__" or name == "CompletedRequest"):
-                continue
-            assert method in real, f"{name}.{method}"
-            if not isinstance(fake, property):
-                wanted = [argument.arg for argument in real[method].args.args]
-                assert list(inspect.signature(fake).parameters) == wanted, f"{name}.{method}"
-                compared += 1
-    assert compared >= 20
+
+def test_a_noir_tuning_gives_a_module_2_away(rig, cli, tmp_path):
+    rig.sensor, rig.board = "imx219", "vc4"
+    (tmp_path / "imx219_noir.json").write_text('{"rpi.awb": {"bayes": 0}}')
+    result = cli("stream", "--port", 0, "--frames", 1, "--tuning", tmp_path / "imx219_noir.json")
+    assert "imx219_noir has no infrared filter" in result.output
+
+
+@pytest.mark.parametrize("isp_picture", [False, True])
+def test_an_hq_camera_starts_in_64_mb(rig, isp_picture):
+    rig.reset(memory_mb=64)
+    with open_camera(isp_picture=isp_picture) as source:
+        assert source.sample().size == (2028, 1520)
+    assert 24 < rig.peak_memory_mb < (45 if isp_picture else 26)
+
+
+@pytest.mark.filterwarnings("ignore:no frame from the camera", "error::pytest.PytestWarning")
+def test_reopening_leaks_nothing_though_a_frame_is_held(rig):
+    from libcamera.kernel import held_mb
+
+    def in_use():
+        gc.collect()
+        return held_mb(), len(os.listdir("/proc/self/fd")), threading.active_count()
+
+    rig.silent_after, rig.speed, counts = 2, 20, {}
+    with open_camera(timeout_s=0.02, fps=40) as source, closing(source.frames()) as frames:
+        rig.memory_mb = 1.05 * held_mb()  # so not even one buffer of the last opening may remain
+        for frame in frames:  # noqa: B007, as the variable holds each frame through a reopening
+            counts[source.reopened] = in_use()
+            if source.reopened == 4:
+                break
+    assert counts[1] == counts[4]
+    assert held_mb() == 0
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestWarning")
+def test_a_view_that_outlives_the_camera_is_safe_and_is_freed(rig):
+    from libcamera.kernel import held_mb
+
+    with open_camera() as source, closing(source.frames()) as frames:
+        view = next(frames).data[:4]
+    assert view.max() > 0
+    del view
+    assert held_mb() == 0
+
+
+@pytest.mark.filterwarnings("ignore::c2lut.Notice")
+def test_a_reopening_that_lacks_memory_does_not_blame_the_cable(rig):
+    rig.silent_after = 0
+    with open_camera(timeout_s=0.02, reopen_attempts=1) as source:
+        rig.memory_mb = 0.3
+        with pytest.raises(c2lut.Error, match="no frame; there is too little memory"):
+            source.sample()
+
+
+def test_a_close_that_hangs_in_the_driver_ends_the_program(fake_env):
+    code = (
+        "from c2lut.sources import camera; camera._CLOSE_TIMEOUT_S = 0.2\n"
+        "from c2lut.commands.main import main; main(['stream', '--port', '0', '--frames', '2'])"
+    )
+    env = fake_env(stop_hangs_s=600)
+    run = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, timeout=60)
+    assert run.returncode == 1
+    assert run.stderr.decode().splitlines()[-1].startswith("c2lut: error: the camera hangs while")

@@ -1,12 +1,15 @@
 import json
+import os
 import shlex
 import subprocess
 import sys
+import tomllib
 from configparser import ConfigParser
 from pathlib import Path
 
 import cv2
 import pytest
+from packaging.requirements import Requirement
 
 from c2lut.commands.stream import command as stream_command
 from c2lut.live import board
@@ -87,15 +90,30 @@ def test_a_misspelt_setting_gets_its_line_and_the_right_name(cli, tmp_path):
     assert "line 2: unknown key 'qualty'; did you mean 'quality'?" in result.output
 
 
-@pytest.mark.parametrize("name", ["picamera2_capture", "picamera2_callback"])
-def test_the_picamera2_examples_save_a_picture(fake_env, tmp_path, name):
-    result = run(PROJECT / f"examples/{name}.py", env=fake_env(), cwd=tmp_path)
-    assert result.returncode == 0, result.stderr
-    assert cv2.imread(str(tmp_path / "picture.png")).std() > 20
-
-
-def test_calibrate_takes_its_shot_with_the_camera(cli, rig, tmp_path):
-    rig.reset(shrink=2)
-    result = cli("calibrate", "--flip", "hv", "-o", tmp_path / "a.npz")
+def test_calibrate_waits_for_focus_and_takes_its_shot_with_the_camera(cli, rig, tmp_path):
+    rig.reset(shrink=2, sensor="imx708", focus_frames=30, speed=4)
+    result = cli("calibrate", "--flip", "hv", "-m", "imx477", "-o", tmp_path / "a.npz")
     assert result.exit_code == 0, result.output
     assert "camera: 24 patches" in result.output
+
+
+def test_calibrate_says_when_the_camera_cannot_focus(cli, rig, tmp_path):
+    rig.reset(shrink=8, sensor="imx708", speed=8, metadata={"AfState": 3})
+    assert "could not focus" in cli("calibrate", "-o", tmp_path / "a.npz").output
+
+
+def test_doctor_warns_of_a_simplejpeg_that_cannot_be_used(tmp_path):
+    (tmp_path / "simplejpeg.py").write_text('__version__ = "1.7.6"')
+    env = os.environ | {"PYTHONPATH": str(tmp_path)}
+    check = json.loads(run("-m", "c2lut.live.checks", "video", env=env).stdout)
+    assert (check["status"], "JPEG is slower" in check["detail"]) == ("warn", True)
+
+
+@pytest.mark.parametrize(
+    ("machine", "required"),
+    [("aarch64", False), ("armv7l", False), ("armv6l", False), ("x86_64", True), ("arm64", True)],
+)
+def test_rawpy_is_not_required_where_python_may_be_32_bit_arm(machine, required):
+    listed = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]["dependencies"]
+    (rawpy,) = (each for each in map(Requirement, listed) if each.name == "rawpy")
+    assert rawpy.marker.evaluate({"platform_machine": machine}) == required

@@ -44,11 +44,8 @@ def test_a_cameras_frames_carry_its_lux_and_who_chose_the_gains(rig, controls, m
 
 
 @pytest.fixture
-def camera(rig):
-    from picamera2 import Picamera2
-
-    rig.scene, rig.metadata = BEIGE * COOL, {"ColourGains": GAINS}
-    return Picamera2()
+def camera(new_camera):
+    return new_camera(scene=BEIGE * COOL, metadata={"ColourGains": GAINS})
 
 
 def start(camera, controls):

@@ -1,4 +1,4 @@
-"""The Pi's automatic exposure, which meters luma under the Pi's own white balance."""
+"""The Pi's automatic exposure, which meters luma, and the top of a histogram."""
 
 from collections import deque
 from typing import Any, NamedTuple
@@ -83,7 +83,9 @@ class Exposure:
             channels, shares = histogram[:, None], np.ones(1)
         else:
             # Earlier boards sum each channel before the gains, and their histogram is of green.
-            histogram, channels, shares = pixels[:, 1], pixels, _LUMA * gains_rgb
+            weighted = rig.old_libcamera or rig.vc4_meters_gains
+            histogram, channels = pixels[:, 1], pixels
+            shares = _LUMA * gains_rgb if weighted else _LUMA
         gain, target = 1.0, self._target(self._agc)
         for _ in range(4):  # again, since what clips gets no brighter
             luma = weights @ np.minimum(channels * gain, 1) @ shares

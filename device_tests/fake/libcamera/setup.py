@@ -13,6 +13,8 @@ class Rig:
     cameras: int = 1
     # As up to 0.5.1: no matrix control, and gains below 1 are made up by the digital gain.
     old_libcamera: bool = False
+    # Whether a vc4 meters under the white-balance gains. That one did; 0.7.2 does not.
+    vc4_meters_gains: bool = False
     shrink: int = 1  # divides the size of every mode, for cheap tests
     speed: float = 1.0  # how much faster than real time the camera's clock runs
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from c2lut import load_model, srgb
+from c2lut.raw.tuning import find_tuning
 
 from .setup import rig
 
@@ -27,17 +28,15 @@ class Tuning:
 
 def load_tuning() -> Tuning:
     """The file that libcamera would use, with built-in blocks for those that it lacks."""
-    path = os.environ.get("LIBCAMERA_RPI_TUNING_FILE")
-    if not path and (folder := os.environ.get("LIBCAMERA_IPA_CONFIG_PATH")):
-        installed = Path(folder, "rpi", rig.board, f"{rig.sensor}.json")
-        path = installed if installed.is_file() else None
-    root = json.loads(Path(path).read_text()) if path else {"target": board_target()}
+    named = os.environ.get("LIBCAMERA_RPI_TUNING_FILE")
+    path = named or find_tuning(rig.sensor)
+    root = json.loads(Path(path).read_text()) if path else {}
     blocks = dict(_built_in(rig.sensor.partition("_")[0]))
     for entry in root.get("algorithms", [root]):
         blocks |= entry
     agc, contrast = blocks["rpi.agc"], blocks["rpi.contrast"]
     return Tuning(
-        root.get("target", "bcm2835"),
+        root.get("target", "bcm2835") if named else board_target(),
         blocks["rpi.awb"],
         blocks["rpi.ccm"],
         agc.get("channels", [agc])[0],

@@ -7,6 +7,7 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
+from c2lut.raw.flat import FlatField
 from c2lut.raw.frame import MAX_SHADING_GAIN, RawFrame, checked_shading
 
 _CELLS = 48  # along the longer side
@@ -16,7 +17,6 @@ _MIN_CHANNEL_SHARE = 0.02
 # How far the cells lie from their neighbours' mean: at the 95th percentile, and for the worst.
 _MAX_ROUGHNESS = 0.03
 _MAX_SPOT = 0.1
-_MAX_ASPECT_CHANGE = 0.01
 
 
 def flat_gains(rgb: np.ndarray, clipped: np.ndarray) -> np.ndarray:
@@ -51,32 +51,31 @@ def flat_gains(rgb: np.ndarray, clipped: np.ndarray) -> np.ndarray:
 
 
 def with_flat(model: Model, gains_rgb: np.ndarray, size: tuple[int, int]) -> Model:
-    extras = {"shading/gains_rgb": gains_rgb, "shading/size": np.array(size)}
-    return replace(model, extras={**model.extras, **extras})
+    return replace(model, extras=FlatField(gains_rgb, size).store_in(model.extras))
 
 
 def flat_of(model: Model | None) -> tuple[np.ndarray, tuple[int, int]] | None:
     """The gains that a model carries, and the size of the frame that they were measured on."""
-    if model is None or "shading/gains_rgb" not in model.extras:
+    flat = None if model is None else FlatField.stored_in(model.extras, model.camera)
+    if flat is None:
         return None
-    gains = checked_shading(model.extras["shading/gains_rgb"])
-    size = model.extras.get("shading/size", np.array(gains.shape[1::-1]))
-    if size.shape != (2,) or not np.all((size >= 1) & (size < 1e6)):
-        raise Error("the model's shading/size is damaged; calibrate again with --flat")
-    return gains, (int(size[0]), int(size[1]))
+    return flat.gains_rgb, flat.size or (flat.gains_rgb.shape[1], len(flat.gains_rgb))
 
 
-def shaded(frame: RawFrame, flat: tuple[np.ndarray, tuple[int, int]] | None) -> RawFrame:
+def shaded(
+    frame: RawFrame, flat: FlatField | tuple[np.ndarray, tuple[int, int]] | None
+) -> RawFrame:
     """The frame with the flat field in place of its own shading, as a Corrector will see it."""
     if flat is None:
         return frame
-    gains, (width, height) = flat
-    if abs(frame.size[0] * height / (frame.size[1] * width) - 1) > _MAX_ASPECT_CHANGE:
+    field = flat if isinstance(flat, FlatField) else FlatField(*flat)
+    gains_rgb, misfit = field.laid_on(frame)
+    if misfit and field.size:
         raise Error(
-            f"this is {frame.size[0]}x{frame.size[1]}, but the flat field was {width}x{height}, "
-            "another crop of the sensor; shoot both in the same mode"
+            "this is {}x{}, but the flat field was {}x{}, another crop of the sensor; "
+            "shoot both in the same mode".format(*frame.size, *field.size)
         )
-    return replace(frame, shading=gains)
+    return replace(frame, shading=gains_rgb)
 
 
 def _despeckled(rgb: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from c2lut.calibration import report
 from c2lut.calibration.beliefs import camera_belief, curves_of
 from c2lut.calibration.chartless import report as scene_report
 from c2lut.calibration.chartless.measure import given_white, measure_scene
-from c2lut.calibration.flat import flat_gains, flat_of, shaded, with_flat
+from c2lut.calibration.flat import flat_gains, shaded
 from c2lut.calibration.guard import Checked, comparison, fit_and_check, no_worse
 from c2lut.calibration.lamps import Lamp
 from c2lut.calibration.layout import recognise
@@ -22,6 +22,7 @@ from c2lut.calibration.view import View, usual_model
 from c2lut.errors import Error, notify
 from c2lut.model.catalog import load_model, shipped_for_sensor
 from c2lut.model.model import Model
+from c2lut.raw.flat import FlatField
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import upright
 from c2lut.raw.thumbnail import camera_rgb
@@ -38,7 +39,9 @@ class Job:
         self._edition, self._by_sensor = edition, model is None
         self._start = None if model is None or model.lower() == NO_MODEL else load_model(model)
         self._record = None if self._start is None else record_of(self._start)
-        self._flat = flat_of(self._start)
+        self._flat: FlatField | None = None
+        if self._start is not None:
+            self._flat = FlatField.stored_in(self._start.extras, self._start.camera)
         self._flat_panels: list[Panel] = []
         self._sensor: str | None = None
         self._before = self._start  # how frames were developed until now
@@ -54,7 +57,7 @@ class Job:
     def add_flat(self, frame: RawFrame) -> None:
         self._meet(frame)
         rgb, clipped = camera_rgb(replace(frame, shading=None))
-        self._flat = flat_gains(rgb, clipped), frame.size
+        self._flat = FlatField.measured_on(frame, flat_gains(rgb, clipped), self.pi_sensor)
         both = (rgb, camera_rgb(shaded(frame, self._flat))[0])
         self._flat_panels = [panel_of(upright(image, frame.orientation).copy()) for image in both]
 
@@ -107,14 +110,14 @@ class Job:
             for doubt in self._doubts(checked):
                 notify(doubt)
         if self._flat is not None:
-            model = with_flat(model, *self._flat)
+            model = replace(model, extras=self._flat.store_in(model.extras))
         if self._flat is not None and self._flat_panels:
-            gains, (width, height) = self._flat
             rows.append(self._flat_row(model))
-            lines.append(
-                f"Flat field: gains up to {gains.max():.2f}, for this lens and the crop and "
-                f"flips of this {width}x{height} mode only"
-            )
+            where = "the crop and flips of this sensor mode only"
+            if None not in self._flat.view:
+                where = "any sensor mode that sees no more than this one"
+            largest = self._flat.gains_rgb.max()
+            lines.append(f"Flat field: gains up to {largest:.2f}, for this lens and {where}")
         return model, compose(rows), lines
 
     def _kept_record(self) -> Record:

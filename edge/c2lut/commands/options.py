@@ -11,6 +11,8 @@ from c2lut.white.request import FORMS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+BACKENDS = ("auto", "native", "opencv")
+
 
 class Size(click.ParamType):
     """WxH in pixels, as a (width, height) tuple."""
@@ -39,7 +41,7 @@ estimator = click.option(
 )
 backend = click.option(
     "--backend",
-    type=click.Choice(["auto", "native", "opencv"]),
+    type=click.Choice(BACKENDS),
     default="auto",
     help="The compiled kernel, or OpenCV and NumPy. Default: the kernel, if it is built.",
 )

@@ -37,6 +37,7 @@ def command(
     \b
     c2lut stream --source demo
     c2lut stream --host 0.0.0.0 --config configs/boards/pi5.toml
+    c2lut stream --backend isp
     c2lut stream -o clip.mp4 --seconds 60
     c2lut stream --no-http -o - | ffplay -
     """
@@ -57,7 +58,7 @@ def command(
         source, corrector = loop.source, loop.corrector
         say(
             f"{source.name}{' (simulated)' * source.simulated} at {source.fps:g} frames a second, "
-            f"{corrector.model.camera} model, {corrector.backend} back end; Ctrl-C stops"
+            f"{corrector.model.camera} model, {loop.developer.backend} back end; Ctrl-C stops"
         )
         if server is not None:
             stack.enter_context(server.serving(loop))

@@ -1,37 +1,46 @@
 """c2lut inside a picamera2 program of your own."""
 
+import threading
 import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, Self
 
-import cv2
 import numpy as np
 
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
+from c2lut.live.callbacks import in_callback, newest_request, report
 from c2lut.live.light import light_kelvin
+from c2lut.live.paint import Painter
+from c2lut.live.steering import Steering
 from c2lut.model.model import Model
 from c2lut.raw.choose import misfit, model_for_sensor
-from c2lut.sources.balance import BalanceWatch
-from c2lut.sources.reader import RequestReader, next_request, shading_tuning
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.metering import Metering
+from c2lut.sources import hdr
+from c2lut.sources.exposure import ExposureTrim
+from c2lut.sources.link import ControlLink
+from c2lut.sources.main_stream import MainStream
+from c2lut.sources.reader import RequestReader, next_request
 from c2lut.sources.stack import load_stack
-
-# From RGB to each main format's bytes. libcamera's names read backwards: "RGB888" is B, G, R.
-_FROM_RGB = {
-    "BGR888": None,
-    "RGB888": cv2.COLOR_RGB2BGR,
-    "XBGR8888": cv2.COLOR_RGB2RGBA,
-    "XRGB8888": cv2.COLOR_RGB2BGRA,
-}
+from c2lut.sources.tunings import module_name, programs_tuning
+from c2lut.sources.window import shown_rect
 
 
 class PicameraCorrector:
-    """Develops the raw stream of a `Picamera2` that you configure, start and stop yourself.
+    """Corrects the colour of a `Picamera2` that you configure, start and stop yourself.
 
-    `model` defaults to the sensor's, and `tuning` (for lens shading) to its installed file. Other
-    options are a Corrector's, which is kept as `corrector` for setting and locking the white.
+    `model` defaults to the sensor's. `tuning`, a path or picamera2's dictionary, defaults to the
+    file that the camera was opened with. Under coloured light the automatic exposure is put right
+    through ExposureValue, on top of yours, unless `adjust_exposure` is false. Other options are a
+    Corrector's, which is kept as `corrector` for setting and locking the white.
 
     The camera's own white counts towards the automatic one, unless the program has set its gains.
+
+    As callbacks, `paint` and `steer` never raise. They warn, and keep the exception as `error`.
     """
 
     def __init__(
@@ -39,26 +48,47 @@ class PicameraCorrector:
         camera: Any,
         model: Model | PathLike | None = None,
         *,
-        tuning: str | None = None,
+        tuning: str | Mapping[str, Any] | None = None,
+        adjust_exposure: bool = True,
         **options: Any,
     ) -> None:
-        self._camera, self._stack = camera, load_stack()
-        sensor = camera.camera_properties["Model"]
-        self.corrector = Corrector(model or model_for_sensor(sensor), **options)
-        if warning := misfit(self.corrector.model, sensor):
-            notify(f"the stream {warning}")
-        self._is_srgb = options.get("output", "srgb") == "srgb"
+        self._camera, self._stack, self._options = camera, load_stack(), options
+        if not camera.is_open:
+            raise Error("the camera is closed; make a new Picamera2")
         wants_shading = isinstance(options.get("shading", "auto"), str)
-        self._tuning = shading_tuning(sensor, tuning) if wants_shading else None
-        self._reader: RequestReader | None = None
-        self._setup: object = None
-        self._picture: np.ndarray | None = None
-        self._balance = BalanceWatch(camera)
+        found = programs_tuning(camera.camera_properties["Model"], tuning, wants_shading)
+        self._tuning = found if wants_shading else None
+        self._sensor = module_name(camera.camera_properties["Model"], found)
+        self.corrector = Corrector(model or model_for_sensor(self._sensor), **options)
+        if warning := misfit(self.corrector.model, self._sensor):
+            notify(f"the stream {warning}")
+        self.error: Exception | None = None
+        self._link = ControlLink(camera)
+        metering = found.metering if found else Metering()
+        self._exposure = ExposureTrim(self._link, metering, adjust_exposure)
+        self._painter = Painter(self._stack, self.corrector, options.get("half", False))
+        self._steering: Steering | None = None
+        self._readers: dict[object, RequestReader] = {}
+        self._busy = threading.RLock()  # callbacks come on picamera2's thread
+        self._closed = self._told_of_hdr = False
+
+    @property
+    def settled(self) -> bool:
+        """Whether the latest frame had our exposure, and if it is steered our white and matrix."""
+        steered = self._steering is None or self._steering.settled
+        return self.corrector.white is not None and self._exposure.settled and steered
+
+    @property
+    def repeated_frames(self) -> int:
+        """How many frames `paint` gave a neighbour's picture, so as not to fall behind."""
+        return self._painter.repeated
 
     def capture_array(self, timeout_s: float = 10.0) -> np.ndarray:
         """The next frame, corrected. Like `Picamera2.capture_array`, but RGB and time-limited."""
         if not self._camera.started:
             raise Error("the camera is not running; call its start() first")
+        if in_callback():
+            raise Error("a capture inside a callback would wait for ever; call process(request)")
         deadline = time.monotonic() + timeout_s
         request = next_request(self._camera, lambda: time.monotonic() > deadline)
         if request is None:
@@ -73,31 +103,26 @@ class PicameraCorrector:
 
     def process(self, request: Any, out: np.ndarray | None = None) -> np.ndarray:
         """Correct a request that you hold, and go on holding."""
-        kelvin = light_kelvin(self.corrector.model, self.corrector.white)
-        metadata = request.get_metadata()
-        manual = self._balance.manual(metadata)
-        with self._reader_for(request).mapped(request, metadata, kelvin, manual) as frame:
+        with self._busy, self._developing(request) as frame:
             return self.corrector.process(frame, out)
 
     def paint(self, request: Any) -> None:
         """As `pre_callback`: replace the main stream, so that previews and encoders show c2lut."""
-        name, size = request.config["main"]["format"], tuple(request.config["main"]["size"])
-        if name not in _FROM_RGB or not self._is_srgb:
-            raise Error(
-                f"paint needs sRGB output and a main format of {', '.join(_FROM_RGB)}, not {name}"
-            )
-        reader = self._reader_for(request)
-        self._picture = self.process(request, self._picture)
-        crop = request.get_metadata().get("ScalerCrop", reader.window)
-        rgb = cv2.resize(_cropped(self._picture, crop, reader.window), size)
-        with self._stack.MappedArray(request, "main") as main:
-            code = _FROM_RGB[name]
-            main.array[: size[1], : size[0]] = rgb if code is None else cv2.cvtColor(rgb, code)
+        self._run(self._paint, request, "the main stream keeps the Pi's own colour")
+
+    def steer(self, request: Any) -> None:
+        """As `post_callback`: give the Pi's own hardware our white, and most of our colour."""
+        self._run(self._steer, request, "the camera is not being steered")
 
     def close(self) -> None:
-        """Stop the white point's thread. The camera stays yours."""
-        self._balance.close()
-        self.corrector.close()
+        """Stop the threads, and give the white balance and the exposure back to the camera."""
+        with self._busy:
+            if not self._closed:
+                self._closed = True
+                if self._steering is not None:
+                    self._steering.close()
+                self._link.close()
+            self.corrector.close()
 
     def __enter__(self) -> Self:
         return self
@@ -105,21 +130,77 @@ class PicameraCorrector:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _run(self, work: Callable[[Any], None], request: Any, consequence: str) -> None:
+        try:
+            with self._busy:
+                work(request)
+        except Exception as error:
+            if not in_callback():
+                raise
+            if repr(error) != repr(self.error):
+                report(error, consequence)
+            self.error = error.with_traceback(None)  # which would hold the camera's buffers
+
+    def _paint(self, request: Any) -> None:
+        if (output := self._options.get("output", "srgb")) != "srgb":
+            raise Error(f"paint needs sRGB output, not {output}; leave the option out")
+        newest = newest_request(self._camera, request) if in_callback() else None
+        self._painter.paint(request, newest, self._develop_for_main)
+
+    def _develop_for_main(self, request: Any, main: MainStream) -> None:
+        with self._developing(request) as frame:
+            reader = self._reader_for(request)
+            shown = shown_rect(request.get_metadata(), reader.window, reader.size)
+            self._painter.prepare(frame, shown, main)
+
+    def _steer(self, request: Any) -> None:
+        if self._closed:
+            return
+        if self._steering is None:
+            self._steering = Steering(self.corrector, self._link, self._exposure)
+            if self._options.get("look") is not None:
+                notify("the ISP cannot apply a look, so it is left out; use paint for that")
+        metadata = request.get_metadata()
+        self._steering.step(metadata, partial(self._raw_frame, request, metadata))
+
+    @contextmanager
+    def _developing(self, request: Any) -> Iterator[RawFrame]:
+        """The raw frame of a request whose picture is to be ours."""
+        metadata, model = request.get_metadata(), self.corrector.model
+        if hdr.alternates(metadata.get("HdrMode")) and not self._told_of_hdr:
+            self._told_of_hdr = True
+            notify(f"{hdr.ALTERNATING}; turn it off, or use steer")
+        with self._raw_frame(request, metadata) as frame:
+            yield frame
+            if self._steering is None and not self._closed:
+                white = self.corrector.status.developed_for
+                self._exposure.follow(frame, metadata, white and model.limit_white(white))
+
+    @contextmanager
+    def _raw_frame(self, request: Any, metadata: Mapping[str, Any]) -> Iterator[RawFrame]:
+        kelvin = light_kelvin(self.corrector.model, self.corrector.white)
+        reader, manual = self._reader_for(request), self._link.manual(metadata)
+        try:
+            with reader.mapped(request, metadata, kelvin, manual) as frame:
+                yield frame
+        finally:
+            reader.recall_frames()
+
     def _reader_for(self, request: Any) -> RequestReader:
         config = request.config
+        if not config:
+            raise Error("this request has been released; correct it before its release()")
         # The program may switch modes between any two frames.
         setup = repr(config.get("raw")), config["transform"].hflip, config["transform"].vflip
-        if self._reader is None or setup != self._setup:
-            self._reader = RequestReader(self._stack, self._camera, config, self._tuning)
-            self._setup, self._picture = setup, None
-        return self._reader
-
-
-def _cropped(picture: np.ndarray, crop: tuple[int, ...], window: tuple[int, ...]) -> np.ndarray:
-    """The part of a raw picture that the ISP shows. Both rectangles are in sensor pixels."""
-    spans = []
-    for axis, pixels in ((1, picture.shape[0]), (0, picture.shape[1])):
-        scale = pixels / window[axis + 2]
-        start = min(max(round((crop[axis] - window[axis]) * scale), 0), pixels - 1)
-        spans.append(slice(start, start + max(round(crop[axis + 2] * scale), 1)))
-    return picture[spans[0], spans[1]]
+        if setup not in self._readers:
+            self._readers[setup] = RequestReader(
+                self._stack,
+                self._camera,
+                config,
+                self._tuning,
+                sensor=self._sensor,
+                metadata=request.get_metadata(),
+            )
+            if hdr.sensor_hdr_is_on(self._camera):
+                notify(hdr.SENSOR_HDR)
+        return self._readers[setup]

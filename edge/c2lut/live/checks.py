@@ -20,6 +20,7 @@ from c2lut.sources.stack import NoCameraStack, explain_import_failure, load_stac
 
 _REINSTALL = "in the c2lut checkout, run `make pi` on a Pi or `pip install .` elsewhere"
 _HOT_C = 80
+_NOIR_UNSEEN = ("ov5647", "imx219")
 
 
 class Skipped(Exception):
@@ -82,6 +83,8 @@ def video() -> str:
             module = _load(name, optional=True)
         except ModuleNotFoundError:
             raise Skipped(f'without {name} {loss}; `pip install -e ".[video]"` adds it') from None
+    if encoder_name() != "simplejpeg":
+        notify("this simplejpeg cannot encode YUV planes, so JPEG is slower; 1.8 and later can")
     if "libx264" not in module.codecs_available:
         notify("this PyAV has no libx264, so there is no H.264; install python3-av")
     return f"JPEG by {encoder_name()}, H.264 by PyAV {module.__version__}"
@@ -102,7 +105,12 @@ def camera() -> str:
     with closing(CameraSource(stack, CameraSettings(reopen_attempts=0))) as source:
         model = model_for(source.sample())
     modes = ", ".join(f"{mode.name} ({mode.max_fps:.0f} fps)" for mode in source.modes)
-    return f"{'FAKE ' * source.simulated}{source.name}, {model.camera} model; modes {modes}"
+    found = f"{'FAKE ' * source.simulated}{source.name}, {model.camera} model; modes {modes}"
+    if model.camera in _NOIR_UNSEEN:
+        found += (
+            f"; if it is a NoIR module, which it cannot tell, give --tuning {model.camera}_noir"
+        )
+    return found
 
 
 def power() -> str:

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from c2lut.corrector import Corrector
 from c2lut.errors import notify
+from c2lut.live.isp import IspDeveloper
 from c2lut.live.light import light_kelvin
 from c2lut.live.output import Output
-from c2lut.live.picture import Developer
+from c2lut.live.picture import Developer, Picture
 from c2lut.live.timings import BACKGROUND, LATENCY, Timings
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import upright_size
@@ -22,6 +23,7 @@ class Loop:
     """Runs on the caller's thread. Other threads may read its fields and set its white point.
 
     `usual` is the matrix pipeline to compare with. It costs nothing until an output wants it.
+    With `isp`, the pictures are the camera's own.
     """
 
     def __init__(
@@ -31,20 +33,22 @@ class Loop:
         corrector: Corrector,
         usual: Corrector | None,
         depth: int,
+        isp: IspDeveloper | None = None,
     ) -> None:
         self.source, self.corrector, self.timings = source, corrector, Timings(depth)
-        self._main = Developer(corrector, sample)
+        self.developer = isp or Developer(corrector, sample)
+        self._isp = isp
         same_white = replace(sample, as_shot_white=corrector.white)
         self._usual = None if usual is None else Developer(usual, same_white)
         self.has_usual = usual is not None
-        self.size = self._main.size  # of the pictures
+        self.size = self.developer.size  # of the pictures
         self.full_size = upright_size(sample.size, sample.orientation)  # what rectangles are in
         self.outputs: list[Output] = []
         self.begun = self.frames = 0  # frames whose development has begun, and has ended
         self.started_ns = time.monotonic_ns()
         self._usual_outputs: set[Output] = set()
         self._white = corrector.status
-        source.light_kelvin = light_kelvin(corrector.model, corrector.white)
+        self._tell_source_of_light()
 
     def add(self, output: Output, usual: bool = False) -> None:
         self.outputs.append(output)
@@ -74,8 +78,8 @@ class Loop:
         for output in self.outputs:
             if not output.finish(max(deadline - time.monotonic(), 0.5)):
                 notify(f"the {output.name} output is stuck, so its last frames are lost")
-        for developer in filter(None, (self._main, self._usual)):
-            developer.corrector.close()
+        for developer in filter(None, (self.developer, self._usual)):
+            developer.close()
         for output in self.outputs:
             failure, output.failure = output.failure, None
             if failure is not None and not isinstance(failure, BrokenPipeError):
@@ -87,14 +91,15 @@ class Loop:
         if frame.timestamp_ns is None:
             frame = replace(frame, timestamp_ns=start_ns)
         sensor_ns = min(frame.timestamp_ns or start_ns, start_ns)
-        picture = self._main.develop(frame, number, sensor_ns)
+        picture = self._develop(frame, number, sensor_ns)
         end_ns = time.monotonic_ns()
         self.timings.add("capture", number, sensor_ns, start_ns)
         self.timings.add("develop", number, start_ns, end_ns)
         self.timings.add(LATENCY + "picture", number, sensor_ns, end_ns)
         wanting = {output for output in self.outputs if output.wanted()}
-        for output in wanting - self._usual_outputs:
-            output.offer(picture)
+        if picture is not None:
+            for output in wanting - self._usual_outputs:
+                output.offer(picture)
         if self._usual and wanting & self._usual_outputs:
             # The same white on both sides, so that only the table differs from the matrix.
             same_white = replace(frame, as_shot_white=self.corrector.white)
@@ -105,11 +110,22 @@ class Loop:
         self._follow_white(number, end_ns)
         self.frames += 1
 
+    def _develop(self, frame: RawFrame, number: int, sensor_ns: int) -> Picture | None:
+        if self._isp and not any(output.wanted() for output in self.outputs):
+            self._isp.skip(frame)
+            return None
+        return self.developer.develop(frame, number, sensor_ns)
+
+    def _tell_source_of_light(self) -> None:
+        model, status = self.corrector.model, self._white
+        self.source.light_kelvin = light_kelvin(model, status.white)
+        self.source.light_white = status.developed_for and model.limit_white(status.developed_for)
+
     def _follow_white(self, number: int, now_ns: int) -> None:
         before, now = self._white, self.corrector.status
         self._white = now
-        if now.white != before.white:
-            self.source.light_kelvin = light_kelvin(self.corrector.model, now.white)
+        if (now.white, now.developed_for) != (before.white, before.developed_for):
+            self._tell_source_of_light()
         lengths_ms = (now.estimate_ms, before.estimate_ms), (now.table_ms, before.table_ms)
         for stage, (latest, earlier) in zip(BACKGROUND, lengths_ms, strict=True):
             if latest is not None and latest != earlier:

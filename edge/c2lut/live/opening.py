@@ -8,6 +8,7 @@ from typing import Any
 
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
+from c2lut.live.isp import IspDeveloper
 from c2lut.live.loop import Loop
 from c2lut.live.settings import Settings
 from c2lut.live.targets import check_targets, open_target
@@ -24,6 +25,7 @@ from c2lut.sources.stack import load_stack
 
 # Any slower, and a frame is better served by its own white point than by the one before's.
 _BACKGROUND_FPS = 5
+_WHOLE_SHARE = 0.98
 
 
 def open_source(settings: Settings, geometry: Mapping[str, Any], sensor: str | None) -> Source:
@@ -49,6 +51,8 @@ def open_source(settings: Settings, geometry: Mapping[str, Any], sensor: str | N
             shading=settings.shading,
             buffers=settings.buffers,
             timeout_s=settings.timeout,
+            isp_picture=settings.backend == "isp",
+            half=settings.half,
         )
         return CameraSource(load_stack(), camera)
     if not os.path.lexists(name):
@@ -65,6 +69,8 @@ def open_loop(
 ) -> Loop:
     """A loop with the outputs that the settings name. `stack` closes all of it."""
     check_targets(settings.targets)
+    if settings.backend == "isp":
+        _check_isp(settings)
     model = None if settings.model is None else load_model(settings.model)
     look = None if settings.look is None else read_cube(settings.look)
     source = stack.enter_context(open_source(settings, geometry, model.camera if model else None))
@@ -72,7 +78,7 @@ def open_loop(
     make = partial(
         Corrector,
         output="yuv420",
-        backend=settings.backend,
+        backend="auto" if settings.backend == "isp" else settings.backend,
         threads=settings.threads,
         interpolation=settings.interpolation,
         half=settings.half,
@@ -84,9 +90,23 @@ def open_loop(
         notify(f"the stream {warning}")
     corrector = make(model, settings.white, look=look, estimator=settings.estimator)
     usual = None if model.locus is None else make(model.usual(), "as-shot")
-    loop = Loop(source, sample, corrector, usual, depth)
+    isp = None
+    if isinstance(source, CameraSource) and settings.backend == "isp":
+        isp = IspDeveloper(source, corrector)
+        if min(isp.rect[2] / sample.size[0], isp.rect[3] / sample.size[1]) < _WHOLE_SHARE:
+            usual = None  # it would show more than the picture that it lies over
+    loop = Loop(source, sample, corrector, usual, depth, isp)
     stack.callback(loop.close)
     for target in settings.targets:
         taken = [output.name for output in loop.outputs]
         loop.add(open_target(target, taken, loop.size, source.fps, settings))
     return loop
+
+
+def _check_isp(settings: Settings) -> None:
+    if settings.source not in (None, "camera"):
+        raise Error("--backend isp is a Pi's own hardware, so it needs the camera; leave it out")
+    if settings.look is not None:
+        raise Error("the ISP cannot apply a table; leave out --look, or --backend isp")
+    if not settings.shading:
+        notify("the ISP corrects lens shading by its tuning file, whatever --no-shading says")

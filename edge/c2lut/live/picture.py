@@ -8,9 +8,10 @@ import numpy as np
 
 from c2lut.corrector import Corrector
 from c2lut.raw.frame import RawFrame
+from c2lut.raw.orientation import upright_size
 from c2lut.sinks.yuv import picture_size
 
-_SPARE_BUFFERS = 4
+SPARE_BUFFERS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +26,20 @@ class Picture:
 class Developer:
     """A yuv420 corrector that spares each frame the page faults of fresh memory."""
 
+    settled = True  # a new white shows on the very next picture
+
     def __init__(self, corrector: Corrector, sample: RawFrame) -> None:
-        self.corrector = corrector
+        self.corrector, self.backend = corrector, corrector.backend
+        self.rect = (0, 0, *upright_size(sample.size, sample.orientation))  # what a picture shows
         # As a still, so that the first table is built, and bad options fail, before the stream.
         first = corrector.process(replace(sample, timestamp_ns=None))
-        self.size, self._spare = picture_size(first), deque([first], _SPARE_BUFFERS)
+        self.size, self._spare = picture_size(first), deque([first], SPARE_BUFFERS)
 
     def develop(self, frame: RawFrame, number: int, timestamp_ns: int) -> Picture:
         array = self.corrector.process(frame, self._spare.pop() if self._spare else None)
         picture = Picture(array, number, timestamp_ns)
         weakref.finalize(picture, self._spare.append, array)
         return picture
+
+    def close(self) -> None:
+        self.corrector.close()

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from c2lut.config import build, read_toml
 from c2lut.errors import Error
+from c2lut.sources.controls import is_name
 
 STDOUT = "-"
 MAX_VIEWERS = 200
@@ -43,7 +44,7 @@ class Settings:
     model: str | None = None
     white: str | float | tuple[float, float, float] = "auto"
     estimator: str | None = None
-    backend: Literal["auto", "native", "opencv"] = "auto"
+    backend: Literal["auto", "native", "opencv", "isp"] = "auto"
     threads: int | None = None
     interpolation: Literal["tetrahedral", "trilinear"] = "tetrahedral"
     half: bool = False
@@ -68,10 +69,11 @@ class Settings:
                 raise Error(f"{name.replace('_', '-')} is from {low} to {high}, not {value}")
         for name, value in self.controls.items():
             values = value if isinstance(value, list | tuple) else [value]
-            if not values or not all(
-                isinstance(v, int | float) and math.isfinite(v) for v in values
-            ):
-                raise Error(f"the control {name} is a number, true, false or a list of numbers")
+            numeric = all(isinstance(v, int | float) and math.isfinite(v) for v in values)
+            if not (values and numeric) and not is_name(value):
+                raise Error(
+                    f"the control {name} is a number, a name, true, false or a list of numbers"
+                )
 
     @property
     def targets(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ WINDOW_S = 5.0
 
 def loop_status(loop: Loop, window_s: float = WINDOW_S) -> dict[str, Any]:
     """Rates and percentiles cover the last `window_s`, or three frames if that is longer."""
-    now_ns, source, corrector = time.monotonic_ns(), loop.source, loop.corrector
+    now_ns, source, backend = time.monotonic_ns(), loop.source, loop.developer.backend
     spans = loop.timings.spans(now_ns - round(max(window_s, 3 / source.fps) * 1e9))
     stages = {stage: percentiles_ms(recent) for stage, recent in spans.items()}
     latencies = [stages[stage] for stage in stages if stage.startswith(LATENCY)]
@@ -31,14 +31,15 @@ def loop_status(loop: Loop, window_s: float = WINDOW_S) -> dict[str, Any]:
             "name": source.name,
             "simulated": source.simulated,
             "size": loop.full_size,
+            "shown": loop.developer.rect,
             "fps": source.fps,
             "reopened": source.reopened,
             "exposure_us": source.metadata.get("ExposureTime"),
             "analogue_gain": source.metadata.get("AnalogueGain"),
         },
-        "model": corrector.model.camera,
-        "backend": corrector.backend,
-        "instructions": native.describe() if corrector.backend == "native" else None,
+        "model": loop.corrector.model.camera,
+        "backend": backend,
+        "instructions": native.describe() if backend == "native" else None,
         "size": loop.size,
         "white": white_status(loop),
         "fps": round(fps, 2),

@@ -5,6 +5,7 @@ import operator
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,16 @@ MAX_SIDE = 32768
 MAX_PIXELS = 256_000_000
 MAX_SHADING_GAIN = 16.0
 MAX_DIGITAL_GAIN = 64.0
+
+
+Crop = tuple[float, float, float, float]  # left, top, width, height, as fractions of the sensor
+
+
+class SensorView(NamedTuple):
+    """The part of its sensor that a frame shows, and which way round. None where not known."""
+
+    crop: Crop | None = None
+    flips: tuple[bool, bool] | None = None  # horizontal and vertical
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +52,7 @@ class RawFrame:
     rgb_to_xyz: np.ndarray | None = None  # the file's own matrix, for white-balanced RGB
     orientation: int = 1  # as in TIFF and Exif
     timestamp_ns: int | None = None  # set on the frames of a stream, and not on stills
+    view: SensorView = SensorView()  # as a live camera reports it
 
     def __post_init__(self) -> None:
         if not isinstance(self.format, str):

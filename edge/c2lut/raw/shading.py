@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.raw.frame import checked_shading
-
-Crop = tuple[float, float, float, float]  # left, top, width, height, as fractions of the sensor
+from c2lut.raw.frame import Crop, checked_shading
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +44,14 @@ class LensShading:
         red, luminance, blue = _window(top, height, rows) @ planes @ _window(left, width, columns).T
         colour = np.dstack([red / red.min(), np.ones_like(red), blue / blue.min()])
         return checked_shading(colour * luminance[..., None])
+
+
+def part_of_grid(gains_rgb: np.ndarray, part: Crop) -> np.ndarray:
+    """A cell-centred grid for a part of its frame. Beyond the frame, the edge cells are held."""
+    (left, top, width, height), (rows, columns, _) = part, gains_rgb.shape
+    planes = _window(top, height, rows) @ np.moveaxis(gains_rgb, 2, 0)
+    planes = planes @ _window(left, width, columns).T
+    return checked_shading(np.moveaxis(planes, 0, 2).clip(gains_rgb.min(), gains_rgb.max()))
 
 
 def _window(start: float, extent: float, cells: int) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from c2lut.raw.crop import COLUMN_STEP
 from c2lut.raw.formats import LINEAR_RGB
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.unpack import unpack
@@ -84,6 +85,22 @@ def thumbnail(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
     size = (min(THUMBNAIL_SIZE[0], rgb.shape[1]), len(rgb))
     clipped_share = cv2.resize(clipped.astype(np.float32), size, interpolation=cv2.INTER_AREA)
     return np.maximum(cv2.resize(rgb, size, interpolation=cv2.INTER_AREA), 0), clipped_share == 0
+
+
+def spots(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Linear camera RGB on a grid of small spots, and a mask of the clipped ones.
+
+    It is cheaper than a thumbnail, and it seldom mixes the colours of things.
+    """
+    rows, across = sample_rows(frame), frame.size[0] // COLUMN_STEP
+    if across:
+        groups, length = _spread(0, across), frame.layout.row_bytes(COLUMN_STEP)
+        data = rows.rows[:, (length * groups[:, None] + np.arange(length)).ravel()]
+        rows = replace(rows, data=data, size=(COLUMN_STEP * len(groups), rows.size[1]))
+    rgb, clipped = camera_rgb(rows)
+    size = (max(rows.size[0] // COLUMN_STEP, 1), len(rgb))
+    clipped_share = cv2.resize(clipped.astype(np.float32), size, interpolation=cv2.INTER_AREA)
+    return cv2.resize(rgb, size, interpolation=cv2.INTER_AREA), clipped_share > 0
 
 
 def _spread(start: int, stop: int) -> np.ndarray:

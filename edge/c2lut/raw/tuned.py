@@ -1,9 +1,12 @@
 """What a tuning file adds to frames that were saved without their camera's settings."""
 
+import json
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +17,7 @@ from c2lut.raw.matrices import from_ccm
 from c2lut.raw.sensors import find_sensor
 from c2lut.raw.shading import Crop
 from c2lut.raw.thumbnail import thumbnail
-from c2lut.raw.tuning import Tuning, find_tuning, read_tuning
+from c2lut.raw.tuning import Tuning, find_tuning, parse_tuning, read_tuning
 
 FLIPS = {"none": (False, False), "h": (True, False), "v": (False, True), "hv": (True, True)}
 
@@ -31,7 +34,19 @@ def load_tuning(name: PathLike | Tuning) -> Tuning:
     path = name if Path(name).suffix or os.path.exists(name) else find_tuning(str(name))
     if path is None:
         raise Error(f"no tuning named {name} is installed here; give the path of its .json file")
-    tuning = read_tuning(path)
+    return _checked(read_tuning(path), str(path))
+
+
+def tuning_from_dict(contents: Mapping[str, Any]) -> Tuning:
+    """A tuning as `Picamera2.load_tuning_file` gives it."""
+    try:
+        text = json.dumps(contents)
+    except (TypeError, ValueError) as error:
+        raise Error(f"a tuning dictionary holds what JSON can ({error})") from None
+    return _checked(parse_tuning(text, "given"), "the given tuning")
+
+
+def _checked(tuning: Tuning, path: str) -> Tuning:
     if not len(tuning.ct_curve) and "mono" in tuning.name.lower():
         raise Error(f"{path}: is a monochrome sensor's tuning, so there is no colour to correct")
     if not len(tuning.ct_curve) and len(tuning.ccms):

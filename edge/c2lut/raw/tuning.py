@@ -1,5 +1,6 @@
 """Raspberry Pi's libcamera tuning files, versions 1 and 2."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 from c2lut.errors import Error
 from c2lut.files import PathLike
 from c2lut.raw.jsonfile import Fields, numbers, parse_json
+from c2lut.raw.metering import Metering, read_metering
 from c2lut.raw.shading import Crop, GainGrids, LensShading
 from c2lut.text import read_text
 
@@ -31,6 +33,8 @@ class Tuning:
     ccm_kelvin: np.ndarray  # (M,)
     ccms: np.ndarray  # (M, 3, 3), white-balanced camera RGB to linear sRGB
     lens: LensShading | None
+    target: str = "bcm2835"  # the boards that it is for: "pisp" is the Pi 5
+    metering: Metering = Metering()
 
     def shading(
         self,
@@ -53,7 +57,9 @@ def find_tuning(sensor: str) -> Path | None:
         return None
     pi5 = _BOARD_FILE.is_file() and b"bcm2712" in _BOARD_FILE.read_bytes()
     folders = ["rpi/pisp"] if pi5 else ["rpi/vc4", "raspberrypi"]
-    paths = (root / folder / f"{sensor.lower()}.json" for root in TUNING_DIRS for folder in folders)
+    named = os.environ.get("LIBCAMERA_IPA_CONFIG_PATH", "")  # libcamera looks there first
+    roots = [*(Path(root) for root in named.split(":") if root), *TUNING_DIRS]
+    paths = (root / folder / f"{sensor.lower()}.json" for root in roots for folder in folders)
     return next((path for path in paths if path.is_file()), None)
 
 
@@ -68,7 +74,8 @@ def read_tuning(path: PathLike) -> Tuning:
 
 def parse_tuning(text: str, name: str) -> Tuning:
     """The tuning that a file's text describes."""
-    blocks = _algorithms(parse_json(text))
+    root = parse_json(text)
+    blocks = _algorithms(root)
     awb, ccm, black, alsc = (
         blocks.get(f"rpi.{key}", Fields()) for key in ("awb", "ccm", "black_level", "alsc")
     )
@@ -81,6 +88,8 @@ def parse_tuning(text: str, name: str) -> Tuning:
         ccm_kelvin=ccm_kelvin,
         ccms=ccms.reshape(-1, 3, 3),
         lens=_lens(alsc),
+        target=str(root.get("target", "bcm2835")),
+        metering=read_metering(blocks.get("rpi.agc", Fields())),
     )
 
 

@@ -147,6 +147,7 @@ class Routes:
                     await white.set_track(corrector, value, size, self._patience_s)
                 else:
                     await white.set_white(corrector, value, self._patience_s)
+                await white.wait_until(lambda: self._loop.developer.settled, self._patience_s)
         except Error as error:
             # Through ASCII, since JSON can spell characters that UTF-8 cannot.
             reason = str(error).encode("ascii", "backslashreplace").decode()

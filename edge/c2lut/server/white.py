@@ -3,6 +3,7 @@
 import asyncio
 import json
 import time
+from collections.abc import Callable
 
 from c2lut.corrector import Corrector
 from c2lut.errors import Error
@@ -42,9 +43,7 @@ async def set_white(corrector: Corrector, value: str | list[float], patience_s: 
     await asyncio.to_thread(_ask, corrector, value)
     if not (isinstance(value, str) and value.startswith("rect")):
         return
-    deadline = time.monotonic() + patience_s
-    while corrector.status.mode == "rect" and time.monotonic() < deadline:
-        await asyncio.sleep(_POLL_S)
+    await wait_until(lambda: corrector.status.mode != "rect", patience_s)
     after = await asyncio.to_thread(_settled_status, corrector)
     if after.mode == "fixed":
         return
@@ -64,8 +63,12 @@ async def set_track(
     if rect := parse_white(value, corrector.model).rect:
         check_inside(rect, size)
     await asyncio.to_thread(_ask, corrector, value)
+    await wait_until(lambda: corrector.status.reason != AWAITING_FRAME, patience_s)
+
+
+async def wait_until(done: Callable[[], bool], patience_s: float) -> None:
     deadline = time.monotonic() + patience_s
-    while corrector.status.reason == AWAITING_FRAME and time.monotonic() < deadline:
+    while not done() and time.monotonic() < deadline:
         await asyncio.sleep(_POLL_S)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Generator, Mapping
 from typing import Any, Self
 
 from c2lut.raw.frame import RawFrame
+from c2lut.white.point import White
 
 STOP_POLL_S = 0.1  # the longest that a source waits before it looks at `stopping`
 
@@ -22,6 +23,7 @@ class Source(ABC):
     stopping = False  # a plain flag, so that a signal handler can set it without taking a lock
     metadata: Mapping[str, Any] = {}  # libcamera's, for the latest frame
     light_kelvin: float | None = None  # set by the reader; lens shading depends on the light
+    light_white: White | None = None  # likewise; a camera exposes for the white that is used
 
     @abstractmethod
     def sample(self) -> RawFrame:

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from c2lut.errors import Error, notify
+from c2lut.sources.stack import CameraStack, load_stack
 
 # Admits every Pi sensor's binned mode, and none of the slow full-size ones.
 _AUTO_MAX_PIXELS = 3_200_000
+_RAW_FORMAT = re.compile(r"((?:S[RGB]{4}|R)([0-9]+))(?:_CSI2P)?")
+# picamera2 insists on a processed stream. Where nobody reads it, it is small.
+UNUSED_MAIN = {"format": "YUV420", "size": (320, 240)}
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,43 @@ class Mode:
         return self.size[0] * self.size[1]
 
 
+def raw_stream(camera: Any, fps: float = 30.0) -> dict[str, Any]:
+    """The `raw=` for a `Picamera2`'s configuration: lossless, and the widest view at this rate.
+
+    Left to itself, picamera2 picks a mode by the main stream's size, often a crop of the sensor.
+    This tries each mode, so call it before the camera is configured and started.
+    """
+    if camera.started:
+        raise Error("the camera is running; call raw_stream before its configure() and start()")
+    mode = choose_mode(list_modes(load_stack(), camera), None, fps)
+    return {"format": mode.unpacked_format, "size": mode.size}
+
+
+def list_modes(stack: CameraStack, camera: Any) -> list[Mode]:
+    """Try each mode without a raw stream. `sensor_modes` would allocate four buffers for each."""
+    formats = camera.camera.generate_configuration([stack.libcamera.StreamRole.Raw]).at(0).formats
+    found = []
+    for pixel_format in formats.pixel_formats:
+        match = _RAW_FORMAT.fullmatch(str(pixel_format))
+        if match is None:
+            continue
+        for size in formats.sizes(pixel_format):
+            mode = {"size": (size.width, size.height), "bit_depth": int(match[2])}
+            sensor = {"output_size": mode["size"], "bit_depth": mode["bit_depth"]}
+            camera.configure(
+                camera.create_preview_configuration(
+                    dict(UNUSED_MAIN), raw=None, sensor=sensor, buffer_count=1
+                )
+            )
+            limits = camera.camera_controls
+            fps = round(1e6 / limits["FrameDurationLimits"][0], 2)
+            window = limits["ScalerCrop"][1]
+            found.append(mode | {"unpacked": match[1], "fps": fps, "crop_limits": window})
+    return read_modes(found)
+
+
 def read_modes(sensor_modes: Sequence[Mapping[str, Any]]) -> list[Mode]:
-    """The raw ones among picamera2's `sensor_modes`."""
+    """The raw ones among modes as picamera2's `sensor_modes` lists them."""
     modes = [
         Mode(
             (mode["size"][0], mode["size"][1]),

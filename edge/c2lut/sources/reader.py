@@ -4,27 +4,27 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
+from weakref import WeakSet
+
+import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.raw.formats import parse_format
-from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame
+from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame, SensorView
 from c2lut.raw.metadata import frame_facts
 from c2lut.raw.sensors import find_sensor
-from c2lut.raw.shading import Crop
 from c2lut.raw.tuned import load_tuning, shading_kelvin
-from c2lut.raw.tuning import Tuning, find_tuning
+from c2lut.raw.tuning import Tuning
 from c2lut.sources.base import STOP_POLL_S
+from c2lut.sources.buffers import mapped
 from c2lut.sources.stack import CameraStack
+from c2lut.sources.tunings import installed_tuning
+from c2lut.sources.window import as_fractions, mode_window
 
 
 def shading_tuning(sensor: str, given: str | None) -> Tuning | None:
     """The tuning that the user named, or else the sensor's installed one."""
-    if given is not None:
-        return load_tuning(given)
-    if path := find_tuning(sensor):
-        return load_tuning(path)
-    notify(f"no tuning file is installed for {sensor}, so lens shading is left in; give --tuning")
-    return None
+    return installed_tuning(sensor, True) if given is None else load_tuning(given)
 
 
 def next_request(camera: Any, give_up: Callable[[], bool]) -> Any:
@@ -37,41 +37,63 @@ def next_request(camera: Any, give_up: Callable[[], bool]) -> Any:
             if give_up():
                 break
     except KeyboardInterrupt:
-        camera.cancel_all_and_flush()
+        _cancel(camera, job)
         raise
     # A job that is left waiting would block stop() for ever.
-    camera.cancel_all_and_flush()
+    _cancel(camera, job)
     with suppress(Exception):  # picamera2's CancelledError, unless a frame just made it
         return camera.wait(job, timeout=STOP_POLL_S)
     return None
 
 
+def _cancel(camera: Any, job: Any) -> None:
+    if hasattr(camera, "cancel_all_and_flush"):
+        camera.cancel_all_and_flush()
+        return
+    with camera.lock, suppress(ValueError):  # before 0.3.20; the job may have just finished
+        camera._job_list.remove(job)
+
+
 class RequestReader:
-    """Reads the requests of one configuration, by what the camera granted."""
+    """Reads the requests of one configuration, by what the camera granted.
+
+    `metadata` is a frame's, for a configuration that the camera may have left since.
+    """
 
     def __init__(
-        self, stack: CameraStack, camera: Any, config: Mapping[str, Any], tuning: Tuning | None
+        self,
+        stack: CameraStack,
+        camera: Any,
+        config: Mapping[str, Any],
+        tuning: Tuning | None,
+        *,
+        sensor: str | None = None,
+        metadata: Mapping[str, Any] | None = None,
     ) -> None:
         granted = config.get("raw")
         if not granted:
-            raise Error('the camera has no raw stream; configure it with raw={"format": "SRGGB12"}')
+            raise Error(
+                "the camera has no raw stream; configure it with raw=c2lut.raw_stream(camera)"
+            )
         self._stack, self.format, self.size = stack, granted["format"], tuple(granted["size"])
         if parse_format(self.format).packing == "comp1":
             notify(
                 f"the camera delivers {self.format}, which is lossy; for every tonal level, "
-                'configure it with an unpacked format, such as raw={"format": "SRGGB12"}'
+                "configure it with an unpacked format, as raw=c2lut.raw_stream(camera) does"
             )
-        self.sensor = camera.camera_properties["Model"]
-        self.window = camera.camera_controls["ScalerCrop"][1]  # the mode's, in sensor pixels
+        self.sensor = sensor or camera.camera_properties["Model"]
+        self.window = mode_window(camera, self.size, metadata or {})
         module = find_sensor(self.sensor)
         # Only for frames whose metadata lacks the levels.
         self._black = tuning.black_levels if tuning else module.black_level if module else 0
-        crop = _as_fractions(self.window, camera.camera_properties)
+        crop = as_fractions(self.window, camera.camera_properties)
         flips = bool(config["transform"].hflip), bool(config["transform"].vflip)
         self._grid = lru_cache(maxsize=16)(
             lambda kelvin: tuning.shading(kelvin, crop, *flips) if tuning else None
         )
+        self._view = SensorView(crop, flips)
         self._kelvin: float | None = None
+        self._lent: WeakSet[RawFrame] = WeakSet()
 
     @contextmanager
     def mapped(
@@ -89,17 +111,16 @@ class RequestReader:
         facts["digital_gain"] = min(facts.get("digital_gain", 1.0), MAX_DIGITAL_GAIN)
         if manual_gains:
             facts["as_shot_manual"] = True
-        shading = self._grid(self._kelvin)
-        with self._stack.MappedArray(request, "raw", write=False) as buffer:
-            yield RawFrame(
-                buffer.array, self.format, self.size, shading=shading, sensor=self.sensor, **facts
-            )
+        facts |= {"shading": self._grid(self._kelvin), "sensor": self.sensor, "view": self._view}
+        with mapped(self._stack, request, "raw", write=False) as rows:
+            frame = RawFrame(rows[: self.size[1]], self.format, self.size, **facts)
+            self._lent.add(frame)
+            try:
+                yield frame
+            finally:
+                del rows, frame  # or an error's traceback would keep them
 
-
-def _as_fractions(window: tuple[int, int, int, int], properties: Mapping[str, Any]) -> Crop:
-    areas = properties.get("PixelArrayActiveAreas")
-    across, down = areas[0][2:] if areas else properties["PixelArraySize"]
-    width, height = min(window[2] / across, 1), min(window[3] / down, 1)
-    # Some drivers report a window that overhangs the active area by a few pixels.
-    left = max(min(window[0] / across, 1 - width), 0)
-    return left, max(min(window[1] / down, 1 - height), 0), width, height
+    def recall_frames(self) -> None:
+        """Empty the frames that are still held, which would keep the camera's memory from it."""
+        for frame in list(self._lent):
+            object.__setattr__(frame, "data", np.empty((0, 0), np.uint8))

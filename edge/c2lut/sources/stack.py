@@ -1,5 +1,6 @@
 """The one place where picamera2 and libcamera are imported."""
 
+import inspect
 import sys
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,7 @@ from c2lut.errors import Error
 
 # What NumPy and the modules built against it say when their major versions differ.
 _CLASH_SIGNS = ("numpy.dtype size changed", "multiarray failed to import", "_ARRAY_API")
+OLDEST_PICAMERA2 = "0.3.17"
 
 
 class NoCameraStack(Error):
@@ -22,13 +24,14 @@ class CameraStack:
     MappedArray: Any
     Transform: Any
     simulated: bool = False
+    libcamera: Any = None  # the module
 
 
 def load_stack() -> CameraStack:
-    """Whichever picamera2 is on the path. The fake one in device_tests says that it is."""
+    """Whichever picamera2 is on the path. The stand-in libcamera of device_tests says so."""
     try:
         import picamera2  # isort: skip
-        from libcamera import Transform
+        import libcamera
     except Exception as error:  # importing picamera2 probes hardware and loads a dozen modules
         if isinstance(error, ModuleNotFoundError) and error.name in ("picamera2", "libcamera"):
             raise NoCameraStack(
@@ -36,8 +39,15 @@ def load_stack() -> CameraStack:
                 "and make the environment with --system-site-packages; elsewhere use --source demo"
             ) from error
         raise Error(explain_import_failure("picamera2", error)) from error
-    simulated = getattr(picamera2, "SIMULATED", False)
-    return CameraStack(picamera2.Picamera2, picamera2.MappedArray, Transform, simulated)
+    if "timeout" not in inspect.signature(picamera2.Picamera2.wait).parameters:
+        raise Error(
+            f"this picamera2 cannot limit a wait, as {OLDEST_PICAMERA2} and later can; "
+            "run `sudo apt update && sudo apt full-upgrade`"
+        )
+    simulated = getattr(libcamera, "SIMULATED", False)
+    return CameraStack(
+        picamera2.Picamera2, picamera2.MappedArray, libcamera.Transform, simulated, libcamera
+    )
 
 
 def explain_import_failure(module: str, error: Exception) -> str:

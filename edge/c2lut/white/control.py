@@ -44,6 +44,7 @@ class Status:
     estimate_ms: float | None  # the latest look at the scene
     table_ms: float | None  # the latest table, from white point to kernel-ready
     reason: str = AWAITING_FRAME  # where the white came from, and why
+    developed_for: White | None = None  # `white`, unless that light is too pure to balance
 
 
 class WhiteControl(Generic[Baked]):
@@ -85,6 +86,7 @@ class WhiteControl(Generic[Baked]):
             self._estimate_ms,
             self._table_ms,
             self._reason,
+            self._baked_for,
         )
 
     def ask(self, request: Request) -> None:

@@ -126,7 +126,7 @@ function shareOfStage(event) {
 
 function tap(event) {
   if (!latest || event.target === $("divider")) return;
-  const size = latest.source.size;
+  const [left, top, ...size] = latest.source.shown;
   const side = Math.min(Math.max(4, Math.round(SPOT_SHARE * Math.max(...size))), ...size);
   const [x, y] = shareOfStage(event).map((share, axis) =>
     Math.round(Math.min(Math.max(share * size[axis] - side / 2, 0), size[axis] - side)),
@@ -135,7 +135,7 @@ function tap(event) {
   Object.assign($("spot").style, {
     left: percent(x, 0), top: percent(y, 1), width: percent(side, 0), height: percent(side, 1),
   });
-  setWhite(`${$("follow").checked ? "track" : "rect"}:${x},${y},${side},${side}`, true);
+  setWhite(`${$("follow").checked ? "track" : "rect"}:${left + x},${top + y},${side},${side}`, true);
 }
 
 function moveDivider(percent) {

@@ -1,0 +1,61 @@
+"""Pictures that the Pi's own hardware develops, while we steer it."""
+
+import time
+import weakref
+from collections import deque
+from contextlib import closing, nullcontext
+
+import numpy as np
+
+from c2lut.corrector import Corrector
+from c2lut.live.picture import SPARE_BUFFERS, Picture
+from c2lut.live.steering import Steering
+from c2lut.pipeline.outputs import array_shape
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.orientation import Rect
+from c2lut.sources.camera import CameraSource
+
+_SETTLING_S = 4.0
+
+
+class IspDeveloper:
+    """Stands in for a `Developer`. It is ready once the camera's pictures have our colour."""
+
+    backend = "isp"
+
+    def __init__(self, source: CameraSource, corrector: Corrector) -> None:
+        self.corrector, self._source = corrector, source
+        self.size = source.main.size[0], source.main.size[1]
+        self._steering = Steering(corrector, source.link, source.exposure)
+        self._spare: deque[np.ndarray] = deque(maxlen=SPARE_BUFFERS)
+        deadline = time.monotonic() + _SETTLING_S
+        with closing(source.frames()) as frames:
+            for frame in frames:
+                self.skip(frame)
+                if (self.settled and source.exposure.settled) or time.monotonic() > deadline:
+                    break
+
+    @property
+    def settled(self) -> bool:
+        return self._steering.settled
+
+    @property
+    def rect(self) -> Rect:
+        return self._source.isp_rect
+
+    def skip(self, frame: RawFrame) -> None:
+        """Take a frame whose picture nobody wants."""
+        self._steering.step(self._source.metadata, lambda: nullcontext(frame))
+
+    def develop(self, frame: RawFrame, number: int, timestamp_ns: int) -> Picture:
+        self.skip(frame)
+        shape = array_shape("yuv420", *self.size)
+        array = self._spare.pop() if self._spare else np.empty(shape, np.uint8)
+        self._source.copy_isp_picture(array)
+        picture = Picture(array, number, timestamp_ns)
+        weakref.finalize(picture, self._spare.append, array)
+        return picture
+
+    def close(self) -> None:
+        self._steering.close()
+        self.corrector.close()

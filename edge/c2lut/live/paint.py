@@ -1,0 +1,90 @@
+"""Writing our picture over a request's main stream."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import cv2
+import numpy as np
+
+from c2lut.corrector import Corrector
+from c2lut.raw.crop import COLUMN_STEP
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.orientation import Rect
+from c2lut.sources.buffers import mapped
+from c2lut.sources.main_stream import MainStream
+from c2lut.sources.stack import CameraStack
+
+_CATCH_UP_SHARE = 0.5  # of a frame time; painting this fast, a backlog is soon worked off
+_SAFE_RATIO = 1.2  # shrinking by less does not alias visibly
+
+
+class Painter:
+    """Develops only what the main stream shows, and at half size where that is enough."""
+
+    def __init__(self, stack: CameraStack, corrector: Corrector, half: bool) -> None:
+        self._stack, self._corrector, self._half = stack, corrector, half
+        self._main: MainStream | None = None
+        self._layout: object = None
+        self._rgb: np.ndarray | None = None
+        self._planes: list[np.ndarray] = []
+        self._painted_ns, self._cost_s = -1, 0.0
+        self.repeated = 0  # frames that were given another frame's picture
+
+    def paint(self, request: Any, newest: Any, develop: Callable[[Any, MainStream], None]) -> None:
+        """`develop` calls `prepare` with the frame of the request that it is given.
+
+        picamera2 hands over every request that has waited, and its encoders take them all. Rather
+        than fall behind, a slow painter gives each of them the picture of the `newest`.
+        """
+        main, metadata = self._main_of(request), request.get_metadata()
+        if metadata["SensorTimestamp"] > self._painted_ns or newest is None:
+            keeps_up = self._cost_s < _CATCH_UP_SHARE * metadata.get("FrameDuration", 0) / 1e6
+            start = time.perf_counter()
+            develop(request if keeps_up or newest is None else newest, main)
+            self._cost_s = time.perf_counter() - start
+        else:
+            self.repeated += 1
+        with mapped(self._stack, request, "main", write=True) as rows:
+            _copy(self._planes, main.planes(rows))
+            del rows
+
+    def prepare(self, frame: RawFrame, shown: Rect, main: MainStream) -> None:
+        left, top, width, height = shown
+        half = self._half or (width >= 2 * main.size[0] and height >= 2 * main.size[1])
+        spare_x, spare_y, step = left % COLUMN_STEP, top % 2, 2 if half else 1
+        rect = left - spare_x, top - spare_y, width + spare_x, height + spare_y
+        shape = rect[3] // step, rect[2] // step, 3
+        out = self._rgb if self._rgb is not None and self._rgb.shape == shape else None
+        self._rgb = self._corrector.process_part(frame, rect, half, out)
+        rgb = self._rgb[spare_y // step :, spare_x // step :]
+        self._planes = main.encoded(_resized(rgb, main.size))
+        self._painted_ns = frame.timestamp_ns or 0
+
+    def _main_of(self, request: Any) -> MainStream:
+        config: Mapping[str, Any] = request.config
+        layout = repr(config["main"]), repr(config["colour_space"])
+        if self._main is None or layout != self._layout:
+            self._main, self._layout, self._painted_ns = MainStream(config), layout, -1
+        return self._main
+
+
+def _copy(sources: list[np.ndarray], targets: list[np.ndarray]) -> None:
+    for source, target in zip(sources, targets, strict=True):
+        target[...] = source
+
+
+def _resized(rgb: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
+    """OpenCV averages areas quickly only by whole factors, so a blur covers what remains."""
+    factor = min(rgb.shape[1] // size[0], len(rgb) // size[1])
+    if factor > 1:
+        small = rgb.shape[1] // factor, len(rgb) // factor
+        rgb = rgb[: small[1] * factor, : small[0] * factor]
+        rgb = cv2.resize(rgb, small, interpolation=cv2.INTER_AREA)
+    ratios = rgb.shape[1] / size[0], len(rgb) / size[1]
+    if max(ratios) > _SAFE_RATIO:
+        sigma_x, sigma_y = (0.45 * math.sqrt(max(ratio**2 - 1, 0.01)) for ratio in ratios)
+        kernel = 2 * round(1.5 * sigma_x) + 1, 2 * round(1.5 * sigma_y) + 1
+        rgb = cv2.GaussianBlur(rgb, kernel, sigma_x, sigmaY=sigma_y)
+    return rgb if ratios == (1, 1) else cv2.resize(rgb, size)

@@ -1,0 +1,28 @@
+"""A rectangle of a raw frame, as a frame of its own."""
+
+from dataclasses import replace
+
+from c2lut.errors import Error
+from c2lut.raw.frame import RawFrame
+from c2lut.raw.orientation import Rect
+from c2lut.raw.shading import part_of_grid
+
+COLUMN_STEP = 8  # every packing starts afresh after this many pixels
+
+
+def cropped(frame: RawFrame, rect: Rect) -> RawFrame:
+    """A view of the same memory, with the same Bayer order and its share of the shading."""
+    (left, top, width, height), (across, down) = rect, frame.size
+    if rect == (0, 0, across, down):
+        return frame
+    inside = min(left, top) >= 0 and left + width <= across and top + height <= down
+    if not inside or left % COLUMN_STEP or top % 2:
+        raise Error(
+            f"cannot cut {rect} from a {across}x{down} frame; give X, Y, W, H inside it, "
+            f"with X a multiple of {COLUMN_STEP} and Y even"
+        )
+    shading = frame.shading
+    if shading is not None:
+        shading = part_of_grid(shading, (left / across, top / down, width / across, height / down))
+    data = frame.rows[top : top + height, frame.layout.row_bytes(left) :]
+    return replace(frame, data=data, size=(width, height), shading=shading)

@@ -1,0 +1,65 @@
+"""The pictures in a request's main stream: reading the ISP's, and writing ours over them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import cv2
+import numpy as np
+
+from c2lut.errors import Error
+
+# From RGB to each format's bytes. libcamera's names read backwards: "RGB888" is B, G, R.
+_FROM_RGB = {
+    "BGR888": None,
+    "RGB888": cv2.COLOR_RGB2BGR,
+    "XBGR8888": cv2.COLOR_RGB2RGBA,
+    "XRGB8888": cv2.COLOR_RGB2BGRA,
+}
+_YUV_FORMATS = ("YUV420", "YVU420", "NV12", "NV21")
+# The shares of red and blue in luma, by the name of libcamera's YcbcrEncoding.
+_LUMA_SHARES = {"Rec601": (0.299, 0.114), "Rec709": (0.2126, 0.0722), "Rec2020": (0.2627, 0.0593)}
+
+
+class MainStream:
+    """The layout and the colour coding that one configuration was granted."""
+
+    def __init__(self, config: Mapping[str, Any]) -> None:
+        self.format, self.size = config["main"]["format"], tuple(config["main"]["size"])
+        if self.format not in (*_FROM_RGB, *_YUV_FORMATS):
+            formats = ", ".join((*_YUV_FORMATS, *_FROM_RGB))
+            raise Error(f"the main stream's format must be one of {formats}, not {self.format}")
+        self._to_ycbcr = _ycbcr_matrix(config["colour_space"])
+
+    def planes(self, rows: np.ndarray) -> list[np.ndarray]:
+        """Views of a mapped buffer without its padding: Y, Cb and Cr; or one of whole pixels."""
+        width, height = self.size
+        if self.format in _FROM_RGB:
+            channels = 4 if self.format.startswith("X") else 3
+            return [rows[:height, : width * channels].reshape(height, width, channels)]
+        chroma = rows[height : height * 3 // 2]
+        if self.format.startswith("NV"):
+            first, second = chroma[:, 0:width:2], chroma[:, 1:width:2]
+        else:
+            first, second = chroma.reshape(2, height // 2, -1)[..., : width // 2]
+        blue, red = (first, second) if self.format in ("YUV420", "NV12") else (second, first)
+        return [rows[:height, :width], blue, red]
+
+    def encoded(self, rgb: np.ndarray) -> list[np.ndarray]:
+        """An sRGB picture of the stream's size, as the contents of `planes`."""
+        if self.format in _FROM_RGB:
+            code = _FROM_RGB[self.format]
+            return [rgb if code is None else cv2.cvtColor(rgb, code)]
+        ycbcr = cv2.transform(rgb, self._to_ycbcr)
+        small = cv2.resize(ycbcr, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+        return [cv2.extractChannel(ycbcr, 0), *cv2.split(small)[1:]]
+
+
+def _ycbcr_matrix(space: Any) -> np.ndarray:
+    """(3, 4): from 8-bit RGB to Y, Cb and Cr codes, with the offsets in the last column."""
+    encoding = space.ycbcrEncoding.name if space else "Rec601"
+    red, blue = _LUMA_SHARES.get(encoding, _LUMA_SHARES["Rec601"])
+    luma = np.array([red, 1 - red - blue, blue])
+    rows = np.array([luma, ((0, 0, 1) - luma) / (2 - 2 * blue), ((1, 0, 0) - luma) / (2 - 2 * red)])
+    if space and space.range.name == "Limited":
+        return np.column_stack([rows * [[219], [224], [224]] / 255, (16, 128, 128)])
+    return np.column_stack([rows, (0, 128, 128)])
