@@ -11,7 +11,7 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
-from c2lut.isp.gains import Gains, gains_for, lift
+from c2lut.isp.gains import MAX_PI5_GAIN, Gains, gains_for, lift
 from c2lut.isp.matrix import MatrixFitter
 from c2lut.model.model import Model
 from c2lut.raw.jsonfile import plain, tidy
@@ -36,7 +36,6 @@ _HALF_SPAN_KELVIN = 10
 _HALF_RISE = 1e-5
 _TRANSVERSE = 1e-6  # zero is refused
 _VISIBLE_LIFT = 1.05
-_PISP_MAX_GAIN = 16  # on any one channel, after the lift
 _SENSOR = re.compile(r"(?<![a-z])(?:imx|ov|se|vd)[0-9]+")
 _NUMBER_LIST = re.compile(r"\[\n([-+.,e0-9\s]+)\]")
 
@@ -74,9 +73,9 @@ def tuning_bytes(base: Base, model: Model, white: White) -> bytes:
     except Error as error:
         raise Error(f"{base.path}: {error}") from None
     _warn_of_another_sensor(base, model)
-    if root.get("target") == "pisp" and (most := max(*gains, 1) * lift(gains)) > _PISP_MAX_GAIN:
+    if root.get("target") == "pisp" and (most := max(*gains, 1) * lift(gains)) > MAX_PI5_GAIN:
         notify(
-            f"this light needs a gain of {most:.1f}, and a Pi 5 stops at {_PISP_MAX_GAIN}, so a "
+            f"this light needs a gain of {most:.1f}, and a Pi 5 stops at {MAX_PI5_GAIN:g}, so a "
             "cast will remain; adding some white light cures it"
         )
     return _as_text(root, algorithms).encode(errors="replace")

@@ -24,7 +24,7 @@ def empty_field(mode, order="BGGR", mirrored=False, sensor="imx708", **facts):
 
 
 def calibrated(frame, folder):
-    job = Job("imx708")
+    job = Job(frame.sensor)
     job.add_flat(frame)
     c2lut.save_model(job.finish()[0], folder / "flat.npz")
     return c2lut.load_model(folder / "flat.npz")
@@ -59,7 +59,7 @@ def test_a_model_that_stores_only_the_size_is_cut_too(model):
 @pytest.mark.filterwarnings("error")
 def test_a_camera_tells_what_the_bayer_order_cannot(tmp_path):
     frame = empty_field(((320, 240), (0, 1)), view=SensorView((0, 0, 1, 1), (False, False)))
-    own = replace(calibrated(replace(frame, sensor="imx296"), tmp_path), camera="imx296")
+    own = calibrated(replace(frame, sensor="imx296"), tmp_path)
     mirrored = replace(
         frame, data=frame.data[:, ::-1], view=SensorView((0, 0, 1, 1), (True, False))
     )

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import urllib.error
 import urllib.request
+import warnings
 from urllib.parse import urlsplit
 
 import pytest
@@ -26,6 +27,7 @@ def rig(monkeypatch, tmp_path):
     for folder in (simulation.PICAMERA2, simulation.STAND_IN):
         monkeypatch.syspath_prepend(folder)
     monkeypatch.setattr(tuning, "TUNING_DIRS", [tmp_path / "ipa"])
+    warnings.filterwarnings("ignore", category=DeprecationWarning, module="picamera2")
     import libcamera
 
     libcamera.rig.reset(shrink=8)

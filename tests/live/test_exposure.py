@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import c2lut
+from c2lut.raw.thumbnail import camera_rgb
 from c2lut.sources.camera import CameraSettings, CameraSource
 from c2lut.sources.stack import load_stack
 from tests.live.cameras import FIXED_EXPOSURE, LAMPS, grey_of, start, still_life, wait
@@ -93,10 +94,7 @@ def test_a_streams_first_frame_is_not_clipped_by_a_pure_blue_lamp(rig, board):
     rig.board, rig.speed = board, 8
     rig.scene = still_life("daylight") / LAMPS["daylight"] * (0.02, 0.12, 1)
     with CameraSource(load_stack(), CameraSettings()) as source:
-        blue = c2lut.Corrector("imx477", (1, 1, 1)) and source.sample()
-    from c2lut.raw.thumbnail import camera_rgb
-
-    rgb, clipped = camera_rgb(blue)
+        rgb, clipped = camera_rgb(source.sample())
     assert clipped.mean() < 0.005
     assert 0.12 < rgb[..., 2].mean() < 0.26
 

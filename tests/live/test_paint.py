@@ -1,6 +1,7 @@
 """`paint`, as a callback of the real picamera2."""
 
 import time
+import warnings
 from itertools import pairwise
 
 import av
@@ -91,13 +92,16 @@ def test_it_shows_the_crop_that_the_isp_would(new_camera, rig, board):
     assert np.abs(ours - camera.capture_array("main", wait=30)).mean() < 2.5
 
 
-@pytest.mark.parametrize("size", [(160, 120), (112, 84), (50, 38)])
+@pytest.mark.parametrize("size", [(76, 56), (50, 38), (24, 18)])
 def test_detail_too_fine_for_the_stream_does_not_alias(new_camera, size):
-    period = 1.25 * 252 / size[0]  # in raw pixels, and beyond what the stream can show
+    period = 1.2 * 252 / size[0]  # in raw pixels; the stream can show nothing under two of its own
     fine = 1 + 0.6 * np.sin(2 * np.pi * np.arange(252) / period)
-    camera, _ = painted(new_camera, GREY[0, 0] * np.tile(fine[:, None], (190, 1, 1)), size=size)
-    green = camera.capture_array("main", wait=30)[10, 5:-5, 1]
-    assert green.std() < 10  # it is 29 in the scene
+    camera, colour = painted(
+        new_camera, GREY[0, 0] * np.tile(fine[:, None], (190, 1, 1)), size=size
+    )
+    merely_sampled = cv2.resize(colour.capture_array(), size)
+    ripple, plain_ripple = (p[9, 2:-2, 1].std() for p in (camera.capture_array(), merely_sampled))
+    assert ripple < 0.4 * plain_ripple
 
 
 def test_a_slow_painter_stays_near_the_present_and_paints_every_frame(new_camera, monkeypatch):
@@ -133,8 +137,6 @@ def test_a_slow_painter_stays_near_the_present_and_paints_every_frame(new_camera
 def test_an_error_in_a_callback_is_told_once_and_frames_go_on(
     new_camera, recwarn, caplog, way, action
 ):
-    import warnings
-
     camera = new_camera()
     colour = c2lut.PicameraCorrector(camera, shading=None)
     warnings.simplefilter(action, c2lut.Notice)

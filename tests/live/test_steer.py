@@ -45,7 +45,7 @@ def test_the_hardware_comes_near_the_table_under_pink_leds(new_camera, board):
         table = cv2.resize(colour.process(request), (128, 96), interpolation=cv2.INTER_AREA)
         hardware = request.make_array("main")
         request.release()
-        return delta_e(xyz_of(hardware), xyz_of(table)).mean()
+        return np.median(delta_e(xyz_of(hardware), xyz_of(table)))  # edges differ by the demosaic
 
     assert distance_from_the_table() < 1
     colour.corrector.lock()
@@ -84,6 +84,22 @@ def test_a_steady_scene_is_left_alone_and_seldom_read(new_camera, monkeypatch):
     assert 15 <= len(reads) <= 30  # in five seconds
 
 
+@pytest.mark.parametrize(
+    ("board", "lamp", "level"),
+    [("pisp", (0.04, 0.25, 1), 1), ("pisp", (0.1, 0.3, 1), 0.005), ("vc4", (1, 0.06, 0.5), 1)],
+    ids=["a gain past 16", "the same with digital gain", "a lift past 10"],
+)
+@pytest.mark.filterwarnings("ignore::c2lut.Notice")
+def test_greys_stay_grey_past_the_hardwares_gains(new_camera, board, lamp, level):
+    scene = still_life("daylight") / LAMPS["daylight"] * lamp * level
+    camera, _ = steered(new_camera, scene, {"white": lamp}, board=board)
+    assert (wait(camera, 40)["DigitalGain"] > 2) == (level < 1)
+    grey = grey_of(camera.capture_array())
+    np.testing.assert_allclose(grey / grey.mean(), 1, atol=0.03)
+    assert 0.11 < grey.mean() < 0.22
+
+
+@pytest.mark.filterwarnings("ignore:this light lacks green")
 @pytest.mark.parametrize("locked", [False, True])
 def test_other_things_get_their_own_matrix_unless_the_white_is_locked(new_camera, rig, locked):
     colours = np.random.default_rng(0).uniform(0.1, 0.3, (6, 8, 3)).repeat(8, 0).repeat(8, 1)

@@ -7,7 +7,8 @@ from c2lut.white.point import White
 Gains = tuple[float, float]  # red and blue; green is fixed at 1
 
 MAX_GAIN = 32.0
-_MAX_LIFT = 10.0
+MAX_LIFT = 10.0
+MAX_PI5_GAIN = 16.0  # on one channel, with the lift and the digital gain
 
 
 def gains_for(white: White) -> Gains:
@@ -21,4 +22,4 @@ def as_rgb(gains: Gains) -> np.ndarray:
 
 def lift(gains: Gains) -> float:
     """What libcamera multiplies all three channels by, so that none has a gain below 1."""
-    return min(1 / min(*gains, 1.0), _MAX_LIFT)
+    return min(1 / min(*gains, 1.0), MAX_LIFT)

@@ -67,6 +67,14 @@ class MatrixFitter:
         return rgb
 
 
+def within_limits(matrix: np.ndarray, column_gains: np.ndarray | float = 1.0) -> np.ndarray:
+    """Rows that would pass the limit, with these gains, are drawn towards grey. Their sums stay."""
+    spread, limit = matrix - 1 / 3, MAX_COEFFICIENT / column_gains
+    room = np.where(spread > 0, limit - 1 / 3, limit + 1 / 3)
+    excess = (np.abs(spread) / room).max(axis=1, keepdims=True)
+    return 1 / 3 + spread / np.maximum(excess, 1)
+
+
 class _Distance:
     """Differences from target colours as they are shown, in which chroma counts as in CIE94."""
 
@@ -88,9 +96,9 @@ def _fit(rgb: np.ndarray, target_srgb: np.ndarray, weights: np.ndarray) -> np.nd
     features, distance = rgb @ _FREE_TO_ROW.T, _Distance(target_srgb)
     scale = (np.sqrt(weights) / (rgb.mean(axis=1) + 0.02))[:, None]
     free = np.linalg.lstsq(features * scale, (target_srgb - rgb[:, 2:]) * scale, rcond=None)[0].T
-    best, least = _within_limits(_matrix_of(free)), np.inf
+    best, least = within_limits(_matrix_of(free)), np.inf
     for _ in range(_ROUNDS):
-        matrix = _within_limits(_matrix_of(free))
+        matrix = within_limits(_matrix_of(free))
         shown = rgb @ matrix.T
         misses = distance(shown)
         lengths = np.linalg.norm(misses, axis=1)
@@ -122,14 +130,6 @@ def _step(free: np.ndarray, normal: np.ndarray, gradient: np.ndarray) -> np.ndar
 
 def _matrix_of(free: np.ndarray) -> np.ndarray:
     return free @ _FREE_TO_ROW + _LAST_COLUMN
-
-
-def _within_limits(matrix: np.ndarray) -> np.ndarray:
-    """Rows that pass the limit are drawn towards grey, which keeps their sum."""
-    spread = matrix - 1 / 3
-    room = np.where(spread > 0, MAX_COEFFICIENT - 1 / 3, MAX_COEFFICIENT + 1 / 3)
-    excess = (np.abs(spread) / room).max(axis=1, keepdims=True)
-    return 1 / 3 + spread / np.maximum(excess, 1)
 
 
 def _shown_lab(linear_srgb: np.ndarray) -> np.ndarray:

@@ -21,44 +21,67 @@ _CHANNEL_ROOM = 1.25
 # Below this, the target for green falls into the lowest bins of the hardware's histogram.
 _LEAST_STOPS, _MOST_STOPS = -5.0, 2.0
 _DARKEST = 1e-4
+_MOST_CLIPPED = 0.95
+
+
+class Sample(NamedTuple):
+    """Spots of a raw picture."""
+
+    rgb: np.ndarray  # (n, 3)
+    weights: np.ndarray  # (n,): about those of the default, centre-weighted, metering
+    clipped: np.ndarray  # (n,)
+
+    @classmethod
+    def of(cls, rgb: np.ndarray, clipped: np.ndarray) -> "Sample":
+        """From a (rows, columns) grid of spots."""
+        return cls(rgb.reshape(-1, 3), _centre_weights(*clipped.shape), clipped.ravel())
+
+    def unclipped(self) -> "Sample":
+        """The spots that still show their colour, unless too few do."""
+        if not 0 < self.clipped.mean() < _MOST_CLIPPED:
+            return self
+        return Sample(*(values[~self.clipped] for values in self))
+
+    def times(self, gains: np.ndarray) -> "Sample":
+        return self._replace(rgb=self.rgb * gains)
 
 
 class Meter(NamedTuple):
-    """Pictures are (rows, columns, 3) raw RGB, and gains are RGB too."""
+    """One board's rules. Gains are RGB."""
 
     is_pi5: bool
     sees_gains: bool  # whether its luma is taken after the white balance
     mean_level: float
     constraints: tuple[Constraint, ...]
 
-    def error_stops(self, raw_rgb: np.ndarray, gains: np.ndarray, shown: np.ndarray) -> float:
+    def error_stops(self, sample: Sample, gains: np.ndarray, shown: np.ndarray) -> float:
         """The ExposureValue that puts the picture right.
 
         `gains` are those that the Pi has, and `shown` those that the picture is developed with.
         """
-        channel = raw_rgb.mean(axis=(0, 1)).argmax()
-        strongest = raw_rgb[..., [channel] * 3] * (shown.min() / _CHANNEL_ROOM)
-        right = min(self._in_daylight(raw_rgb * shown), self._in_daylight(strongest))
-        stops = np.log2(right / self.wanted_gain(raw_rgb, gains))
+        sample = sample.unclipped()
+        channel = (sample.weights @ sample.rgb).argmax()
+        strongest = sample.rgb[:, [channel] * 3] * (shown.min() / _CHANNEL_ROOM)
+        as_grey = sample._replace(rgb=strongest)
+        right = min(self._in_daylight(sample.times(shown)), self._in_daylight(as_grey))
+        stops = np.log2(right / self.wanted_gain(sample, gains))
         return float(np.clip(stops, _LEAST_STOPS, _MOST_STOPS))
 
-    def wanted_gain(self, raw_rgb: np.ndarray, gains: np.ndarray) -> float:
+    def wanted_gain(self, sample: Sample, gains: np.ndarray) -> float:
         """What the Pi would multiply its exposure by, at an ExposureValue of 0."""
-        luma = raw_rgb @ (_LUMA * gains if self.sees_gains else _LUMA)
-        gain = self.mean_level / max(np.vdot(luma, _centre_weights(*luma.shape)), _DARKEST)
-        ordered = np.sort(luma if self.is_pi5 else raw_rgb[..., 1], axis=None)
+        luma = sample.rgb @ (_LUMA * gains if self.sees_gains else _LUMA)
+        gain = self.mean_level / max(luma @ sample.weights / sample.weights.sum(), _DARKEST)
+        ordered = np.sort(luma if self.is_pi5 else sample.rgb[:, 1])
         for is_lower, low, high, level in self.constraints:
             part = ordered[int(low * len(ordered)) : int(np.ceil(high * len(ordered)))]
             bound = level / max(part.mean(), _DARKEST)
             gain = max(gain, bound) if is_lower else min(gain, bound)
         return float(gain)
 
-    def _in_daylight(self, balanced_rgb: np.ndarray) -> float:
-        return self.wanted_gain(balanced_rgb * _DAYLIGHT_RGB, 1 / _DAYLIGHT_RGB)
+    def _in_daylight(self, balanced: Sample) -> float:
+        return self.wanted_gain(balanced.times(_DAYLIGHT_RGB), 1 / _DAYLIGHT_RGB)
 
 
 @lru_cache(maxsize=4)
 def _centre_weights(rows: int, columns: int) -> np.ndarray:
-    """About the default metering mode's."""
-    weights = np.outer(np.hanning(rows + 2)[1:-1], np.hanning(columns + 2)[1:-1]) ** 0.4
-    return weights / weights.sum()
+    return np.outer(np.hanning(rows + 2)[1:-1], np.hanning(columns + 2)[1:-1]).ravel() ** 0.4

@@ -1,19 +1,22 @@
 """Deciding, once per scene, which gains and matrix the hardware should have."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from c2lut.isp.gains import Gains, gains_for
-from c2lut.isp.matrix import MatrixFitter
+from c2lut.isp.gains import MAX_GAIN, MAX_LIFT, MAX_PI5_GAIN, Gains, as_rgb, gains_for
+from c2lut.isp.matrix import MatrixFitter, within_limits
 from c2lut.model.model import Model
-from c2lut.white.point import White
+from c2lut.white.point import White, normalise
 
 _MOST_COLOURS = 800
 _DARKEST = 0.01  # a darker colour is mostly noise
 # In about CIEDE2000. A scene is new once the matrix's distance from the table has moved this much.
 _MOVED_SHARE, _MOVED_AT_LEAST = 0.3, 0.15
 _WORTH_A_CHANGE = 0.2
+_HEADROOM = 1.25  # for the digital gain to rise before the next look
+_MOST_LEFT_TO_MATRIX = 8.0
 
 
 class Colour(NamedTuple):
@@ -28,6 +31,20 @@ class Colour(NamedTuple):
         if self.matrix is None or goal.matrix is None:
             return Colour((red, blue), goal.matrix)
         return Colour((red, blue), self.matrix + share * (goal.matrix - self.matrix))
+
+    @property
+    def white(self) -> White:
+        return normalise(1 / as_rgb(self.gains))
+
+    def for_hardware(self, is_pi5: bool, digital_gain: float) -> "Colour":
+        """The same colour, with the matrix making up the gain that the hardware would cut off."""
+        most = MAX_PI5_GAIN / (_HEADROOM * _in_steps(digital_gain)) if is_pi5 else MAX_GAIN
+        wanted = np.reciprocal(self.white)
+        given = np.minimum(wanted, (most, min(most, MAX_LIFT), most))
+        if self.matrix is None or np.array_equal(given, wanted):
+            return self
+        rest = np.minimum(wanted / given, _MOST_LEFT_TO_MATRIX)
+        return Colour(gains_for(normalise(1 / given)), within_limits(self.matrix, rest) * rest)
 
 
 class ColourPlanner:
@@ -61,3 +78,8 @@ class ColourPlanner:
         is_better = new_error < error - _WORTH_A_CHANGE
         self._matrix, self._error = (matrix, new_error) if is_better else (self._matrix, error)
         return is_better
+
+
+def _in_steps(digital_gain: float) -> float:
+    """It wavers just above 1 in any light, and the gains should not waver with it."""
+    return 1.0 if digital_gain < 1.1 else math.ceil(2 * digital_gain) / 2

@@ -103,6 +103,8 @@ class PicameraCorrector:
 
     def process(self, request: Any, out: np.ndarray | None = None) -> np.ndarray:
         """Correct a request that you hold, and go on holding."""
+        if not request.config:
+            raise Error("this request has been released; correct it before its release()")
         with self._busy, self._developing(request) as frame:
             return self.corrector.process(frame, out)
 
@@ -188,8 +190,6 @@ class PicameraCorrector:
 
     def _reader_for(self, request: Any) -> RequestReader:
         config = request.config
-        if not config:
-            raise Error("this request has been released; correct it before its release()")
         # The program may switch modes between any two frames.
         setup = repr(config.get("raw")), config["transform"].hflip, config["transform"].vflip
         if setup not in self._readers:

@@ -40,7 +40,8 @@ class Steering:
         self._planned_at = self._camera_white_at = -math.inf
         self._camera_white: dict[str, Any] = {}
         self._fade: tuple[float, Colour, Colour] | None = None  # since when, from, to
-        self._arrived = False
+        self._colour: Colour | None = None  # None while the camera balances by itself
+        self._arrived = False  # whether the latest frame had the gains that were sent last
         if not link.has_matrix:
             notify(_NO_MATRIX)
         if "shading/gains_rgb" in corrector.model.extras:
@@ -71,17 +72,28 @@ class Steering:
                 self._corrector.follow(self._without_our_gains(frame, seconds))
             status = self._corrector.status
         if status.mode == "as-shot":
-            self._link.gains = self._link.matrix = self._white = self._job = self._fade = None
+            self._colour = self._white = self._job = self._fade = None
         elif status.developed_for is not None:
             self._plan(status.developed_for, status.mode == "locked", metadata, seconds)
         fading = self._advance_fade(seconds)
         if looking or fading:
-            self._exposure.adjust(metadata, None, exact=fading)
+            self._send(metadata, fading)
         sent, used = self._link.gains, metadata.get("ColourGains", (0, 0))
         self._arrived = sent is not None and math.dist(sent, used) < 1e-4 * max(sent)
 
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
+
+    def _send(self, metadata: Mapping[str, Any], fading: bool) -> None:
+        """Gains, matrix and exposure go in one request, so that none of them runs ahead."""
+        link, colour, white = self._link, self._colour, None
+        if colour is None:
+            link.gains = link.matrix = None
+        else:
+            digital_gain = metadata.get("DigitalGain", 1.0)
+            link.gains, link.matrix = colour.for_hardware(self._exposure.is_pi5, digital_gain)
+            white = colour.white if link.has_matrix else None
+        self._exposure.adjust(metadata, white, exact=fading)
 
     def _without_our_gains(self, frame: RawFrame, seconds: float) -> RawFrame:
         """Our own gains come back as the frame's as-shot white, and are no evidence."""
@@ -113,8 +125,8 @@ class Steering:
 
     def _in_force(self, metadata: Mapping[str, Any], goal: Colour) -> Colour:
         """Ours as last sent, or else the camera's own."""
-        if self._link.gains is not None:
-            return Colour(self._link.gains, self._link.matrix)
+        if self._colour is not None:
+            return self._colour
         red, blue = metadata.get("ColourGains", (0, 0))
         matrix = metadata.get("ColourCorrectionMatrix", goal.matrix)
         return Colour(
@@ -129,5 +141,5 @@ class Steering:
         share = (seconds - since) / _FADE_SECONDS
         if not 0 <= share < 1:
             share, self._fade = 1, None
-        self._link.gains, self._link.matrix = start.towards(goal, share)
+        self._colour = start.towards(goal, share)
         return True

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from c2lut.raw.as_shot import looks_typed, plausible_white
 from c2lut.raw.jsonfile import DECODER, numbers, plain, syntax_error, tidy
 from c2lut.raw.matrices import from_ccm
 from c2lut.text import decode
+from c2lut.white.point import White
 
 MAX_METADATA_BYTES = 256 * 2**20  # over three hours at 30 frames a second
 AWB_PRESET_MODES = range(1, 8)  # libcamera's AwbMode, from incandescent to custom; 0 is auto
@@ -50,20 +52,33 @@ def _facts(record: Record) -> dict[str, Any]:
     if "SensorBlackLevels" in record:
         facts["black_level"] = tuple(record["SensorBlackLevels"])
     if min(record.get("ColourGains", [0])) > 0:
-        red, blue = record["ColourGains"]
-        facts["as_shot_white"] = plausible_white((1 / red, 1, 1 / blue))
-        facts["as_shot_manual"] = looks_typed(facts["as_shot_white"])
+        facts["as_shot_white"], facts["as_shot_manual"] = _as_shot(*record["ColourGains"])
     if record.get("AwbEnable") in (False, "false") or record.get("AwbMode") in AWB_PRESET_MODES:
         facts["as_shot_manual"] = True
     if isinstance(lux := record.get("Lux"), int | float) and 0 <= lux < _MAX_LUX:
         facts["lux"] = float(lux)
     if "ColourCorrectionMatrix" in record:
-        facts["rgb_to_xyz"] = from_ccm(np.reshape(record["ColourCorrectionMatrix"], (3, 3)))
+        facts["rgb_to_xyz"] = _rgb_to_xyz(*np.ravel(record["ColourCorrectionMatrix"]).tolist())
     if record.get("DigitalGain", 0) > 0:
         facts["digital_gain"] = float(record["DigitalGain"])
     if "SensorTimestamp" in record:
         facts["timestamp_ns"] = int(record["SensorTimestamp"])
     return facts
+
+
+# A camera repeats these from frame to frame.
+@lru_cache(maxsize=1)
+def _as_shot(red: float, blue: float) -> tuple[White | None, bool]:
+    white = plausible_white((1 / red, 1, 1 / blue))
+    return white, looks_typed(white)
+
+
+@lru_cache(maxsize=1)
+def _rgb_to_xyz(*ccm: float) -> np.ndarray | None:
+    matrix = from_ccm(np.reshape(ccm, (3, 3)))
+    if matrix is not None:
+        matrix.flags.writeable = False  # frames share it
+    return matrix
 
 
 def read_metadata(path: PathLike, *, hints: bool = False) -> list[Record]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.isp.gains import as_rgb, lift
-from c2lut.isp.meter import Meter
+from c2lut.isp.meter import Meter, Sample
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.metering import Metering
 from c2lut.raw.thumbnail import spots
@@ -26,8 +26,9 @@ class ExposureTrim:
 
     def __init__(self, link: ControlLink, metering: Metering, enabled: bool = True) -> None:
         self.metering, self._link, self._enabled = metering, link, enabled
-        self._raw_rgb, self._clipped = np.empty((0, 0, 3)), np.empty((0, 0), bool)
-        self._is_pi5, self._looked_at = False, -math.inf
+        self.is_pi5 = False
+        self._sample: Sample | None = None
+        self._looked_at = -math.inf
         self._sees_gains: bool | None = None  # None until the camera has shown it
         self._exposure_us, self._frames_to_settle = 0.0, 0
 
@@ -38,7 +39,7 @@ class ExposureTrim:
     @property
     def scene_rgb(self) -> np.ndarray:
         """The (n, 3) unclipped raw colours of the latest look, with the digital gain."""
-        return self._raw_rgb[~self._clipped]
+        return np.empty((0, 3)) if self._sample is None else self._sample.rgb[~self._sample.clipped]
 
     def follow(self, frame: RawFrame, metadata: Mapping[str, Any], white: White | None) -> None:
         """Call it for every frame that c2lut develops, with the white that it balances by."""
@@ -52,29 +53,32 @@ class ExposureTrim:
         return not 0 <= metadata.get("SensorTimestamp", 0) / 1e9 - self._looked_at < _LOOK_SECONDS
 
     def look(self, frame: RawFrame, metadata: Mapping[str, Any]) -> None:
-        rgb, self._clipped = spots(frame)
-        self._raw_rgb = rgb * frame.digital_gain
-        self._is_pi5 = frame.layout.bits == 16  # no other board widens its samples
+        rgb, clipped = spots(frame)
+        self._sample = Sample.of(rgb.astype(np.float64) * frame.digital_gain, clipped)
+        self.is_pi5 = frame.layout.bits == 16  # no other board widens its samples
         self._looked_at = (frame.timestamp_ns or 0) / 1e9
         earlier_us = self._exposure_us
         self._exposure_us = metadata.get("ExposureTime", 0) * metadata.get("AnalogueGain", 1.0)
         steady = abs(self._exposure_us - earlier_us) < _STEADY_SHARE * earlier_us
-        if steady and self.settled and not self._is_pi5 and "ColourGains" in metadata:
-            self._recognise_meter(as_rgb(metadata["ColourGains"]))
+        if steady and self.settled and not self.is_pi5 and "ColourGains" in metadata:
+            self._recognise_meter(self._sample, as_rgb(metadata["ColourGains"]))
 
     def adjust(self, metadata: Mapping[str, Any], white: White | None, exact: bool = False) -> None:
-        """Send what the latest look calls for; with `exact`, however small the change is."""
+        """Send what the latest look calls for; with `exact`, however small the change is.
+
+        Without a `white`, the picture is taken to have just the camera's gains.
+        """
         link = self._link
         gains = link.gains or metadata.get("ColourGains")
-        if self._enabled and gains and min(gains) > 0 and self._raw_rgb.size:
+        if self._enabled and gains and min(gains) > 0 and self._sample is not None:
             metered = shown = as_rgb(gains)
             # The lift of gains below 1 was part of the exposure until the matrix control came.
             if link.has_matrix:
                 shown = shown * lift(gains)
-                metered = shown if self._is_pi5 else metered
-            if white is not None and link.gains is None:
+                metered = shown if self.is_pi5 else metered
+            if white is not None:
                 shown = np.reciprocal(white)
-            stops = self._meter().error_stops(self._raw_rgb, metered, shown)
+            stops = self._meter().error_stops(self._sample, metered, shown)
             moved = abs(stops - link.offset_stops) > _SLACK_STOPS
             if moved:
                 self._frames_to_settle = _SETTLING_FRAMES
@@ -86,18 +90,15 @@ class ExposureTrim:
         # Before the Pi 5, libcamera stopped metering under the gains at about that time too.
         sees_gains = not self._link.has_matrix if self._sees_gains is None else self._sees_gains
         constraints = self.metering.constraints[self._link.constraint_mode]
-        return Meter(
-            self._is_pi5, self._is_pi5 or sees_gains, self.metering.mean_level, constraints
-        )
+        return Meter(self.is_pi5, self.is_pi5 or sees_gains, self.metering.mean_level, constraints)
 
-    def _recognise_meter(self, gains_rgb: np.ndarray) -> None:
+    def _recognise_meter(self, sample: Sample, gains_rgb: np.ndarray) -> None:
         """Change to the other kind of meter, if that alone explains where the exposure rests."""
         meter = self._meter()
         other = meter._replace(sees_gains=not meter.sees_gains)
         factor = self.metering.base_factor * 2**self._link.total_stops
         miss, others_miss = (
-            abs(math.log2(factor * each.wanted_gain(self._raw_rgb, gains_rgb)))
-            for each in (meter, other)
+            abs(math.log2(factor * each.wanted_gain(sample, gains_rgb))) for each in (meter, other)
         )
         if others_miss < min(_EXPLAINED_STOPS, miss - _EXPLAINED_STOPS):
             self._sees_gains = other.sees_gains
