@@ -80,6 +80,18 @@ def test_the_real_tuning_with_the_weakest_highlight_rule(new_camera, rig, shared
     assert max(map(abs, greys.values())) < 0.5, greys
 
 
+@pytest.mark.parametrize("board", ["Pi 5", "Pi 4"])
+def test_a_lamp_in_view_at_the_edge_of_clipping_does_not_make_it_hunt(new_camera, board):
+    scene = still_life("daylight").copy()
+    scene[10:60, 40:90] = np.multiply(LAMPS["red"], 2.2)
+    camera = new_camera(scene=scene, speed=12, noise=True, **BOARDS[board])
+    colour = c2lut.PicameraCorrector(camera, white=LAMPS["daylight"])
+    log = watched(camera, colour, "paint")
+    start(camera)
+    wait(camera, 240)
+    assert np.ptp(np.array(log[-90:])[:, 0]) < 0.05
+
+
 @pytest.mark.parametrize("board", ["pisp", "vc4"])
 def test_ordinary_light_is_exposed_as_the_pi_would(rig, board):
     rig.board, rig.speed, rig.scene = board, 8, still_life("daylight")

@@ -2,8 +2,8 @@
 
 A Pi meters luma, in which blue counts 0.114. Boards before the Pi 5 also keep the top of the green
 histogram up, however little green there is. Both rules are worked through twice on one picture: as
-the Pi sees it, and as it would be in daylight. Their ratio does not depend on the exposure, so
-correcting by it closes no loop, and cannot hunt.
+the Pi sees it, and as it would be in daylight. Until something clips, their ratio does not depend
+on the exposure, so correcting by it does not hunt.
 """
 
 from functools import lru_cache
@@ -21,7 +21,6 @@ _CHANNEL_ROOM = 1.25
 # Below this, the target for green falls into the lowest bins of the hardware's histogram.
 _LEAST_STOPS, _MOST_STOPS = -5.0, 2.0
 _DARKEST = 1e-4
-_MOST_CLIPPED = 0.95
 
 
 class Sample(NamedTuple):
@@ -35,12 +34,6 @@ class Sample(NamedTuple):
     def of(cls, rgb: np.ndarray, clipped: np.ndarray) -> "Sample":
         """From a (rows, columns) grid of spots."""
         return cls(rgb.reshape(-1, 3), _centre_weights(*clipped.shape), clipped.ravel())
-
-    def unclipped(self) -> "Sample":
-        """The spots that still show their colour, unless too few do."""
-        if not 0 < self.clipped.mean() < _MOST_CLIPPED:
-            return self
-        return Sample(*(values[~self.clipped] for values in self))
 
     def times(self, gains: np.ndarray) -> "Sample":
         return self._replace(rgb=self.rgb * gains)
@@ -59,7 +52,7 @@ class Meter(NamedTuple):
 
         `gains` are those that the Pi has, and `shown` those that the picture is developed with.
         """
-        sample = sample.unclipped()
+        # Clipped spots stay in. Leaving them out would make the result jump with the exposure.
         channel = (sample.weights @ sample.rgb).argmax()
         strongest = sample.rgb[:, [channel] * 3] * (shown.min() / _CHANNEL_ROOM)
         as_grey = sample._replace(rgb=strongest)

@@ -28,7 +28,7 @@ class ExposureTrim:
         self.metering, self._link, self._enabled = metering, link, enabled
         self.is_pi5 = False
         self._sample: Sample | None = None
-        self._looked_at = -math.inf
+        self._looked_at, self._change = -math.inf, 0.0
         self._sees_gains: bool | None = None  # None until the camera has shown it
         self._exposure_us, self._frames_to_settle = 0.0, 0
 
@@ -79,9 +79,11 @@ class ExposureTrim:
             if white is not None:
                 shown = np.reciprocal(white)
             stops = self._meter().error_stops(self._sample, metered, shown)
-            moved = abs(stops - link.offset_stops) > _SLACK_STOPS
+            change = stops - link.offset_stops
+            # While the Pi is on its way, frames that still clip are no reason to turn back.
+            moved = abs(change) > _SLACK_STOPS and (self.settled or change * self._change > 0)
             if moved:
-                self._frames_to_settle = _SETTLING_FRAMES
+                self._frames_to_settle, self._change = _SETTLING_FRAMES, change
             if moved or (exact and link.offset_stops):
                 link.offset_stops = stops
         link.send()
