@@ -11,6 +11,7 @@ import pytest
 
 from c2lut import srgb
 from c2lut.demo import clip
+from device_tests import simulation
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
@@ -50,6 +51,9 @@ def test_a_picture_is_saved(fake_env, tmp_path, name, board, sensor, shape):
 
 
 def test_h264_is_recorded_by_picamera2s_own_encoder(fake_env, tmp_path):
+    encoder = (simulation.PICAMERA2 / "picamera2/encoders/libav_h264_encoder.py").read_text()
+    if "from_numpy_buffer" not in encoder:
+        pytest.skip("this picamera2's encoder needs Raspberry Pi's own build of PyAV")
     run("record", fake_env(shrink=4), tmp_path)
     with av.open(str(tmp_path / "clip.h264")) as video:
         *earlier, last = video.decode(video=0)

@@ -80,12 +80,11 @@ def test_the_real_tuning_with_the_weakest_highlight_rule(new_camera, rig, shared
     assert max(map(abs, greys.values())) < 0.5, greys
 
 
-@pytest.mark.parametrize("board", ["Pi 5", "Pi 4"])
-def test_a_lamp_in_view_at_the_edge_of_clipping_does_not_make_it_hunt(new_camera, board):
-    scene = still_life("daylight").copy()
-    scene[10:60, 40:90] = np.multiply(LAMPS["red"], 2.2)
-    camera = new_camera(scene=scene, speed=12, noise=True, **BOARDS[board])
-    colour = c2lut.PicameraCorrector(camera, white=LAMPS["daylight"])
+def test_a_window_at_the_edge_of_clipping_does_not_make_it_hunt(new_camera):
+    scene = still_life("red") * 0.65
+    scene[32:52, 22:42] = LAMPS["daylight"]
+    camera = new_camera(scene=scene, speed=12, noise=True, board="vc4")
+    colour = c2lut.PicameraCorrector(camera, white=LAMPS["red"])
     log = watched(camera, colour, "paint")
     start(camera)
     wait(camera, 240)

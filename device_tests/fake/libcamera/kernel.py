@@ -1,15 +1,19 @@
-"""The devices that picamera2 opens itself: the DMA heap, and the node that names the board."""
+"""The devices that picamera2 opens itself: the DMA heap, and the nodes that name the board."""
 
 import builtins
 import errno
 import fcntl
+import io
 import os
 from contextlib import suppress
 from typing import Any
 
 from .setup import rig
 
-_BOARD_NODE = "/dev/video0"
+_CARDS = {
+    "/dev/video0": {"pisp": b"rp1-cfe", "vc4": b"unicam"},
+    "/dev/video1": {"pisp": b"pispbe", "vc4": b"bcm2835-isp"},
+}
 _BUFFER_NAME = "simulated-dma-buffer"
 _DMA_BUF_IOCTL_TYPE = ord("b")
 
@@ -39,11 +43,13 @@ def _os_open(path: Any, *words: Any, **options: Any) -> int:
 
 
 def _open(file: Any, *words: Any, **options: Any) -> Any:
-    return _real_open(os.devnull if file == _BOARD_NODE else file, *words, **options)
+    if isinstance(file, str) and file in _CARDS:
+        return io.BytesIO(_CARDS[file][rig.board])
+    return _real_open(file, *words, **options)
 
 
 def _exists(path: Any) -> bool:
-    return path == _BOARD_NODE or _real_exists(path)
+    return (isinstance(path, str) and path in _CARDS) or _real_exists(path)
 
 
 def _ioctl(descriptor: Any, request: int, argument: Any = 0, *rest: Any) -> Any:
@@ -51,7 +57,7 @@ def _ioctl(descriptor: Any, request: int, argument: Any = 0, *rest: Any) -> Any:
     if kind == "dma_heap_allocation_data":
         argument.fd = _allocate(argument.len)
     elif kind == "v4l2_capability":
-        card = b"pispbe" if rig.board == "pisp" else b"bcm2835-isp"
+        card = descriptor.getvalue()
         start = type(argument).card.offset
         memoryview(argument).cast("B")[start : start + len(card)] = card
     elif request >> 8 & 0xFF != _DMA_BUF_IOCTL_TYPE:  # naming and syncing need no answer

@@ -17,7 +17,7 @@ _LUMA = np.array([0.299, 0.587, 0.114])
 _DAYLIGHT_RGB = np.array([0.42, 1.0, 0.65])  # every Pi module's is near enough to this
 # No raw channel is let past this many times the level that luma would be held to. It is a little
 # above 1, since green alone is above luma in any leafy scene.
-_CHANNEL_ROOM = 1.25
+_CHANNEL_ROOM = 1.15
 # Below this, the target for green falls into the lowest bins of the hardware's histogram.
 _LEAST_STOPS, _MOST_STOPS = -5.0, 2.0
 _DARKEST = 1e-4

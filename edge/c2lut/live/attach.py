@@ -168,15 +168,14 @@ class PicameraCorrector:
     @contextmanager
     def _developing(self, request: Any) -> Iterator[RawFrame]:
         """The raw frame of a request whose picture is to be ours."""
-        metadata, model = request.get_metadata(), self.corrector.model
+        metadata = request.get_metadata()
         if hdr.alternates(metadata.get("HdrMode")) and not self._told_of_hdr:
             self._told_of_hdr = True
             notify(f"{hdr.ALTERNATING}; turn it off, or use steer")
         with self._raw_frame(request, metadata) as frame:
             yield frame
             if self._steering is None and not self._closed:
-                white = self.corrector.status.developed_for
-                self._exposure.follow(frame, metadata, white and model.limit_white(white))
+                self._exposure.follow(frame, metadata, self.corrector.white)
 
     @contextmanager
     def _raw_frame(self, request: Any, metadata: Mapping[str, Any]) -> Iterator[RawFrame]:

@@ -117,14 +117,13 @@ class Loop:
         return self.developer.develop(frame, number, sensor_ns)
 
     def _tell_source_of_light(self) -> None:
-        model, status = self.corrector.model, self._white
-        self.source.light_kelvin = light_kelvin(model, status.white)
-        self.source.light_white = status.developed_for and model.limit_white(status.developed_for)
+        self.source.light_kelvin = light_kelvin(self.corrector.model, self._white.white)
+        self.source.light_white = self._white.white
 
     def _follow_white(self, number: int, now_ns: int) -> None:
         before, now = self._white, self.corrector.status
         self._white = now
-        if (now.white, now.developed_for) != (before.white, before.developed_for):
+        if now.white != before.white:
             self._tell_source_of_light()
         lengths_ms = (now.estimate_ms, before.estimate_ms), (now.table_ms, before.table_ms)
         for stage, (latest, earlier) in zip(BACKGROUND, lengths_ms, strict=True):

@@ -93,6 +93,9 @@ class Steering:
             digital_gain = metadata.get("DigitalGain", 1.0)
             link.gains, link.matrix = colour.for_hardware(self._exposure.is_pi5, digital_gain)
             white = colour.white if link.has_matrix else None
+        status = self._corrector.status
+        if status.white != status.developed_for:
+            white = status.white  # too pure to balance, and yet the light to expose for
         self._exposure.adjust(metadata, white, exact=fading)
 
     def _without_our_gains(self, frame: RawFrame, seconds: float) -> RawFrame:

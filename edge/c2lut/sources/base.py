@@ -23,7 +23,7 @@ class Source(ABC):
     stopping = False  # a plain flag, so that a signal handler can set it without taking a lock
     metadata: Mapping[str, Any] = {}  # libcamera's, for the latest frame
     light_kelvin: float | None = None  # set by the reader; lens shading depends on the light
-    light_white: White | None = None  # likewise; a camera exposes for the white that is used
+    light_white: White | None = None  # likewise; a camera exposes for it
 
     @abstractmethod
     def sample(self) -> RawFrame:

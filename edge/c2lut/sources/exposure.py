@@ -12,7 +12,7 @@ from c2lut.raw.frame import RawFrame
 from c2lut.raw.metering import Metering
 from c2lut.raw.thumbnail import spots
 from c2lut.sources.link import ControlLink
-from c2lut.white.point import White
+from c2lut.white.point import USEFUL_GAIN, White
 
 _LOOK_SECONDS = 0.19
 _SLACK_STOPS = 0.15  # a smaller error is left, so ordinary light is exposed just as the Pi would
@@ -42,7 +42,7 @@ class ExposureTrim:
         return np.empty((0, 3)) if self._sample is None else self._sample.rgb[~self._sample.clipped]
 
     def follow(self, frame: RawFrame, metadata: Mapping[str, Any], white: White | None) -> None:
-        """Call it for every frame that c2lut develops, with the white that it balances by."""
+        """Call it for every frame that c2lut develops, with the white of its light."""
         if self._enabled and self.count_frame(metadata):
             self.look(frame, metadata)
             self.adjust(metadata, white)
@@ -77,7 +77,7 @@ class ExposureTrim:
                 shown = shown * lift(gains)
                 metered = shown if self.is_pi5 else metered
             if white is not None:
-                shown = np.reciprocal(white)
+                shown = np.minimum(np.reciprocal(white), USEFUL_GAIN)
             stops = self._meter().error_stops(self._sample, metered, shown)
             change = stops - link.offset_stops
             # While the Pi is on its way, frames that still clip are no reason to turn back.

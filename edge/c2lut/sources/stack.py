@@ -9,7 +9,7 @@ from c2lut.errors import Error
 
 # What NumPy and the modules built against it say when their major versions differ.
 _CLASH_SIGNS = ("numpy.dtype size changed", "multiarray failed to import", "_ARRAY_API")
-OLDEST_PICAMERA2 = "0.3.17"
+OLDEST_PICAMERA2 = "0.3.18"
 
 
 class NoCameraStack(Error):
@@ -41,7 +41,7 @@ def load_stack() -> CameraStack:
         raise Error(explain_import_failure("picamera2", error)) from error
     if "timeout" not in inspect.signature(picamera2.Picamera2.wait).parameters:
         raise Error(
-            f"this picamera2 cannot limit a wait, as {OLDEST_PICAMERA2} and later can; "
+            f"this picamera2 is too old, as c2lut needs {OLDEST_PICAMERA2} or later; "
             "run `sudo apt update && sudo apt full-upgrade`"
         )
     simulated = getattr(libcamera, "SIMULATED", False)
