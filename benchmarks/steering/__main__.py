@@ -13,7 +13,7 @@ from c2lut import Notice
 from c2lut.live import board
 from device_tests import simulation
 
-PARTS = ("cost", "exposure", "memory", "colour")
+PARTS = ("cost", "delay", "exposure", "memory", "colour")
 
 
 @click.command()

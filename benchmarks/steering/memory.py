@@ -24,7 +24,8 @@ def measure() -> tuple[list[Row], list[Check]]:
         for _ in frames:
             if source.reopened in (1, 10, _REOPENINGS):
                 gc.collect()
-                counts = len(os.listdir("/proc/self/fd")), threading.active_count()
+                threads = sum(each.name != "simulated-camera" for each in threading.enumerate())
+                counts = len(os.listdir("/proc/self/fd")), threads
                 in_use[source.reopened] = held_mb(), *counts, board.memory_mb()["memory_mb"]
             if source.reopened == _REOPENINGS:
                 break

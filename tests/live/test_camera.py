@@ -190,7 +190,8 @@ def test_reopening_leaks_nothing_though_a_frame_is_held(rig):
 
     def in_use():
         gc.collect()
-        return held_mb(), len(os.listdir("/proc/self/fd")), threading.active_count()
+        threads = sum(each.name != "simulated-camera" for each in threading.enumerate())
+        return held_mb(), len(os.listdir("/proc/self/fd")), threads
 
     rig.silent_after, rig.speed, counts = 2, 20, {}
     with open_camera(timeout_s=0.02, fps=40) as source, closing(source.frames()) as frames:

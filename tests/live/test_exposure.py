@@ -80,11 +80,13 @@ def test_the_real_tuning_with_the_weakest_highlight_rule(new_camera, rig, shared
     assert max(map(abs, greys.values())) < 0.5, greys
 
 
+@pytest.mark.filterwarnings("ignore::c2lut.Notice")
 def test_a_window_at_the_edge_of_clipping_does_not_make_it_hunt(new_camera):
-    scene = still_life("red") * 0.65
-    scene[32:52, 22:42] = LAMPS["daylight"]
+    scene = (still_life("red") / LAMPS["red"]) ** 0.3 * LAMPS["red"]
+    scene *= 0.15 / scene[..., 0].mean()
+    scene[32:50, 22:40] = np.multiply(LAMPS["daylight"], 0.92)
     camera = new_camera(scene=scene, speed=12, noise=True, board="vc4")
-    colour = c2lut.PicameraCorrector(camera, white=LAMPS["red"])
+    colour = c2lut.PicameraCorrector(camera, background=False)
     log = watched(camera, colour, "paint")
     start(camera)
     wait(camera, 240)

@@ -129,7 +129,7 @@ def test_without_the_matrix_control_the_gains_alone_are_steered(new_camera, rig)
     assert colour.error is None
 
 
-@pytest.mark.parametrize("when", ["running", "stopped", "as-shot"])
+@pytest.mark.parametrize("when", ["running", "stopped", "as-shot", "frozen by the program"])
 def test_the_automatic_white_balance_is_given_back(new_camera, when):
     camera, colour = steered(new_camera, still_life("pink"))
     ours = wait(camera, 1)
@@ -137,10 +137,11 @@ def test_the_automatic_white_balance_is_given_back(new_camera, when):
         camera.stop()
         colour.close()
         start(camera)
-    elif when == "running":
-        colour.close()
-    else:
+    elif when == "as-shot":
         colour.corrector.white = "as-shot"
+    else:
+        camera.set_controls({} if when == "running" else {"AwbEnable": False})
+        colour.close()
     theirs = wait(camera, 60)
     assert angle_degrees(white_in(theirs), white_in(ours)) > 8
     assert theirs["ColourCorrectionMatrix"] != ours["ColourCorrectionMatrix"]

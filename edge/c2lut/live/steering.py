@@ -63,6 +63,7 @@ class Steering:
     ) -> None:
         """`raw` opens this frame's raw stream."""
         seconds = metadata["SensorTimestamp"] / 1e9
+        self._link.catch_up()  # before this request's release sends the program's controls off
         status = self._corrector.status
         waiting = status.mode == "rect" or status.reason == AWAITING_FRAME
         looking = self._exposure.count_frame(metadata) or waiting

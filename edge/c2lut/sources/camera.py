@@ -20,7 +20,7 @@ from c2lut.raw.tuning import Tuning, find_tuning
 from c2lut.sources import hdr
 from c2lut.sources.base import Source
 from c2lut.sources.buffers import mapped
-from c2lut.sources.controls import AF_MANUAL, checked_controls
+from c2lut.sources.controls import AfMode, checked_controls
 from c2lut.sources.exposure import ExposureTrim
 from c2lut.sources.failures import explain_failure
 from c2lut.sources.link import ControlLink
@@ -84,16 +84,14 @@ class CameraSource(Source):
     def frames(self) -> Generator[RawFrame, None, None]:
         attempts, previous_ns = 0, None
         while not self.stopping:
-            self._request = self._next_request()
-            if self._request is None or self._reader is None:
+            request = self._next_request()
+            if request is None or self._reader is None:
                 attempts, previous_ns = self._reopen(attempts), None
                 continue
             try:
-                self.metadata = metadata = self._request.get_metadata()
-                manual = self.link.manual(metadata)
-                with self._reader.mapped(
-                    self._request, metadata, self.light_kelvin, manual
-                ) as frame:
+                self._request, metadata = request, request.get_metadata()
+                self.metadata, manual = metadata, self.link.manual(metadata)
+                with self._reader.mapped(request, metadata, self.light_kelvin, manual) as frame:
                     self.state, attempts = "running", 0
                     self._count_gap(previous_ns, frame.timestamp_ns)
                     previous_ns = frame.timestamp_ns
@@ -101,7 +99,8 @@ class CameraSource(Source):
                         self.exposure.follow(frame, metadata, self.light_white)
                     yield frame
             finally:
-                self._release_request()
+                self._request = None
+                request.release()
 
     @property
     def isp_rect(self) -> Rect:
@@ -134,7 +133,7 @@ class CameraSource(Source):
             self._close_camera()
             given = self._tuning if tuning is not None else None
             raise Error(explain_failure(self._stack, settings.number, given, error)) from error
-        except Error:
+        except BaseException:
             self._close_camera()
             raise
 
@@ -162,10 +161,8 @@ class CameraSource(Source):
         if self._tuning is None and self._identity is None:
             self._tuning = installed_tuning(sensor, settings.shading)
         self.exposure.metering = self._tuning.metering if self._tuning else Metering()
-        sensor, tuning = (
-            module_name(sensor, self._tuning),
-            self._tuning if settings.shading else None,
-        )
+        sensor = module_name(sensor, self._tuning)
+        tuning = self._tuning if settings.shading else None
         self._reader = RequestReader(self._stack, camera, config, tuning, sensor=sensor)
         self.main = MainStream(config)
         identity = "{} {}x{}".format(sensor, *self._reader.size)
@@ -185,7 +182,7 @@ class CameraSource(Source):
         shortest_us, longest_us = controls["FrameDurationLimits"]
         self.fps = round(min(1e6 / shortest_us, max_fps), 3 if shortest_us > 1e5 else 2)
         self._patience_s = settings.timeout_s + _STARTUP_FRAMES * longest_us / 1e6
-        self.autofocus = controls.get("AfMode", AF_MANUAL) != AF_MANUAL
+        self.autofocus = controls.get("AfMode", AfMode.Manual) != AfMode.Manual
         self.link.attach(camera)
         camera.set_controls(controls)
         camera.start()
@@ -196,11 +193,6 @@ class CameraSource(Source):
             return None
         deadline = time.monotonic() + self._patience_s
         return next_request(self._camera, lambda: self.stopping or time.monotonic() > deadline)
-
-    def _release_request(self) -> None:
-        request, self._request = self._request, None
-        if request is not None:
-            request.release()
 
     def _reopen(self, attempts: int) -> int:
         """Try once to bring a silent camera back, and return the count of attempts so far."""
@@ -233,7 +225,6 @@ class CameraSource(Source):
         self.link.detach()
         if self._reader is not None:
             self._reader.recall_frames()
-        self._release_request()
         # With the cable loose, stopping can hang: in picamera2, or in the driver with the GIL held.
         closer = threading.Thread(target=camera.close, name="c2lut-camera-close", daemon=True)
         with ending_the_process_after(_CLOSE_TIMEOUT_S + 1, _HANGS.format("closing")):

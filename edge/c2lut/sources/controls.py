@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from enum import IntEnum
 from typing import Any
 
 from c2lut.config import suggest
@@ -27,9 +28,13 @@ _AFTER_RAW = (
     "ScalerCrops",
     "Sharpness",
 )
-# Values of libcamera's enumerations.
-AF_MANUAL, AF_AUTO, AF_CONTINUOUS = range(3)
-_AF_TRIGGER_START = _NOISE_REDUCTION_OFF = 0
+_AF_TRIGGER_START = _NOISE_REDUCTION_OFF = 0  # as in libcamera's enumerations
+
+
+class AfMode(IntEnum):
+    Manual = 0
+    Auto = 1
+    Continuous = 2
 
 
 def parse_controls(words: Iterable[str]) -> dict[str, Any]:
@@ -89,11 +94,13 @@ def checked_controls(
 
 def _focus_defaults(controls: Mapping[str, Any]) -> dict[str, int]:
     """libcamera leaves the lens at one metre. As rpicam-apps do, focus unless told otherwise."""
-    mode = AF_AUTO if "AfTrigger" in controls else AF_CONTINUOUS
-    mode = controls.get("AfMode", AF_MANUAL if "LensPosition" in controls else mode)
-    if mode != AF_MANUAL and "LensPosition" in controls:
+    mode = AfMode.Auto if "AfTrigger" in controls else AfMode.Continuous
+    mode = controls.get("AfMode", AfMode.Manual if "LensPosition" in controls else mode)
+    if mode != AfMode.Manual and "LensPosition" in controls:
         notify("LensPosition counts only with AfMode=manual; leave one of them out")
-    return {"AfMode": mode, "AfTrigger": _AF_TRIGGER_START} if mode == AF_AUTO else {"AfMode": mode}
+    if mode == AfMode.Auto:
+        return {"AfMode": int(mode), "AfTrigger": _AF_TRIGGER_START}
+    return {"AfMode": int(mode)}
 
 
 def _check_effects(controls: Mapping[str, Any], isp: bool) -> None:
@@ -122,7 +129,8 @@ def _value(text: str) -> bool | int | float:
 def _named_value(name: str, text: str, enums: Any) -> int:
     """By Python's name for it, as in "Continuous", or by libcamera's, as in "AfModeContinuous"."""
     spaces = (enums, getattr(enums, "draft", None), getattr(enums, "rpi", None))
-    enum = next(filter(None, (getattr(space, f"{name}Enum", None) for space in spaces)), None)
+    found = filter(None, (getattr(space, f"{name}Enum", None) for space in spaces))
+    enum = AfMode if name == "AfMode" else next(found, None)
     if enum is None:
         raise Error(f"{name} takes a number, or true or false, not {text!r}")
     word = re.sub(r"[\s_-]", "", text.rpartition(".")[2].lower())

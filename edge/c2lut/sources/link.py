@@ -35,7 +35,7 @@ class ControlLink:
         self.has_matrix = False
         self.constraint_mode = 0  # the program's AeConstraintMode
         self._balance, self._program_stops = Balance(), 0.0
-        self._took_balance = self._took_exposure = False
+        self._took_balance = self._took_exposure = self._holding = False
         self._camera: Any = None
         if camera is not None:
             self.attach(camera)
@@ -48,12 +48,22 @@ class ControlLink:
         self._camera, self._configured, self._listening = camera, None, True
         self.has_matrix = "ColourCorrectionMatrix" in camera.camera_controls
         self._set_controls = camera.set_controls
-        self._catch_up()
+        self.catch_up()
         camera.set_controls = self._listen
+
+    def catch_up(self) -> None:
+        """Take in a new configuration, and what waits in `camera.controls` to be sent."""
+        if self._camera is None:
+            return
+        config = self._camera.camera_config
+        if config and config is not self._configured:
+            self._configured = config
+            self._take_in(config.get("controls"))
+        self._take_in(self._camera.controls)
 
     def manual(self, metadata: Mapping[str, Any]) -> bool:
         """Whether the gains of the frame with this metadata were set, and not measured."""
-        self._catch_up()
+        self.catch_up()
         if not self._took_balance:
             # Some versions of libcamera echo these two, on the one frame that they arrive with.
             self._balance.update({key: metadata.get(key) for key in ("AwbEnable", "AwbMode")})
@@ -63,9 +73,12 @@ class ControlLink:
         """Send all that we hold. Do so now and then: picamera2 can lose a control on its way."""
         if self._camera is None or not self._camera.is_open:
             return
-        self._catch_up()
+        self.catch_up()
         controls: dict[str, Any] = {}
-        self._took_balance |= self.gains is not None
+        if self._holding and self.gains is None and self._balance.gains_to_restore is None:
+            self._balance.update({"AwbEnable": True})  # the white that the program froze is gone
+        self._holding = self.gains is not None
+        self._took_balance |= self._holding
         self._took_exposure |= self.offset_stops != 0
         if self.gains is not None:
             # In one request, they reach the same frame. Gains turn the automatic balance off.
@@ -105,22 +118,12 @@ class ControlLink:
             camera.set_controls = self._set_controls
 
     def _listen(self, controls: Any) -> None:
-        self._catch_up()
+        self.catch_up()
         self._set_controls(controls)
         if self._listening:
             self._take_in(controls)
             if self.gains is not None or self.offset_stops:
                 self.send()
-
-    def _catch_up(self) -> None:
-        """Take in a new configuration, and what waits in `camera.controls` to be sent."""
-        if self._camera is None:
-            return
-        config = self._camera.camera_config
-        if config and config is not self._configured:
-            self._configured = config
-            self._take_in(config.get("controls"))
-        self._take_in(self._camera.controls)
 
     def _take_in(self, controls: Any) -> None:
         """From a dictionary, or from picamera2's `Controls`, whose lock its user may be holding."""

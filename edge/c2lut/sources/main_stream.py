@@ -16,8 +16,8 @@ _FROM_RGB = {
     "XRGB8888": cv2.COLOR_RGB2BGRA,
 }
 _YUV_FORMATS = ("YUV420", "YVU420", "NV12", "NV21")
-# The shares of red and blue in luma, by the name of libcamera's YcbcrEncoding.
-_LUMA_SHARES = {"Rec601": (0.299, 0.114), "Rec709": (0.2126, 0.0722), "Rec2020": (0.2627, 0.0593)}
+# The shares of red and blue in luma. A Pi grants no other encoding.
+_BT601, _BT709 = (0.299, 0.114), (0.2126, 0.0722)
 
 
 class MainStream:
@@ -56,10 +56,10 @@ class MainStream:
 
 def _ycbcr_matrix(space: Any) -> np.ndarray:
     """(3, 4): from 8-bit RGB to Y, Cb and Cr codes, with the offsets in the last column."""
-    encoding = space.ycbcrEncoding.name if space else "Rec601"
-    red, blue = _LUMA_SHARES.get(encoding, _LUMA_SHARES["Rec601"])
+    hd_video = space.Rec709()
+    red, blue = _BT709 if space.ycbcrEncoding == hd_video.ycbcrEncoding else _BT601
     luma = np.array([red, 1 - red - blue, blue])
     rows = np.array([luma, ((0, 0, 1) - luma) / (2 - 2 * blue), ((1, 0, 0) - luma) / (2 - 2 * red)])
-    if space and space.range.name == "Limited":
+    if space.range == hd_video.range:  # limited
         return np.column_stack([rows * [[219], [224], [224]] / 255, (16, 128, 128)])
     return np.column_stack([rows, (0, 128, 128)])

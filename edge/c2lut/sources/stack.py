@@ -1,5 +1,6 @@
 """The one place where picamera2 and libcamera are imported."""
 
+import importlib
 import inspect
 import sys
 from dataclasses import dataclass
@@ -24,7 +25,10 @@ class CameraStack:
     MappedArray: Any
     Transform: Any
     simulated: bool = False
-    libcamera: Any = None  # the module
+
+    @property
+    def libcamera(self) -> Any:
+        return importlib.import_module("libcamera")
 
 
 def load_stack() -> CameraStack:
@@ -45,9 +49,7 @@ def load_stack() -> CameraStack:
             "run `sudo apt update && sudo apt full-upgrade`"
         )
     simulated = getattr(libcamera, "SIMULATED", False)
-    return CameraStack(
-        picamera2.Picamera2, picamera2.MappedArray, libcamera.Transform, simulated, libcamera
-    )
+    return CameraStack(picamera2.Picamera2, picamera2.MappedArray, libcamera.Transform, simulated)
 
 
 def explain_import_failure(module: str, error: Exception) -> str:
