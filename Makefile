@@ -9,7 +9,7 @@ demo: $(VENV)/.core
 	$(BIN)/c2lut demo -o out
 
 test: dev
-	$(BIN)/python -m device_tests.simulation
+	$(BIN)/python -m device_tests.simulation >/dev/null
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(TESTS)
 
 lint: dev

@@ -9,7 +9,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-STAND_IN = Path(__file__).with_name("fake")
+STAND_IN = Path(__file__).resolve().with_name("fake")
 VERSION = os.environ.get("PICAMERA2_VERSION", "0.3.38")
 PICAMERA2 = Path(sys.prefix, f"picamera2-{VERSION}")
 
@@ -29,8 +29,10 @@ def install() -> None:
     print(f"Installing picamera2 {VERSION} in {PICAMERA2}", file=sys.stderr)
     missing = [package for module, package in _IF_MISSING.items() if find_spec(module) is None]
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", PICAMERA2]
-    subprocess.run([*pip, f"picamera2=={VERSION}", *_BESIDE_IT, *missing], check=True)
+    packages = f"picamera2=={VERSION}", *_BESIDE_IT, *missing
+    subprocess.run([*pip, *packages], stdout=sys.stderr, check=True)
 
 
 if __name__ == "__main__":
     install()
+    print(search_path())

@@ -29,6 +29,7 @@ def measure() -> tuple[list[Row], list[Check]]:
         "`steer`": partial(_callback, "steer"),
         "`stream`, before encoding": partial(_stream, "auto"),
         "`stream --backend isp`, the same": partial(_stream, "isp"),
+        "The same, with nobody watching": partial(_stream, "isp", watched=False),
     }
     # In turns, so that a busy spell of the machine falls on every way alike.
     rounds = [[run() for run in ways.values()] for _ in range(_ROUNDS)]
@@ -63,11 +64,11 @@ def _callback(way: str | None, size: tuple[int, int] = (1280, 720)) -> tuple[flo
         return _rates(lambda: time.sleep(_MEASURED_S), lambda: camera.frames)
 
 
-def _stream(backend: str) -> tuple[float, float]:
+def _stream(backend: str, watched: bool = True) -> tuple[float, float]:
     rig.reset(noise=True)
     with ExitStack() as stack:
         loop = open_loop(Settings(backend=backend, threads=1), {}, stack)
-        loop.add(Output("nowhere", lambda picture: True))
+        loop.add(Output("nowhere", lambda picture: True, wanted=lambda: watched))
         loop.run(seconds=_SETTLING_S)
         return _rates(lambda: loop.run(seconds=_MEASURED_S), lambda: loop.frames)
 
