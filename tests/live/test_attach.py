@@ -79,6 +79,19 @@ def test_raw_stream_names_the_widest_mode_without_allocating_any(new_camera, rig
     assert rig.peak_memory_mb < 1
 
 
+@pytest.mark.parametrize("configured", [False, True])
+def test_raw_stream_leaves_the_configuration_as_it_was(new_camera, configured):
+    camera = new_camera()
+    if configured:
+        camera.configure(camera.create_video_configuration({"format": "RGB888", "size": (64, 48)}))
+        camera.set_controls({"ExposureTime": 1500})
+    raw = c2lut.raw_stream(camera)
+    camera.start()
+    assert camera.capture_array().shape == ((48, 64, 3) if configured else (480, 640, 4))
+    assert (camera.capture_metadata()["ExposureTime"] == 1500) == configured
+    assert c2lut.raw_stream(camera) == raw
+
+
 def test_hdr_is_warned_of(new_camera):
     camera = new_camera(sensor="imx708", sensor_hdr=True, shrink=1, metadata={"HdrMode": 2})
     start(camera, raw={"format": "SRGGB10"})
@@ -95,7 +108,7 @@ def test_mistakes_are_named(new_camera):
     with pytest.raises(c2lut.Error, match="start"):
         colour.capture_array()
     start(camera)
-    with pytest.raises(c2lut.Error, match="before its configure"):
+    with pytest.raises(c2lut.Error, match="once before its start"):
         c2lut.raw_stream(camera)
     held = [camera.capture_request() for _ in range(6)]
     with pytest.raises(c2lut.Error, match="releases its requests"):

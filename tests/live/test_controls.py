@@ -91,6 +91,8 @@ def test_a_config_takes_the_names_too(cli, rig, tmp_path):
         ("ColourCorrectionMatrix=1,1,1", "9 numbers, not 3"),
         ("ScalerCrop=1,2", "4 numbers"),
         ("LensPosition=1,2", "one value"),
+        ("ExposureTime=0.01", "whole microseconds"),
+        ("ScalerCrop=0.25,0.25,0.5,0.5", "whole pixels"),
         ("HdrMode=2", "would flicker"),
     ],
 )

@@ -149,6 +149,10 @@ def test_an_error_in_a_callback_is_told_once_and_frames_go_on(
     assert len(told) == 1
     assert "no raw stream" in told[0]
     assert isinstance(colour.error, c2lut.Error)
+    camera.stop()
+    start(camera)
+    wait(camera, 2)
+    assert colour.error is None
 
 
 def test_called_by_the_program_itself_it_raises(new_camera):

@@ -147,6 +147,27 @@ def test_the_automatic_white_balance_is_given_back(new_camera, when):
     assert theirs["ColourCorrectionMatrix"] != ours["ColourCorrectionMatrix"]
 
 
+@pytest.mark.filterwarnings("error::c2lut.Notice", "ignore:no tuning file is installed")
+def test_it_is_settled_only_once_the_pictures_have_the_new_white(new_camera):
+    camera, colour = steered(new_camera, still_life("daylight"))
+    wait(camera, 100)
+    for white, is_daylight in (("rect:40,44,10,10", False), ("as-shot", True)):
+        colour.corrector.white = white
+        assert not colour.settled
+        apart = angle_degrees(white_in(wait_until_settled(camera, colour)), LAMPS["daylight"])
+        assert (apart < 2) == is_daylight
+        assert colour.error is None
+
+
+def test_exposure_is_still_put_right_once_the_callback_is_taken_away(new_camera, rig):
+    camera, colour = steered(new_camera, still_life("blue"), board="vc4")
+    camera.post_callback, camera.pre_callback = None, colour.paint
+    rig.scene = still_life("daylight")
+    wait(camera, 60)
+    wait_until_settled(camera, colour)
+    assert 0.13 < grey_of(camera.capture_array()).mean() < 0.22
+
+
 def test_the_programs_own_gains_wait_until_it_is_closed(new_camera):
     camera, colour = steered(new_camera, still_life("pink"))
     camera.set_controls({"ColourGains": (2.0, 2.0)})

@@ -10,7 +10,7 @@ from c2lut.calibration import layout
 from c2lut.calibration.flat import MAX_CLIPPED_FIELD
 from c2lut.calibration.shot import MAX_CLIPPED_SHARE
 from c2lut.calibration.view import View
-from c2lut.errors import Error, notify
+from c2lut.errors import Error, notify, without_notices
 from c2lut.raw.frame import RawFrame
 from c2lut.sources.camera import CameraSettings, CameraSource
 from c2lut.sources.stack import CameraStack
@@ -37,7 +37,8 @@ def capture(
         lower = max(gain / 2, 1.0)
         controls = {"AnalogueGain": lower, "ExposureTime": round(exposure_us * gain / lower / 2)}
         darker = replace(settings, controls=kept | controls)
-        frame, exposure_us, gain = _settled(stack, darker, needs_focus)
+        with without_notices():  # the first shot gave any that concern the user's own settings
+            frame, exposure_us, gain = _settled(stack, darker, needs_focus)
     return frame
 
 

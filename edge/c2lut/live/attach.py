@@ -29,6 +29,9 @@ from c2lut.sources.stack import load_stack
 from c2lut.sources.tunings import module_name, programs_tuning
 from c2lut.sources.window import shown_rect
 
+_CLOSED = "the camera is closed; make a new Picamera2"
+_STEERING_LAPSE_FRAMES = 3
+
 
 class PicameraCorrector:
     """Corrects the colour of a `Picamera2` that you configure, start and stop yourself.
@@ -40,7 +43,7 @@ class PicameraCorrector:
 
     The camera's own white counts towards the automatic one, unless the program has set its gains.
 
-    As callbacks, `paint` and `steer` never raise. They warn, and keep the exception as `error`.
+    As callbacks, `paint` and `steer` never raise. They warn, and show the exception as `error`.
     """
 
     def __init__(
@@ -54,7 +57,7 @@ class PicameraCorrector:
     ) -> None:
         self._camera, self._stack, self._options = camera, load_stack(), options
         if not camera.is_open:
-            raise Error("the camera is closed; make a new Picamera2")
+            raise Error(_CLOSED)
         wants_shading = isinstance(options.get("shading", "auto"), str)
         found = programs_tuning(camera.camera_properties["Model"], tuning, wants_shading)
         self._tuning = found if wants_shading else None
@@ -62,12 +65,13 @@ class PicameraCorrector:
         self.corrector = Corrector(model or model_for_sensor(self._sensor), **options)
         if warning := misfit(self.corrector.model, self._sensor):
             notify(f"the stream {warning}")
-        self.error: Exception | None = None
+        self._errors: dict[str, Exception] = {}  # by what each one stops
         self._link = ControlLink(camera)
         metering = found.metering if found else Metering()
         self._exposure = ExposureTrim(self._link, metering, adjust_exposure)
         self._painter = Painter(self._stack, self.corrector, options.get("half", False))
         self._steering: Steering | None = None
+        self._unsteered_frames = 0  # developed since `steer` was last called
         self._readers: dict[object, RequestReader] = {}
         self._busy = threading.RLock()  # callbacks come on picamera2's thread
         self._closed = self._told_of_hdr = False
@@ -75,8 +79,14 @@ class PicameraCorrector:
     @property
     def settled(self) -> bool:
         """Whether the latest frame had our exposure, and if it is steered our white and matrix."""
-        steered = self._steering is None or self._steering.settled
+        steering = self._active_steering()
+        steered = steering is None or steering.settled
         return self.corrector.white is not None and self._exposure.settled and steered
+
+    @property
+    def error(self) -> Exception | None:
+        """Why `paint` or `steer` failed on its latest frame, if it did."""
+        return next(iter(self._errors.copy().values()), None)
 
     @property
     def repeated_frames(self) -> int:
@@ -85,6 +95,8 @@ class PicameraCorrector:
 
     def capture_array(self, timeout_s: float = 10.0) -> np.ndarray:
         """The next frame, corrected. Like `Picamera2.capture_array`, but RGB and time-limited."""
+        if not self._camera.is_open:
+            raise Error(_CLOSED)
         if not self._camera.started:
             raise Error("the camera is not running; call its start() first")
         if in_callback():
@@ -136,12 +148,13 @@ class PicameraCorrector:
         try:
             with self._busy:
                 work(request)
+            self._errors.pop(consequence, None)
         except Exception as error:
             if not in_callback():
                 raise
-            if repr(error) != repr(self.error):
+            if repr(error) != repr(self._errors.get(consequence)):
                 report(error, consequence)
-            self.error = error.with_traceback(None)  # which would hold the camera's buffers
+            self._errors[consequence] = error.with_traceback(None)  # it would hold the buffers
 
     def _paint(self, request: Any) -> None:
         if (output := self._options.get("output", "srgb")) != "srgb":
@@ -162,8 +175,12 @@ class PicameraCorrector:
             self._steering = Steering(self.corrector, self._link, self._exposure)
             if self._options.get("look") is not None:
                 notify("the ISP cannot apply a look, so it is left out; use paint for that")
-        metadata = request.get_metadata()
+        metadata, self._unsteered_frames = request.get_metadata(), 0
         self._steering.step(metadata, partial(self._raw_frame, request, metadata))
+
+    def _active_steering(self) -> Steering | None:
+        """None also once the program has taken the callback away, and the exposure with it."""
+        return self._steering if self._unsteered_frames <= _STEERING_LAPSE_FRAMES else None
 
     @contextmanager
     def _developing(self, request: Any) -> Iterator[RawFrame]:
@@ -174,7 +191,8 @@ class PicameraCorrector:
             notify(f"{hdr.ALTERNATING}; turn it off, or use steer")
         with self._raw_frame(request, metadata) as frame:
             yield frame
-            if self._steering is None and not self._closed:
+            self._unsteered_frames += 1
+            if self._active_steering() is None and not self._closed:
                 self._exposure.follow(frame, metadata, self.corrector.white)
 
     @contextmanager

@@ -15,13 +15,14 @@ from c2lut.isp.plan import Colour, ColourPlanner
 from c2lut.raw.frame import RawFrame
 from c2lut.sources.exposure import ExposureTrim
 from c2lut.sources.link import ControlLink
-from c2lut.white.control import AWAITING_FRAME
+from c2lut.white.control import AWAITING_FRAME, Status
 from c2lut.white.point import White
 
 _FADE_SECONDS = 0.5  # about what the Pi's exposure takes to follow
 _SCENE_CHECK_SECONDS = 2.0
 # The camera's own white is gone once we set the gains. Its last one outlasts the first review.
 _CAMERA_WHITE_SECONDS = 3.0
+_RECOVERY_FRAMES = 70  # given its balance back, a Pi moves 5% a frame towards its own white
 _NO_MATRIX = (
     "this libcamera cannot be given a colour matrix, so only the white is steered; "
     "`sudo apt full-upgrade` brings one that can (0.5.2+rpt20250903 or later)"
@@ -41,6 +42,7 @@ class Steering:
         self._camera_white: dict[str, Any] = {}
         self._fade: tuple[float, Colour, Colour] | None = None  # since when, from, to
         self._colour: Colour | None = None  # None while the camera balances by itself
+        self._frames_to_recover = 0
         self._arrived = False  # whether the latest frame had the gains that were sent last
         if not link.has_matrix:
             notify(_NO_MATRIX)
@@ -53,8 +55,10 @@ class Steering:
     def settled(self) -> bool:
         """Whether the latest frame had the present white and its matrix."""
         status = self._corrector.status
+        if _needs_a_frame(status):
+            return False
         if status.mode == "as-shot":
-            return self._link.gains is None
+            return self._link.gains is None and self._frames_to_recover <= 0
         idle = self._job is None and self._fade is None
         return idle and self._arrived and self._white == status.developed_for
 
@@ -65,8 +69,7 @@ class Steering:
         seconds = metadata["SensorTimestamp"] / 1e9
         self._link.catch_up()  # before this request's release sends the program's controls off
         status = self._corrector.status
-        waiting = status.mode == "rect" or status.reason == AWAITING_FRAME
-        looking = self._exposure.count_frame(metadata) or waiting
+        looking = self._exposure.count_frame(metadata) or _needs_a_frame(status)
         if looking:
             with raw() as frame:
                 self._exposure.look(frame, metadata)
@@ -79,6 +82,9 @@ class Steering:
         fading = self._advance_fade(seconds)
         if looking or fading:
             self._send(metadata, fading)
+        self._frames_to_recover -= 1
+        if self._link.gains is not None:
+            self._frames_to_recover = _RECOVERY_FRAMES
         sent, used = self._link.gains, metadata.get("ColourGains", (0, 0))
         self._arrived = sent is not None and math.dist(sent, used) < 1e-4 * max(sent)
 
@@ -101,7 +107,9 @@ class Steering:
 
     def _without_our_gains(self, frame: RawFrame, seconds: float) -> RawFrame:
         """Our own gains come back as the frame's as-shot white, and are no evidence."""
-        if self._link.gains is None:
+        if self._corrector.status.mode == "as-shot":
+            return frame
+        if self._link.gains is None and self._frames_to_recover <= 0:
             self._camera_white_at = seconds
             self._camera_white = {
                 "as_shot_white": frame.as_shot_white,
@@ -147,3 +155,7 @@ class Steering:
             share, self._fade = 1, None
         self._colour = start.towards(goal, share)
         return True
+
+
+def _needs_a_frame(status: Status) -> bool:
+    return status.mode == "rect" or status.reason == AWAITING_FRAME

@@ -16,6 +16,11 @@ Limits = Mapping[str, tuple[Any, Any, Any]]  # picamera2's `camera_controls`
 _ZERO_MEANS_AUTO = ("ExposureTime", "AnalogueGain")
 _WORD = re.compile(r"[A-Za-z][\w.\- ]*")
 _COUNTS = {"ColourGains": 2, "FrameDurationLimits": 2, "ScalerCrop": 4, "ColourCorrectionMatrix": 9}
+_UNITS = {
+    "ExposureTime": "microseconds",
+    "FrameDurationLimits": "microseconds",
+    "ScalerCrop": "pixels of the sensor",
+}
 _RECTANGLE_LISTS = ("AfWindows", "ScalerCrops")
 _AFTER_RAW = (
     "Brightness",
@@ -107,7 +112,7 @@ def _check_effects(controls: Mapping[str, Any], isp: bool) -> None:
     if isp:
         steered = controls.keys() & {*BALANCE_CONTROLS, "ColourCorrectionMatrix"}
         for name in sorted(steered):
-            notify(f"c2lut sets the gains and the matrix, so {name} needs --white as-shot to count")
+            notify(f"with --backend isp, {name} counts only while the white is as-shot")
         return
     if hdr.alternates(controls.get("HdrMode")):
         raise Error(f"{hdr.ALTERNATING}; leave it out, or use --backend isp")
@@ -157,6 +162,8 @@ def _checked_value(name: str, value: Any, low: Any, high: Any) -> Any:
         wanted = "one value" if count == 1 else f"{count} numbers"
         raise Error(f"{name} is {wanted}, not {len(values)}")
     if type(low) is int or name == "ScalerCrop":
+        if any(0 < number < 1 for number in values):
+            raise Error(f"{name} takes whole {_UNITS.get(name, 'numbers')}, not {value}")
         values = [round(number) for number in values]
     if count > 1:
         return tuple(values)

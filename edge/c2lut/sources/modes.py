@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from c2lut.errors import Error, notify
 from c2lut.sources.stack import CameraStack, load_stack
@@ -33,15 +34,26 @@ class Mode:
         return self.size[0] * self.size[1]
 
 
+_modes_by_camera: WeakKeyDictionary[Any, list[Mode]] = WeakKeyDictionary()
+
+
 def raw_stream(camera: Any, fps: float = 30.0) -> dict[str, Any]:
     """The `raw=` for a `Picamera2`'s configuration: lossless, and the widest view at this rate.
 
     Left to itself, picamera2 picks a mode by the main stream's size, often a crop of the sensor.
-    This tries each mode, so call it before the camera is configured and started.
+    The first call tries each mode, so the camera must not be running then.
     """
-    if camera.started:
-        raise Error("the camera is running; call raw_stream before its configure() and start()")
-    mode = choose_mode(list_modes(load_stack(), camera), None, fps)
+    if camera not in _modes_by_camera:
+        if camera.started:
+            raise Error("the camera is running; call raw_stream once before its start()")
+        config, waiting = camera.camera_config, camera.controls.make_dict()
+        _modes_by_camera[camera] = list_modes(load_stack(), camera)
+        if config:
+            camera.configure(config)
+            camera.set_controls(waiting)
+        else:
+            camera.camera_config = config  # or start() would take the last trial for the program's
+    mode = choose_mode(_modes_by_camera[camera], None, fps)
     return {"format": mode.unpacked_format, "size": mode.size}
 
 
