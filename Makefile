@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+WORKERS ?= 2
 BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py $(shell find edge -name '*.[ch]')
 
@@ -10,7 +11,7 @@ demo: $(VENV)/.core
 
 test: dev
 	$(BIN)/python -m device_tests.simulation >/dev/null
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(TESTS)
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS) --dist loadfile $(TESTS)
 
 lint: dev
 	$(BIN)/ruff check .

@@ -1,6 +1,4 @@
 import ast
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +9,7 @@ import c2lut
 from c2lut.raw.formats import parse_format
 from c2lut.raw.pack import pack
 from c2lut.raw.unpack import unpack
+from device_tests import simulation
 
 VECTORS = [
     ("SRGGB8", "0180", [256, 32768]),
@@ -49,9 +48,9 @@ def test_each_back_end_reads_those_bytes_as_those_samples(name, digits, expected
 
 
 def test_compressed_raw_decodes_as_picamera2_decodes_it():
-    source = Path(sys.prefix, "picamera2", "picamera2", "request.py")
+    source = simulation.PICAMERA2 / "picamera2" / "request.py"
     if not source.is_file():
-        pytest.skip("needs picamera2's source, which `make test` unpacks")
+        pytest.skip("needs picamera2, which `make test` installs")
     nodes = ast.walk(ast.parse(source.read_text()))
     method = next(node for node in nodes if getattr(node, "name", "") == "decompress")
     scope = {"np": np}

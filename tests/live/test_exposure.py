@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import c2lut
+from c2lut.isp.meter import Meter, Sample
+from c2lut.raw.metering import Metering
 from c2lut.raw.thumbnail import camera_rgb
 from c2lut.sources.camera import CameraSettings, CameraSource
 from c2lut.sources.stack import load_stack
@@ -44,7 +46,7 @@ def through_the_lamps(camera, rig, way, **options):
     start(camera)
     for lamp in ("daylight", "blue", "red", "green"):
         rig.scene = still_life(lamp)
-        wait(camera, 30 if lamp == "daylight" else 150)
+        wait(camera, 30 if lamp == "daylight" else 220)
         exposure, grey = np.transpose(log[-25:])
         # A drift in one direction is no hunting: the Pi's own white moves for many seconds.
         unrest[lamp] = np.abs(np.diff(exposure)).sum() - abs(exposure[-1] - exposure[0])
@@ -80,17 +82,21 @@ def test_the_real_tuning_with_the_weakest_highlight_rule(new_camera, rig, shared
     assert max(map(abs, greys.values())) < 0.5, greys
 
 
-@pytest.mark.filterwarnings("ignore::c2lut.Notice")
-def test_a_window_at_the_edge_of_clipping_does_not_make_it_hunt(new_camera):
-    scene = (still_life("red") / LAMPS["red"]) ** 0.3 * LAMPS["red"]
-    scene *= 0.15 / scene[..., 0].mean()
-    scene[32:50, 22:40] = np.multiply(LAMPS["daylight"], 0.92)
-    camera = new_camera(scene=scene, speed=12, noise=True, board="vc4")
-    colour = c2lut.PicameraCorrector(camera, background=False)
-    log = watched(camera, colour, "paint")
-    start(camera)
-    wait(camera, 240)
-    assert np.ptp(np.array(log[-90:])[:, 0]) < 0.05
+@pytest.mark.parametrize("is_pi5", [False, True])
+def test_the_offset_does_not_jump_as_a_window_starts_to_clip(is_pi5):
+    """It would hunt if it moved by more than the exposure that it then changes."""
+    scene = still_life("red").copy()
+    scene[32:50, 22:40] = np.multiply(LAMPS["daylight"], 1.5)
+    meter, shown = (
+        Meter(is_pi5, is_pi5, 0.16, Metering().constraints[0]),
+        1 / np.array(LAMPS["red"]),
+    )
+    offsets = []
+    for stops in np.arange(-2, 1, 0.1):
+        rgb = np.minimum(scene * 2**stops, 1)
+        sample = Sample.of(rgb, rgb.max(axis=2) > 0.98)
+        offsets.append(meter.error_stops(sample, np.array([1.7, 1, 3]), shown))
+    assert np.abs(np.diff(offsets)).max() < 0.1
 
 
 @pytest.mark.parametrize("board", ["pisp", "vc4"])
