@@ -117,7 +117,7 @@ class PicameraCorrector:
         """Correct a request that you hold, and go on holding."""
         if not request.config:
             raise Error("this request has been released; correct it before its release()")
-        with self._busy, self._developing(request) as frame:
+        with self._busy, self._developing(request, request.get_metadata()) as frame:
             return self.corrector.process(frame, out)
 
     def paint(self, request: Any) -> None:
@@ -163,9 +163,10 @@ class PicameraCorrector:
         self._painter.paint(request, newest, self._develop_for_main)
 
     def _develop_for_main(self, request: Any, main: MainStream) -> None:
-        with self._developing(request) as frame:
+        metadata = request.get_metadata()
+        with self._developing(request, metadata) as frame:
             reader = self._reader_for(request)
-            shown = shown_rect(request.get_metadata(), reader.window, reader.size)
+            shown = shown_rect(metadata, reader.window, reader.size)
             self._painter.prepare(frame, shown, main)
 
     def _steer(self, request: Any) -> None:
@@ -183,9 +184,8 @@ class PicameraCorrector:
         return self._steering if self._unsteered_frames <= _STEERING_LAPSE_FRAMES else None
 
     @contextmanager
-    def _developing(self, request: Any) -> Iterator[RawFrame]:
+    def _developing(self, request: Any, metadata: Mapping[str, Any]) -> Iterator[RawFrame]:
         """The raw frame of a request whose picture is to be ours."""
-        metadata = request.get_metadata()
         if hdr.alternates(metadata.get("HdrMode")) and not self._told_of_hdr:
             self._told_of_hdr = True
             notify(f"{hdr.ALTERNATING}; turn it off, or use steer")

@@ -1,14 +1,12 @@
 """Pictures that the Pi's own hardware develops, while we steer it."""
 
 import time
-import weakref
-from collections import deque
 from contextlib import closing, nullcontext
 
 import numpy as np
 
 from c2lut.corrector import Corrector
-from c2lut.live.picture import SPARE_BUFFERS, Picture
+from c2lut.live.picture import Picture, PicturePool
 from c2lut.live.steering import Steering
 from c2lut.pipeline.outputs import array_shape
 from c2lut.raw.frame import RawFrame
@@ -27,7 +25,7 @@ class IspDeveloper:
         self.corrector, self._source = corrector, source
         self.size = source.main.size[0], source.main.size[1]
         self._steering = Steering(corrector, source.link, source.exposure)
-        self._spare: deque[np.ndarray] = deque(maxlen=SPARE_BUFFERS)
+        self._pool = PicturePool()
         deadline = time.monotonic() + _SETTLING_S
         with closing(source.frames()) as frames:
             for frame in frames:
@@ -49,12 +47,11 @@ class IspDeveloper:
 
     def develop(self, frame: RawFrame, number: int, timestamp_ns: int) -> Picture:
         self.skip(frame)
-        shape = array_shape("yuv420", *self.size)
-        array = self._spare.pop() if self._spare else np.empty(shape, np.uint8)
+        array = self._pool.spare_array()
+        if array is None:
+            array = np.empty(array_shape("yuv420", *self.size), np.uint8)
         self._source.copy_isp_picture(array)
-        picture = Picture(array, number, timestamp_ns)
-        weakref.finalize(picture, self._spare.append, array)
-        return picture
+        return self._pool.picture_of(array, number, timestamp_ns)
 
     def close(self) -> None:
         self._steering.close()

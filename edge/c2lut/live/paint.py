@@ -13,7 +13,7 @@ from c2lut.raw.crop import COLUMN_STEP
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import Rect
 from c2lut.sources.buffers import mapped
-from c2lut.sources.main_stream import MainStream
+from c2lut.sources.main_stream import MainStream, copy_planes
 from c2lut.sources.stack import CameraStack
 
 _CATCH_UP_SHARE = 0.5  # of a frame time; painting this fast, a backlog is soon worked off
@@ -47,7 +47,7 @@ class Painter:
         else:
             self.repeated += 1
         with mapped(self._stack, request, "main", write=True) as rows:
-            _copy(self._planes, main.planes(rows))
+            copy_planes(self._planes, main.planes(rows))
             del rows
 
     def prepare(self, frame: RawFrame, shown: Rect, main: MainStream) -> None:
@@ -68,11 +68,6 @@ class Painter:
         if self._main is None or layout != self._layout:
             self._main, self._layout, self._painted_ns = MainStream(config), layout, -1
         return self._main
-
-
-def _copy(sources: list[np.ndarray], targets: list[np.ndarray]) -> None:
-    for source, target in zip(sources, targets, strict=True):
-        target[...] = source
 
 
 def _resized(rgb: np.ndarray, size: tuple[int, ...]) -> np.ndarray:

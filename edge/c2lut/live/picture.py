@@ -11,7 +11,7 @@ from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import upright_size
 from c2lut.sinks.yuv import picture_size
 
-SPARE_BUFFERS = 4
+_SPARE_BUFFERS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +23,24 @@ class Picture:
     timestamp_ns: int  # the sensor's
 
 
+class PicturePool:
+    """Spares each frame the page faults of fresh memory."""
+
+    def __init__(self, *arrays: np.ndarray) -> None:
+        self._spare = deque(arrays, _SPARE_BUFFERS)
+
+    def spare_array(self) -> np.ndarray | None:
+        return self._spare.pop() if self._spare else None
+
+    def picture_of(self, yuv420: np.ndarray, number: int, timestamp_ns: int) -> Picture:
+        """Its array is spare again once the picture has gone."""
+        picture = Picture(yuv420, number, timestamp_ns)
+        weakref.finalize(picture, self._spare.append, yuv420)
+        return picture
+
+
 class Developer:
-    """A yuv420 corrector that spares each frame the page faults of fresh memory."""
+    """A yuv420 corrector that uses its memory again."""
 
     settled = True  # a new white shows on the very next picture
 
@@ -33,13 +49,11 @@ class Developer:
         self.rect = (0, 0, *upright_size(sample.size, sample.orientation))  # what a picture shows
         # As a still, so that the first table is built, and bad options fail, before the stream.
         first = corrector.process(replace(sample, timestamp_ns=None))
-        self.size, self._spare = picture_size(first), deque([first], SPARE_BUFFERS)
+        self.size, self._pool = picture_size(first), PicturePool(first)
 
     def develop(self, frame: RawFrame, number: int, timestamp_ns: int) -> Picture:
-        array = self.corrector.process(frame, self._spare.pop() if self._spare else None)
-        picture = Picture(array, number, timestamp_ns)
-        weakref.finalize(picture, self._spare.append, array)
-        return picture
+        array = self.corrector.process(frame, self._pool.spare_array())
+        return self._pool.picture_of(array, number, timestamp_ns)
 
     def close(self) -> None:
         self.corrector.close()

@@ -32,12 +32,8 @@ class FlatField:
         """From a model's extras. Where they lack the crop, the size of a Pi's mode tells it."""
         if "shading/gains_rgb" not in extras:
             return None
-        gains_rgb, size, crop, flips = (
-            checked_shading(extras["shading/gains_rgb"]),
-            None,
-            None,
-            None,
-        )
+        gains_rgb = checked_shading(extras["shading/gains_rgb"])
+        size, crop, flips = None, None, None
         if "shading/size" in extras:
             width, height = _stored(extras, "shading/size", 2, 1, 1e6)
             size, module = (int(width), int(height)), find_sensor(sensor)

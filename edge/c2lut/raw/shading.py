@@ -40,18 +40,20 @@ class LensShading:
         planes = np.stack([self.red.at(kelvin), self.luminance, self.blue.at(kelvin)])
         # libcamera mirrors the whole table first, and then takes the crop from it.
         planes = planes[:, :: -1 if vflip else 1, :: -1 if hflip else 1]
-        rows, columns = self.luminance.shape
-        red, luminance, blue = _window(top, height, rows) @ planes @ _window(left, width, columns).T
+        red, luminance, blue = _part_of_planes(planes, (left, top, width, height))
         colour = np.dstack([red / red.min(), np.ones_like(red), blue / blue.min()])
         return checked_shading(colour * luminance[..., None])
 
 
 def part_of_grid(gains_rgb: np.ndarray, part: Crop) -> np.ndarray:
     """A cell-centred grid for a part of its frame. Beyond the frame, the edge cells are held."""
-    (left, top, width, height), (rows, columns, _) = part, gains_rgb.shape
-    planes = _window(top, height, rows) @ np.moveaxis(gains_rgb, 2, 0)
-    planes = planes @ _window(left, width, columns).T
+    planes = _part_of_planes(np.moveaxis(gains_rgb, 2, 0), part)
     return checked_shading(np.moveaxis(planes, 0, 2).clip(gains_rgb.min(), gains_rgb.max()))
+
+
+def _part_of_planes(planes: np.ndarray, part: Crop) -> np.ndarray:
+    (left, top, width, height), (_, rows, columns) = part, planes.shape
+    return _window(top, height, rows) @ planes @ _window(left, width, columns).T
 
 
 def _window(start: float, extent: float, cells: int) -> np.ndarray:

@@ -82,9 +82,8 @@ def thumbnail(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
     rgb, clipped = camera_rgb(
         frame if frame.size[1] <= 2 * THUMBNAIL_SIZE[1] else sample_rows(frame)
     )
-    size = (min(THUMBNAIL_SIZE[0], rgb.shape[1]), len(rgb))
-    clipped_share = cv2.resize(clipped.astype(np.float32), size, interpolation=cv2.INTER_AREA)
-    return np.maximum(cv2.resize(rgb, size, interpolation=cv2.INTER_AREA), 0), clipped_share == 0
+    rgb, clipped = _narrowed(rgb, clipped, min(THUMBNAIL_SIZE[0], rgb.shape[1]))
+    return np.maximum(rgb, 0), ~clipped
 
 
 def spots(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -97,8 +96,12 @@ def spots(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
         groups, length = _spread(0, across), frame.layout.row_bytes(COLUMN_STEP)
         data = rows.rows[:, (length * groups[:, None] + np.arange(length)).ravel()]
         rows = replace(rows, data=data, size=(COLUMN_STEP * len(groups), rows.size[1]))
-    rgb, clipped = camera_rgb(rows)
-    size = (max(rows.size[0] // COLUMN_STEP, 1), len(rgb))
+    return _narrowed(*camera_rgb(rows), max(rows.size[0] // COLUMN_STEP, 1))
+
+
+def _narrowed(rgb: np.ndarray, clipped: np.ndarray, columns: int) -> tuple[np.ndarray, np.ndarray]:
+    """Means along each row, and a mask of those that have anything clipped in them."""
+    size = (columns, len(rgb))
     clipped_share = cv2.resize(clipped.astype(np.float32), size, interpolation=cv2.INTER_AREA)
     return cv2.resize(rgb, size, interpolation=cv2.INTER_AREA), clipped_share > 0
 

@@ -24,7 +24,7 @@ from c2lut.sources.controls import AfMode, checked_controls
 from c2lut.sources.exposure import ExposureTrim
 from c2lut.sources.failures import explain_failure
 from c2lut.sources.link import ControlLink
-from c2lut.sources.main_stream import MainStream
+from c2lut.sources.main_stream import MainStream, copy_planes
 from c2lut.sources.modes import UNUSED_MAIN, Mode, choose_mode, list_modes
 from c2lut.sources.reader import RequestReader, next_request
 from c2lut.sources.stack import CameraStack
@@ -111,8 +111,7 @@ class CameraSource(Source):
     def copy_isp_picture(self, yuv420: np.ndarray) -> None:
         """Of the frame in hand, into an array for `main.size`."""
         with mapped(self._stack, self._request, "main", write=False) as rows:
-            for target, plane in zip(yuv_planes(yuv420), self.main.planes(rows), strict=True):
-                target[...] = plane
+            copy_planes(self.main.planes(rows), yuv_planes(yuv420))
 
     def close(self) -> None:
         super().close()

@@ -45,7 +45,7 @@ class ControlLink:
         return min(max(self._program_stops + self.offset_stops, -_MAX_STOPS), _MAX_STOPS)
 
     def attach(self, camera: Any) -> None:
-        self._camera, self._configured, self._listening = camera, None, True
+        self._camera, self._configured = camera, None
         self.has_matrix = "ColourCorrectionMatrix" in camera.camera_controls
         self._set_controls = camera.set_controls
         self.catch_up()
@@ -113,14 +113,14 @@ class ControlLink:
 
     def detach(self) -> None:
         """Stop listening. What we hold is kept for the next camera."""
-        camera, self._camera, self._listening = self._camera, None, False
+        camera, self._camera = self._camera, None
         if camera is not None and camera.set_controls == self._listen:  # or another listens on top
             camera.set_controls = self._set_controls
 
     def _listen(self, controls: Any) -> None:
         self.catch_up()
         self._set_controls(controls)
-        if self._listening:
+        if self._camera is not None:
             self._take_in(controls)
             if self.gains is not None or self.offset_stops:
                 self.send()

@@ -1,6 +1,6 @@
 """The pictures in a request's main stream: reading the ISP's, and writing ours over them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import cv2
@@ -52,6 +52,11 @@ class MainStream:
         ycbcr = cv2.transform(rgb, self._to_ycbcr)
         small = cv2.resize(ycbcr, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
         return [cv2.extractChannel(ycbcr, 0), *cv2.split(small)[1:]]
+
+
+def copy_planes(sources: Sequence[np.ndarray], targets: Sequence[np.ndarray]) -> None:
+    for source, target in zip(sources, targets, strict=True):
+        target[...] = source
 
 
 def _ycbcr_matrix(space: Any) -> np.ndarray:
