@@ -8,11 +8,12 @@ import numpy as np
 from c2lut import srgb
 from c2lut.lut.table import Lut
 from c2lut.model.generator import node_levels
+from c2lut.pipeline.tone import camera_tone
 from c2lut.raw.frame import RawFrame
 from c2lut.white.point import White
 
-# A look bends the table, so it gets at least this many points, dense in the shadows.
-_LOOK_POINTS = 41
+# A tone or a look bends the table, so it gets at least this many points, dense in the shadows.
+_BENT_POINTS = 41
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Scene:
     output: str = "srgb"
     interpolation: str = "tetrahedral"
     look: Lut | None = None
+    tone: str = "linear"
 
     def gain_grid(self, frame: RawFrame | None) -> np.ndarray:
         """(rows, columns, 4) float32: the whole gain of R, G and B, then the least of them."""
@@ -39,9 +41,13 @@ class Scene:
 
     def baked(self) -> tuple[np.ndarray, float]:
         """The table in the output's linear space and channel order, and its gamma."""
-        if self.look is None:
+        if not self._bent:
             return self.in_output_space(self.table_xyz), self.gamma
-        return self._resampled(node_levels(max(len(self.table_xyz), _LOOK_POINTS), 2)), 2
+        return self._resampled(node_levels(max(len(self.table_xyz), _BENT_POINTS), 2)), 2
+
+    @property
+    def _bent(self) -> bool:
+        return self.tone != "linear" or self.look is not None
 
     def _resampled(self, levels: np.ndarray) -> np.ndarray:
         """The same with its nodes at the given levels along each axis."""
@@ -59,11 +65,13 @@ class Scene:
         return self.in_output_space(table)
 
     def in_output_space(self, table_xyz: np.ndarray) -> np.ndarray:
-        """XYZ nodes through the look, into the output's linear space and channel order."""
+        """XYZ nodes through tone and look, into the output's linear space and channel order."""
         look = self.look
-        if look is None and self.output == "xyz":
+        if not self._bent and self.output == "xyz":
             return table_xyz
         table = _times(srgb.XYZ_TO_SRGB, table_xyz)
+        if self.tone == "camera":
+            table = camera_tone(table)
         if look is not None:
             table = with_look(table, lambda encoded: look.apply(encoded, threads=1))
         if self.output == "xyz":
