@@ -6,14 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from c2lut import srgb
+from c2lut.lut.gather import GatherTable
 from c2lut.lut.table import Lut
 from c2lut.model.generator import node_levels
+from c2lut.pipeline.outputs import OUTPUTS
 from c2lut.pipeline.tone import camera_tone
 from c2lut.raw.frame import RawFrame
 from c2lut.white.point import White
 
-# A tone or a look bends the table, so it gets at least this many points, dense in the shadows.
-_BENT_POINTS = 41
+# A look or a tone bends the table, so it gets at least this many points, dense in the shadows.
+_LOOK_POINTS, _TONE_POINTS = 41, 49
+# The most that a toned node is pulled down: enough for the shadows, and unseen above them.
+_UNDERSHOOT = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,11 @@ class Scene:
     look: Lut | None = None
     tone: str = "linear"
 
+    @property
+    def keeps_excess(self) -> bool:
+        """Whether a colour that was scaled into the table is scaled back out above 1."""
+        return self.tone == "linear" and OUTPUTS[self.output].kind == "f"
+
     def gain_grid(self, frame: RawFrame | None) -> np.ndarray:
         """(rows, columns, 4) float32: the whole gain of R, G and B, then the least of them."""
         gains = np.reciprocal(self.white).reshape(1, 1, 3)
@@ -41,13 +50,22 @@ class Scene:
 
     def baked(self) -> tuple[np.ndarray, float]:
         """The table in the output's linear space and channel order, and its gamma."""
-        if not self._bent:
+        points = len(self.table_xyz)
+        if self.tone == "camera":
+            return self._looked_up(node_levels(max(points, _TONE_POINTS), 2)), 2
+        if self.look is None:
             return self.in_output_space(self.table_xyz), self.gamma
-        return self._resampled(node_levels(max(len(self.table_xyz), _BENT_POINTS), 2)), 2
+        return self._resampled(node_levels(max(points, _LOOK_POINTS), 2)), 2
 
-    @property
-    def _bent(self) -> bool:
-        return self.tone != "linear" or self.look is not None
+    def _looked_up(self, levels: np.ndarray) -> np.ndarray:
+        """As `_resampled`, but true to the tetrahedra: slower, and closer in the shadows."""
+        if self.interpolation == "trilinear":
+            return self._resampled(levels)
+        count, source = len(levels), GatherTable(self.table_xyz, self.gamma)
+        grid = levels.astype(np.float32)[np.indices((count, count, count))]
+        parts = np.array_split(grid.reshape(3, -1), count // 4, axis=1)  # which stay in the cache
+        nodes = np.concatenate([source.lookup(part, self.interpolation) for part in parts])
+        return self.in_output_space(nodes.reshape(count, count, count, 4)[..., :3])
 
     def _resampled(self, levels: np.ndarray) -> np.ndarray:
         """The same with its nodes at the given levels along each axis."""
@@ -67,11 +85,12 @@ class Scene:
     def in_output_space(self, table_xyz: np.ndarray) -> np.ndarray:
         """XYZ nodes through tone and look, into the output's linear space and channel order."""
         look = self.look
-        if not self._bent and self.output == "xyz":
+        if look is None and self.tone == "linear" and self.output == "xyz":
             return table_xyz
         table = _times(srgb.XYZ_TO_SRGB, table_xyz)
         if self.tone == "camera":
-            table = camera_tone(table)
+            toned = camera_tone(table)
+            table = toned if OUTPUTS[self.output].kind == "f" else toned + _undershoot(table)
         if look is not None:
             table = with_look(table, lambda encoded: look.apply(encoded, threads=1))
         if self.output == "xyz":
@@ -87,6 +106,15 @@ def with_look(linear: np.ndarray, look: Callable[[np.ndarray], np.ndarray]) -> n
     # That spares the baked table a crease along the edge of the gamut.
     kept = np.clip(1 - np.abs(graded - inside) * 1000, 0, 1)
     return graded + kept * (linear - inside)
+
+
+def _undershoot(linear: np.ndarray) -> np.ndarray:
+    """What to add to toned nodes whose blends will be clipped: a little of a negative channel.
+
+    A cell that crosses the edge of the gamut then reaches 0 near that edge, not at its far side.
+    """
+    least = np.minimum(np.minimum(linear[..., 0], linear[..., 1]), linear[..., 2])
+    return (linear == least[..., None]) * (least / 2).clip(-_UNDERSHOOT, 0)[..., None]
 
 
 def _times(matrix: np.ndarray, table: np.ndarray) -> np.ndarray:

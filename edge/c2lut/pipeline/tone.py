@@ -7,19 +7,19 @@ Each step is smooth, since the result is baked into a table and interpolated.
 
 import numpy as np
 
-from c2lut import srgb
-
 TONES = ("linear", "camera")
 
 # The curve multiplies the odds x / (1 - x) of a grey by (a + b x) / (1 + c x). These are fitted
 # to the mean of the gamma_curve of a Pi 4 and that of a Pi 5.
-_BLACK_GAIN, _GAIN_RISE, _GAIN_EASE = 0.29, 10.0, 4.6
-_GAMUT_KNEE = 0.04  # the share of a colour's level below which its least channel is eased
+_BLACK_GAIN, _GAIN_RISE, _GAIN_EASE = 0.32, 9.5, 4.3
+_GAMUT_KNEE = 0.03  # the least channel is eased below this share of the grey that is mixed in
 _SHOULDER = 0.3  # how widely a pure colour's peak is rounded on its way to 1
 _GLARE = 0.2  # how fast a pure colour pales once its peak has passed 1
-_HUE_BEND = 3.0
+_HUE_BEND = 3.5  # 2 follows square roots; this comes nearer to Oklab's cube roots
 
-_LUMINANCE_RGB = srgb.SRGB_TO_XYZ[1]
+# Where a colour lies on the curve. Luminance would sink deep blues into the toe, and it weighs a
+# camera's own channels so unevenly that shadows would be tinted between the table's nodes.
+_LEVEL_RGB = np.array([0.3, 0.45, 0.25])
 # The cone responses of Oklab: B. Ottosson, "A perceptual color space for image processing" (2020).
 _SRGB_TO_LMS = np.array(
     [
@@ -47,8 +47,7 @@ def camera_tone(linear_rgb: np.ndarray) -> np.ndarray:
 
 
 def _toned(planes_rgb: np.ndarray) -> np.ndarray:
-    # Luminance alone would sink deep blues into the toe, and the peak would make them glow.
-    level = np.sqrt(_LUMINANCE_RGB.astype(planes_rgb.dtype) @ np.maximum(planes_rgb, 0) ** 2)
+    level = np.maximum(_LEVEL_RGB.astype(planes_rgb.dtype) @ planes_rgb, 0)
     least, peak = planes_rgb.min(axis=0), planes_rgb.max(axis=0)
     hue_rgb = _below_peak(planes_rgb, least, peak)
 
@@ -67,15 +66,17 @@ def _below_peak(planes_rgb: np.ndarray, least: np.ndarray, peak: np.ndarray) -> 
 def _into_gamut(
     least: np.ndarray, peak: np.ndarray, level: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Mix in the grey of the same level: the new least and peak, and the share of colour kept.
+    """Mix in grey: the new least and peak, and the share of colour kept.
 
     Below the knee the least channel follows a hyperbola that never reaches 0, so colours that
     lie outside sRGB by different amounts stay different.
     """
-    knee = _GAMUT_KNEE * level
+    # A grey at the peak would make vivid colours glow, and one at the level would dull them.
+    grey = np.maximum(level + peak, 0) / 2
+    knee = _GAMUT_KNEE * grey
     eased = np.maximum(least, knee**2 / np.maximum(2 * knee - least, knee + _TINY))
-    kept = 1 - (eased - least) / np.maximum(level - least, _TINY)
-    return eased, level + kept * (peak - level), kept
+    kept = 1 - (eased - least) / np.maximum(grey - least, _TINY)
+    return eased, grey + kept * (peak - grey), kept
 
 
 def _curve(
