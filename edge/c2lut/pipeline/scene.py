@@ -15,7 +15,9 @@ from c2lut.raw.frame import RawFrame
 from c2lut.white.point import White
 
 # A look or a tone bends the table, so it gets at least this many points, dense in the shadows.
-_LOOK_POINTS, _TONE_POINTS = 41, 49
+_BENT_POINTS = 41
+# Rounding to 8 bits takes nine tenths of the error allowed in the shadows, so a tone needs more.
+_TONED_8_BIT_POINTS = 49
 # The most that a toned node is pulled down: enough for the shadows, and unseen above them.
 _UNDERSHOOT = 0.002
 
@@ -51,11 +53,11 @@ class Scene:
     def baked(self) -> tuple[np.ndarray, float]:
         """The table in the output's linear space and channel order, and its gamma."""
         points = len(self.table_xyz)
-        if self.tone == "camera":
-            return self._looked_up(node_levels(max(points, _TONE_POINTS), 2)), 2
-        if self.look is None:
+        if self.tone == "camera" and OUTPUTS[self.output] == np.uint8:
+            return self._looked_up(node_levels(max(points, _TONED_8_BIT_POINTS), 2)), 2
+        if self.look is None and self.tone == "linear":
             return self.in_output_space(self.table_xyz), self.gamma
-        return self._resampled(node_levels(max(points, _LOOK_POINTS), 2)), 2
+        return self._resampled(node_levels(max(points, _BENT_POINTS), 2)), 2
 
     def _looked_up(self, levels: np.ndarray) -> np.ndarray:
         """As `_resampled`, but true to the tetrahedra: slower, and closer in the shadows."""

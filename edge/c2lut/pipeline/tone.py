@@ -9,8 +9,8 @@ import numpy as np
 
 TONES = ("linear", "camera")
 
-# The curve multiplies the odds x / (1 - x) of a grey by (a + b x) / (1 + c x). These are fitted
-# to the mean of the gamma_curve of a Pi 4 and that of a Pi 5.
+# The curve multiplies the odds x / (1 - x) of a grey by (a + b x) / (1 + c x). These put it
+# between the gamma_curve of a Pi 4 and that of a Pi 5.
 _BLACK_GAIN, _GAIN_RISE, _GAIN_EASE = 0.32, 9.5, 4.3
 _GAMUT_KNEE = 0.03  # the least channel is eased below this share of the grey that is mixed in
 _SHOULDER = 0.3  # how widely a pure colour's peak is rounded on its way to 1
