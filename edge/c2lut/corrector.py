@@ -14,9 +14,11 @@ from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.pipeline import DEMOSAICS, Pipeline
+from c2lut.pipeline.pipeline import check_denoise
 from c2lut.raw.crop import cropped
 from c2lut.raw.flat import FlatField
 from c2lut.raw.frame import RawFrame, checked_shading
+from c2lut.raw.noise import NoiseGauge
 from c2lut.raw.orientation import Rect, upright, upright_yuv420
 from c2lut.white.control import Status, WhiteControl
 from c2lut.white.estimate import choose_method
@@ -55,9 +57,13 @@ class Corrector:
         look: Lut | None = None,
         estimator: str | None = None,
         background: bool = True,
+        denoise: float = 0.0,
+        tone: str = "linear",
     ) -> None:
         self.model = model if isinstance(model, Model) else load_model(model)
         check_choice("demosaic", demosaic, DEMOSAICS)
+        check_denoise(denoise)
+        self._denoise, self._noise = denoise, NoiseGauge(self.model.camera)
         self._threads = thread_count(threads)
         self._output, self._half, self._demosaic = output, half, demosaic
 
@@ -72,7 +78,7 @@ class Corrector:
             self._shading = checked_shading(shading)
 
         make = partial(
-            Pipeline, output=output, interpolation=interpolation, backend=backend, look=look
+            Pipeline, output=output, interpolation=interpolation, backend=backend, look=look, tone=tone
         )
         # Bad options fail here rather than on the first frame.
         self._backend = make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1.0, 1.0, 1.0)).backend
@@ -122,6 +128,8 @@ class Corrector:
             threads=self._threads,
             half=self._half,
             demosaic=self._demosaic,
+            denoise=self._denoise,
+            noise=self._noise.noise(frame) if self._denoise else None,
         )
         if frame.orientation == 1:
             return develop(frame, out)

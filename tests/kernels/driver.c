@@ -8,6 +8,8 @@
 
 #include "job.h"
 
+enum { ARRAYS = 5 };
+
 typedef struct {
     int64_t bytes, misalignment, start, item_bytes, dimensions, shape[3], strides[3];
 } Layout;
@@ -47,10 +49,10 @@ int main(int argc, char **argv) {
         Job job;
         receive(&request, sizeof request);
         receive(&job.settings, sizeof job.settings);
-        Array *arrays[4] = {&job.source, &job.target, &job.nodes, &job.gains};
-        Layout layouts[4];
-        uint8_t *blocks[4];
-        for (int k = 0; k < 4; k++)
+        Array *arrays[ARRAYS] = {&job.source, &job.target, &job.nodes, &job.gains, &job.greys};
+        Layout layouts[ARRAYS];
+        uint8_t *blocks[ARRAYS];
+        for (int k = 0; k < ARRAYS; k++)
             blocks[k] = receive_array(arrays[k], &layouts[k]);
 
         const char *problem = NULL;
@@ -58,7 +60,7 @@ int main(int argc, char **argv) {
             problem = run_job(&job, request.instructions, request.threads);
         printf("%s\n", problem ? problem : "");
         fwrite(blocks[1] + layouts[1].misalignment, 1, (size_t)layouts[1].bytes, stdout);
-        for (int k = 0; k < 4; k++)
+        for (int k = 0; k < ARRAYS; k++)
             free(blocks[k]);
     }
 }

@@ -18,9 +18,9 @@ class RemoteKernels:
     def instruction_sets(self):
         return self._sets
 
-    def run(self, settings, source, target, nodes, gains, instructions, threads):
+    def run(self, settings, source, target, nodes, gains, greys, instructions, threads):
         request = [struct.pack("<16si", instructions.encode(), threads), settings]
-        for array in (source, target, nodes, gains):
+        for array in (source, target, nodes, gains, greys):
             low, size = _span(array)
             spare = (0,) * (3 - array.ndim)
             layout = (size, low % 64, array.ctypes.data - low, array.itemsize, array.ndim)

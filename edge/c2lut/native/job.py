@@ -11,11 +11,14 @@ from c2lut import native
 
 Source = IntEnum("Source", "RGB8 RGB16 RGB_FLOAT RAW8 RAW16 RAW_CSI2P RAW_COMP1", start=0)
 Target = IntEnum("Target", "OUT8 OUT16 FLOAT SRGB8 SRGB16 YUV420", start=0)
-Method = IntEnum("Method", "BILINEAR BEST HALF", start=0)
+Method = IntEnum("Method", "BILINEAR BEST HALF QUAD QUAD_HALF", start=0)
 Grid = IntEnum("Grid", "FLOAT_EVEN FLOAT_SQUARES FIXED_EVEN FIXED_OCTAVES", start=0)
 
-_SETTINGS = struct.Struct("<12i8f")
+_SETTINGS = struct.Struct("<15i10f")
 _NO_GAINS = np.zeros((0, 0, 4), np.float32)
+
+
+_NO_GREYS = np.zeros(0, np.float32)
 
 
 class Samples(NamedTuple):
@@ -28,6 +31,8 @@ class Samples(NamedTuple):
     scale: Sequence[float]
     bits: int = 16
     red_site: int = 0
+    # The noise filter's squared tolerance is the first times the signal, plus the second.
+    tolerance: tuple[float, float] | None = None
 
 
 class Nodes(NamedTuple):
@@ -36,6 +41,9 @@ class Nodes(NamedTuple):
     data: np.ndarray
     grid: Grid
     points: int
+    keeps_excess: bool = True  # whether float results are scaled back out of the cube
+    greys: np.ndarray = _NO_GREYS  # for the quad demosaic: the light that each grey becomes
+    bends_greys: bool = False
 
 
 def rgb_samples(
@@ -68,9 +76,10 @@ def run(
     settings = _SETTINGS.pack(
         *(samples.source, samples.bits, *samples.size, samples.red_site, method, target),
         *(nodes.grid, nodes.points, interpolation == "trilinear", *gains.shape[:2]),
+        *(nodes.keeps_excess, nodes.bends_greys, samples.tolerance is not None),
         *samples.black,
         *samples.scale,
+        *(samples.tolerance or (0, 0)),
     )
-    native.kernels().run(
-        settings, samples.data, out, nodes.data, gains, native.instruction_set(), threads
-    )
+    arrays = samples.data, out, nodes.data, gains, nodes.greys
+    native.kernels().run(settings, *arrays, native.instruction_set(), threads)

@@ -6,8 +6,11 @@ import numpy as np
 
 from c2lut.native import job, nodes
 from c2lut.native.job import Method, Samples, Source, Target
+from c2lut.pipeline.denoise import TOLERANCE_DEVIATIONS
+from c2lut.pipeline.quad import grey_response
 from c2lut.pipeline.scene import Scene
 from c2lut.raw.frame import RawFrame
+from c2lut.raw.noise import Noise
 
 _TARGETS = {
     "srgb": Target.SRGB8,
@@ -24,12 +27,19 @@ class NativeBackend:
     def __init__(self, scene: Scene) -> None:
         self._scene, self._target = scene, _TARGETS[scene.output]
         if self._target in (Target.SRGB8, Target.YUV420):
-            self._nodes = nodes.light_nodes(scene.in_output_space(_on_octaves(scene)))
+            table = nodes.light_nodes(scene.in_output_space(_on_octaves(scene)))
         else:
-            self._nodes = nodes.float_nodes(*scene.baked())
+            table = nodes.float_nodes(*scene.baked())
+        self._nodes = table._replace(
+            keeps_excess=scene.keeps_excess,
+            greys=grey_response(scene.tone, scene.look).astype(np.float32),
+            bends_greys=scene.tone != "linear" or scene.look is not None,
+        )
 
-    def process(self, frame: RawFrame, out: np.ndarray, method: str, threads: int) -> None:
-        self._run(_samples(frame), frame, out, Method[method.upper()], threads)
+    def process(
+        self, frame: RawFrame, out: np.ndarray, method: str, threads: int, noise: Noise | None = None
+    ) -> None:
+        self._run(_samples(frame, noise), frame, out, Method[method.upper()], threads)
 
     def apply(self, rgb: np.ndarray, out: np.ndarray, threads: int) -> None:
         self._run(job.rgb_samples(rgb), None, out, Method.BILINEAR, threads)
@@ -46,7 +56,7 @@ class NativeBackend:
         job.run(samples, self._nodes, out, self._target, interpolation, threads, gains, method)
 
 
-def _samples(frame: RawFrame) -> Samples:
+def _samples(frame: RawFrame, noise: Noise | None) -> Samples:
     layout, (width, height) = frame.layout, frame.size
     step = 2 ** (16 - layout.bits)  # of one code, on the 16-bit scale
     blacks = frame.black_levels
@@ -57,7 +67,11 @@ def _samples(frame: RawFrame) -> Samples:
         return Samples(rgb, Source.RGB16, frame.size, black, scale)
     source = _PACKED.get(layout.packing, Source.RAW8 if layout.bits == 8 else Source.RAW16)
     red_site = layout.order.index("R")
-    return Samples(frame.rows, source, frame.size, black, scale, layout.bits, red_site)
+    tolerance = None
+    if noise is not None:
+        shot, floor = noise.times(TOLERANCE_DEVIATIONS)
+        tolerance = shot / step, floor / step**2
+    return Samples(frame.rows, source, frame.size, black, scale, layout.bits, red_site, tolerance)
 
 
 def _on_octaves(scene: Scene) -> np.ndarray:

@@ -9,11 +9,15 @@ import numpy as np
 from c2lut import srgb
 from c2lut.lut import strips
 from c2lut.lut.gather import GatherTable
+from c2lut.pipeline.blocks import mirrored
 from c2lut.pipeline.demosaic import MARGINS, demosaic
 from c2lut.pipeline.highlights import KNEE, fit_cube, protect
+from c2lut.pipeline.opencv_quad import OpenCvQuad
+from c2lut.pipeline.opencv_sites import denoised_mosaic
 from c2lut.pipeline.outputs import RGB_TO_YCBCR, yuv_planes
 from c2lut.pipeline.scene import Scene
 from c2lut.raw.frame import RawFrame
+from c2lut.raw.noise import Noise
 from c2lut.raw.unpack import unpack
 
 # A strip rereads its margins, so it is never thin.
@@ -26,8 +30,16 @@ class OpenCvBackend:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._table = GatherTable(*scene.baked())
+        self._quad = OpenCvQuad(scene, self._table)
 
-    def process(self, frame: RawFrame, out: np.ndarray, method: str, threads: int) -> None:
+    def process(
+        self, frame: RawFrame, out: np.ndarray, method: str, threads: int, noise: Noise | None = None
+    ) -> None:
+        if method.startswith("quad"):
+            self._quad.process(frame, out, method == "quad_half", threads, noise)
+            return
+        if noise is not None:
+            frame = denoised_mosaic(frame, noise, threads)
         read = _linear_rows if frame.layout.order == "RGB" else _mosaic_rows
         grid, scale = self._scene.gain_grid(frame), 2 if method == "half" else 1
 
@@ -73,7 +85,7 @@ class OpenCvBackend:
             return
         if out.dtype == np.uint16:
             rgbx = srgb.encode(rgbx)
-        elif excess is not None:
+        elif excess is not None and self._scene.keeps_excess:
             rgbx *= excess.T
         strips.store(rgbx, out)
 
@@ -82,7 +94,7 @@ def _mosaic_rows(
     frame: RawFrame, grid: np.ndarray, top: int, bottom: int, method: str
 ) -> np.ndarray:
     (width, height), margin = frame.size, MARGINS[method]
-    rows = _mirrored(np.arange(top - margin - 1, bottom + margin + 1), height)
+    rows = mirrored(top - margin - 1, bottom + margin + 1, height)
     samples = unpack(frame.rows[rows], frame.layout, width)
     gains = _gain_planes(grid, rows, frame.size)
     level, balanced = samples.astype(np.float32), np.empty(samples.shape, np.float32)
@@ -126,11 +138,6 @@ def _gain_planes(grid: np.ndarray, rows: np.ndarray, size: tuple[int, int]) -> n
     lines = grid[above] * (1 - share) + grid[np.minimum(above + 1, len(grid) - 1)] * share
     stacked = np.moveaxis(lines, 2, 0).reshape(4 * len(rows), -1)
     return cv2.resize(stacked, (size[0], len(stacked))).reshape(4, len(rows), -1)
-
-
-def _mirrored(index: np.ndarray, length: int) -> np.ndarray:
-    """Reflect about the first and last row, which keeps the Bayer pattern."""
-    return length - 1 - np.abs(index % (2 * length - 2) - (length - 1))
 
 
 def _store_yuv(

@@ -1,5 +1,7 @@
 """One scene's table, baked for a back end."""
 
+from numbers import Real
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,21 +11,34 @@ from c2lut.lut import checks
 from c2lut.lut.table import Lut
 from c2lut.pipeline.native import NativeBackend
 from c2lut.pipeline.opencv import OpenCvBackend
+from c2lut.pipeline.opencv_sites import denoised_rgb
 from c2lut.pipeline.outputs import OUTPUTS, array_shape, picture_size
 from c2lut.pipeline.scene import Scene
+from c2lut.pipeline.tone import TONES
 from c2lut.raw.frame import RawFrame
+from c2lut.raw.noise import Noise, noise_of
 from c2lut.white.point import normalise
 
-DEMOSAICS = ("bilinear", "best")
+DEMOSAICS = ("bilinear", "best", "quad")
+MAX_DENOISE = 4.0
 
 _MAX_GAIN = 1e6  # as for a model
+
+
+def check_denoise(strength: object) -> None:
+    if not (isinstance(strength, Real) and 0 <= float(strength) <= MAX_DENOISE):
+        raise Error(
+            f"denoise is from 0, which is off, to {MAX_DENOISE:g}, and 1 suits the frame's noise; "
+            f"not {strength!r}"
+        )
 
 
 class Pipeline:
     """Develops frames under one light. It never changes, and many threads may use it at once.
 
     `table_xyz` and `gamma` are a model's; `white` is the gain-limited white point that the table
-    was made for. `look` is a table on encoded sRGB, which is folded into the model's.
+    was made for. The `tone`, and then a `look`, which is a table on encoded sRGB, are folded into
+    the model's.
     """
 
     def __init__(
@@ -36,9 +51,11 @@ class Pipeline:
         interpolation: str = "tetrahedral",
         backend: str = "auto",
         look: Lut | None = None,
+        tone: str = "linear",
     ) -> None:
         checks.check_choice("output", output, OUTPUTS)
         checks.check_choice("interpolation", interpolation, checks.INTERPOLATIONS)
+        checks.check_choice("tone", tone, TONES)
         if gamma not in (1, 2):
             raise Error(f"a table's gamma is 1 or 2, not {gamma!r}")
         if look is not None and not isinstance(look, Lut):
@@ -47,7 +64,8 @@ class Pipeline:
         if min(balance) * _MAX_GAIN < 0.999:
             raise Error("the white point needs a gain above a million; use Model.limit_white")
         self._output, self._backend = output, native.choose(backend)
-        scene = Scene(checks.checked_table(table_xyz), gamma, balance, output, interpolation, look)
+        table = checks.checked_table(table_xyz)
+        scene = Scene(table, gamma, balance, output, interpolation, look, tone)
         self._engine = NativeBackend(scene) if self._backend == "native" else OpenCvBackend(scene)
 
     @property
@@ -63,14 +81,28 @@ class Pipeline:
         threads: int | None = None,
         half: bool = False,
         demosaic: str = "bilinear",
+        denoise: float = 0.0,
+        noise: Noise | None = None,
     ) -> np.ndarray:
-        """Develop a raw frame, as the sensor lies. `half` bins each 2x2 block into one pixel."""
+        """Develop a raw frame, as the sensor lies. `half` bins each 2x2 block into one pixel.
+
+        `denoise` scales the frame's `noise`, which is worked out here unless it is given.
+        """
         if not isinstance(frame, RawFrame):
             raise Error(f"process takes a RawFrame, not {type(frame).__name__}; apply takes RGB")
         checks.check_choice("demosaic", demosaic, DEMOSAICS)
+        check_denoise(denoise)
         result = self._result(out, picture_size(self._output, *frame.size, half), frame.data)
-        method = "half" if half else demosaic
-        self._engine.process(frame, result, method, checks.thread_count(threads))
+        threads = checks.thread_count(threads)
+        noise = (noise or noise_of(frame)).times(denoise) if denoise else None
+        if frame.layout.order == "RGB":  # it needs no demosaic
+            demosaic = "bilinear"
+            if noise is not None:
+                frame, noise = denoised_rgb(frame, noise, threads), None
+        method = demosaic
+        if half:
+            method = "quad_half" if demosaic == "quad" else "half"
+        self._engine.process(frame, result, method, threads, noise)
         return result
 
     def apply(

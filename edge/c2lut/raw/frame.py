@@ -17,6 +17,7 @@ MAX_SIDE = 32768
 MAX_PIXELS = 256_000_000
 MAX_SHADING_GAIN = 16.0
 MAX_DIGITAL_GAIN = 64.0
+MAX_ANALOGUE_GAIN = 4096.0
 
 
 Crop = tuple[float, float, float, float]  # left, top, width, height, as fractions of the sensor
@@ -45,6 +46,7 @@ class RawFrame:
     white_level: float | None = None  # where the sensor clips, if that is below its top code
     shading: np.ndarray | None = None  # (rows, columns, 3) RGB gains, cell-centred on this frame
     digital_gain: float = 1.0
+    analogue_gain: float | None = None  # already in the samples; it says how noisy they are
     as_shot_white: White | None = None
     as_shot_manual: bool = False  # its gains were set on the camera, rather than measured by it
     lux: float | None = None  # the camera's estimate
@@ -69,6 +71,12 @@ class RawFrame:
             object.__setattr__(self, "shading", checked_shading(self.shading))
         if self.lux is not None and not (isinstance(self.lux, Real) and 0 <= self.lux < math.inf):
             raise Error(f"lux is a number from 0 up, or None, not {self.lux!r}")
+        gain = self.analogue_gain
+        if gain is not None and not (isinstance(gain, Real) and 0 < gain <= MAX_ANALOGUE_GAIN):
+            raise Error(
+                f"analogue_gain is a factor above 0 and at most {MAX_ANALOGUE_GAIN:g}, or None, "
+                f"not {gain!r}"
+            )
         if self.orientation not in range(1, 9):
             raise Error(f"orientation is a TIFF code from 1 to 8, not {self.orientation!r}")
 

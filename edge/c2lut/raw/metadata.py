@@ -10,6 +10,7 @@ import numpy as np
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike, read_bytes
 from c2lut.raw.as_shot import looks_typed, plausible_white
+from c2lut.raw.frame import MAX_ANALOGUE_GAIN
 from c2lut.raw.jsonfile import DECODER, numbers, plain, syntax_error, tidy
 from c2lut.raw.matrices import from_ccm
 from c2lut.text import decode
@@ -29,8 +30,8 @@ _COUNTS = {
     "DigitalGain": 1,
     "SensorTimestamp": 1,
 }
-# These only weigh the camera's white, so a value that makes no sense is passed over.
-_HINTS = ("Lux", "AwbEnable", "AwbMode")
+# These only weigh the camera's white or its noise, so a value that makes no sense is passed over.
+_HINTS = ("Lux", "AwbEnable", "AwbMode", "AnalogueGain")
 _KEYS = {key.lower(): key for key in (*_COUNTS, *_HINTS)}
 _BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")
 # rpicam-raw prints a key a line, and values as libcamera shows them: nan and (0, 0) are not JSON.
@@ -57,6 +58,8 @@ def _facts(record: Record) -> dict[str, Any]:
         facts["as_shot_manual"] = True
     if isinstance(lux := record.get("Lux"), int | float) and 0 <= lux < _MAX_LUX:
         facts["lux"] = float(lux)
+    if isinstance(gain := record.get("AnalogueGain"), int | float) and 0 < gain <= MAX_ANALOGUE_GAIN:
+        facts["analogue_gain"] = float(gain)
     if "ColourCorrectionMatrix" in record:
         facts["rgb_to_xyz"] = _rgb_to_xyz(*np.ravel(record["ColourCorrectionMatrix"]).tolist())
     if record.get("DigitalGain", 0) > 0:
@@ -84,7 +87,8 @@ def _rgb_to_xyz(*ccm: float) -> np.ndarray | None:
 def read_metadata(path: PathLike, *, hints: bool = False) -> list[Record]:
     """One record a frame, holding the keys that c2lut uses under libcamera's names.
 
-    `hints` adds those that only weigh the camera's white: Lux, AwbEnable and AwbMode.
+    `hints` adds those that only weigh the camera's white or its noise: Lux, AwbEnable, AwbMode and
+    AnalogueGain.
     """
     data = read_bytes(path, MAX_METADATA_BYTES, "metadata file")
     try:

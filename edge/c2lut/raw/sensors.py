@@ -17,6 +17,7 @@ class Sensor:
     order: str | None  # the Bayer order without flips; None if flips do not show in it
     whole: tuple[Size, ...]  # modes that see the whole sensor, the full size first
     cropped: dict[Size, tuple[int, int, int, int]]  # others: left, top, width, height in pixels
+    noise_slope: float  # at gain 1, a signal's deviation over its root, on the 16-bit scale
 
     @property
     def sizes(self) -> tuple[Size, ...]:
@@ -28,6 +29,11 @@ class Sensor:
             return (0, 0, 1, 1) if size in self.whole else None
         (left, top, width, height), (across, down) = self.cropped[size], self.whole[0]
         return left / across, top / down, width / across, height / down
+
+    def is_binned(self, size: Size) -> bool:
+        """Whether this is a mode with fewer pixels than the photosites that it sees."""
+        crop = self.crop(size)
+        return crop is not None and crop[2] * self.whole[0][0] > 1.5 * size[0]
 
     def flips(self, order: str) -> tuple[bool, bool]:
         """The horizontal and vertical flips that make the sensor deliver this Bayer order."""
@@ -44,6 +50,7 @@ SENSORS = (
         "GBRG",
         ((2592, 1944), (1296, 972)),
         {(1920, 1080): (348, 434, 1928, 1080), (640, 480): (16, 0, 2560, 1920)},
+        4.25,
     ),
     Sensor(
         "imx219",
@@ -51,9 +58,10 @@ SENSORS = (
         "BGGR",
         ((3280, 2464), (1640, 1232)),
         {(1920, 1080): (680, 692, 1920, 1080), (640, 480): (1000, 752, 1280, 960)},
+        3.67,
     ),
     Sensor(
-        "imx708", 4096, "BGGR", ((4608, 2592), (2304, 1296)), {(1536, 864): (768, 432, 3072, 1728)}
+        "imx708", 4096, "BGGR", ((4608, 2592), (2304, 1296)), {(1536, 864): (768, 432, 3072, 1728)}, 2.5
     ),
     Sensor(
         "imx477",
@@ -65,9 +73,10 @@ SENSORS = (
             (2028, 1080): (0, 440, 4056, 2160),
             (1332, 990): (696, 528, 2664, 1980),
         },
+        2.767,
     ),
-    Sensor("imx296", 3840, None, ((1456, 1088),), {}),
-    Sensor("imx500", 4096, "RGGB", ((4056, 3040), (2028, 1520)), {}),
+    Sensor("imx296", 3840, None, ((1456, 1088),), {}, 2.671),
+    Sensor("imx500", 4096, "RGGB", ((4056, 3040), (2028, 1520)), {}, 2.747),
 )
 MODE_SIZES = tuple(dict.fromkeys(size for sensor in SENSORS for size in sensor.sizes))
 

@@ -176,6 +176,82 @@ INLINE words picked(const uint8_t *bytes, int step, const uint8_t pick[16]) {
     return (words)_mm256_shuffle_epi8(load_halves(bytes, bytes + step), load_halves(pick, pick));
 }
 
+INLINE words signed_max(words a, words b) { return (words)_mm256_max_epi16((ints)a, (ints)b); }
+INLINE words signed_min(words a, words b) { return (words)_mm256_min_epi16((ints)a, (ints)b); }
+INLINE words signed_sum(words a, words b) { return (words)_mm256_adds_epi16((ints)a, (ints)b); }
+INLINE words increased(words a, words b) { return (words)_mm256_adds_epu16((ints)a, (ints)b); }
+INLINE words reduced(words a, words b) { return (words)_mm256_subs_epu16((ints)a, (ints)b); }
+INLINE words average(words a, words b) { return (words)_mm256_avg_epu16((ints)a, (ints)b); }
+INLINE words magnitude(words x) { return (words)_mm256_abs_epi16((ints)x); }
+INLINE floats rough_inverse_root(floats x) { return _mm256_rsqrt_ps(x); }
+
+INLINE int any_above(words x, uint16_t limit) {
+    const ints excess = (ints)reduced(x, (words){0} + limit);
+    return !_mm256_testz_si256(excess, excess);
+}
+
+INLINE words delayed(words before, words x, int lanes) {
+    const ints middle = _mm256_permute2x128_si256((ints)before, (ints)x, 0x21);
+    return (words)(lanes == 1 ? _mm256_alignr_epi8((ints)x, middle, 14)
+                              : _mm256_alignr_epi8((ints)x, middle, 12));
+}
+
+INLINE Columns load_word_pairs(const uint16_t *from) {
+    const ints sorted = BOTH_HALVES(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15);
+    const ints a = _mm256_shuffle_epi8(load_halves(from, from + 16), sorted);
+    const ints b = _mm256_shuffle_epi8(load_halves(from + 8, from + 24), sorted);
+    return (Columns){(words)_mm256_unpacklo_epi64(a, b), (words)_mm256_unpackhi_epi64(a, b)};
+}
+
+INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
+    const ints a = uncrossed((ints)even), b = uncrossed((ints)odd);
+    store_words(to, (words)_mm256_unpacklo_epi16(a, b));
+    store_words(to + 16, (words)_mm256_unpackhi_epi16(a, b));
+}
+
+/* An octave is held as the two bytes that pick its word. Each nibble of the top byte votes. */
+INLINE words octave_of(words x) {
+    const ints low = BOTH_HALVES(0, 2, 4, 4, 6, 6, 6, 6, 8, 8, 8, 8, 8, 8, 8, 8);
+    const ints high = BOTH_HALVES(0, 10, 12, 12, 14, 14, 14, 14, 0, 0, 0, 0, 0, 0, 0, 0);
+    const words vote = word_max((words)_mm256_shuffle_epi8(low, (ints)(x >> 8)),
+                                (words)_mm256_shuffle_epi8(high, (ints)(x >> 12)));
+    return (words)_mm256_mullo_epi16((ints)vote, _mm256_set1_epi16(0x0101)) + 0x0100;
+}
+
+INLINE words by_octave(const uint16_t table[8], words octave) {
+    const ints both = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table));
+    return (words)_mm256_shuffle_epi8(both, (ints)octave);
+}
+
+/* Each half holds eight even columns, and then eight odd ones. */
+INLINE ints code_bytes(words even, words odd) {
+    const words sixty_fourth = (words){0} + 512;
+    return _mm256_packus_epi16((ints)q15_product(even, sixty_fourth),
+                               (ints)q15_product(odd, sixty_fourth));
+}
+
+INLINE void store_code_pairs(uint8_t *out, words even, words odd) {
+    const ints order = BOTH_HALVES(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
+    _mm256_storeu_si256((void *)out, _mm256_shuffle_epi8(code_bytes(even, odd), order));
+}
+
+/* Where byte i of the result lies in `code_bytes` of channel c, if it belongs to that channel. */
+#define PLACE(i, c) ((i) % 3 == (c) ? (i) / 6 + (i) / 3 % 2 * 8 : -1)
+#define FOUR_PLACES(i, c) PLACE(i, c), PLACE(i + 1, c), PLACE(i + 2, c), PLACE(i + 3, c)
+#define PLACES(i, c)                                                                               \
+    BOTH_HALVES(FOUR_PLACES(i, c), FOUR_PLACES(i + 4, c), FOUR_PLACES(i + 8, c),                   \
+                FOUR_PLACES(i + 12, c))
+
+INLINE void store_rgb_pairs(uint8_t *out, Codes even, Codes odd) {
+    UNROLLED for (int i = 0; i < 48; i += 16) {
+        ints part = _mm256_setzero_si256();
+        UNROLLED for (int c = 0; c < 3; c++) part |=
+            _mm256_shuffle_epi8(code_bytes(even.channel[c], odd.channel[c]), PLACES(i, c));
+        _mm_storeu_si128((void *)(out + i), _mm256_castsi256_si128(part));
+        _mm_storeu_si128((void *)(out + 48 + i), _mm256_extracti128_si256(part, 1));
+    }
+}
+
 INLINE Offsets node_offsets(words line, int points, words blue) {
     const ints strides = _mm256_set1_epi32(points | 1 << 16);
     return (Offsets){{_mm256_madd_epi16(_mm256_unpacklo_epi16((ints)line, (ints)blue), strides),

@@ -33,6 +33,8 @@ static int settings_agree(const Settings *settings) {
         return 0;
     if ((settings->grid == FIXED_OCTAVES) != (target == OUT_SRGB8 || target == OUT_YUV420))
         return 0;
+    if (uses_blocks(settings) && source < RAW8)
+        return 0;
     if (settings->gain_rows != 0)
         return settings->grid != FIXED_EVEN;
     if (settings->grid == FIXED_EVEN && (source == RGB_FLOAT || target != OUT8))
@@ -58,6 +60,11 @@ static int gains_fit(const Settings *settings, const Array *gains) {
             is_contiguous(gains));
 }
 
+static int greys_fit(const Settings *settings, const Array *greys) {
+    return settings->method != QUAD || (greys->item_bytes == 4 && greys->dimensions == 1 &&
+                                        greys->shape[0] == GREY_POINTS && is_contiguous(greys));
+}
+
 static int source_fits(const Settings *settings, const Array *source) {
     const int width = settings->width, height = settings->height;
     if (settings->source < RAW8)
@@ -70,7 +77,7 @@ static int source_fits(const Settings *settings, const Array *source) {
 }
 
 static int target_fits(const Settings *settings, const Array *target) {
-    const int shrink = settings->method == HALF ? 2 : 1, kind = settings->target;
+    const int shrink = is_half(settings) ? 2 : 1, kind = settings->target;
     const int width = settings->width / shrink, height = settings->height / shrink;
     if (kind == OUT_YUV420)
         return has_shape(target, 1, 2, height / 2 * 3, width & ~1, 0) && is_contiguous(target);
@@ -86,6 +93,8 @@ const char *check_job(const Job *job) {
         return "the table does not match its number of points";
     if (!gains_fit(settings, &job->gains))
         return "the gains do not match their grid";
+    if (!greys_fit(settings, &job->greys))
+        return "the greys do not match their number of points";
     if (!source_fits(settings, &job->source))
         return "the input does not match its size and format";
     if (!target_fits(settings, &job->target))

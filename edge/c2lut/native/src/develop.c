@@ -4,10 +4,10 @@
 /* Floats outrun memory. Short runs let the next ones arrive while these are being looked up. */
 enum { SHORT_RUN = 64, RUNS_AHEAD = 4 };
 
-static const int CHANNEL_OF_SITE[4] = {0, 1, 1, 2}, SITE_OF_CHANNEL[3] = {0, 1, 3};
+static const int SITE_OF_CHANNEL[3] = {0, 1, 3};
 
 /* Look up the tile's light planes, and write them at (x, y) of the target. */
-static void emit(Tile *tile, int x, int y, int count, int beyond_cube) {
+void emit(Tile *tile, int x, int y, int count, int beyond_cube) {
     const Kernels *kernels = tile->kernels;
     const int target = tile->job->settings.target, blocks = whole_blocks(count);
     const Planes light = light_planes(tile);
@@ -19,7 +19,8 @@ static void emit(Tile *tile, int x, int y, int count, int beyond_cube) {
     if (target == OUT_SRGB8 || target == OUT_YUV420) {
         kernels->light_to_srgb8(&tile->table, light, blocks, run);
     } else if (target == OUT_FLOAT) {
-        kernels->light_to_floats(&tile->table, light, excess, blocks, run);
+        const float *scales = tile->job->settings.keeps_excess ? excess : NULL;
+        kernels->light_to_floats(&tile->table, light, scales, blocks, run);
     } else {
         kernels->light_to_floats(&tile->table, light, NULL, blocks, tile->looked_up);
         kernels->quantise(tile->looked_up, target, 3 * blocks, run);
@@ -27,9 +28,14 @@ static void emit(Tile *tile, int x, int y, int count, int beyond_cube) {
     close_run(tile, x, y, count, run);
 }
 
-static Range range_of(const Settings *settings, int even_site, int odd_site) {
-    return (Range){{settings->black[even_site], settings->black[odd_site]},
-                   {settings->scale[even_site], settings->scale[odd_site]}};
+static Range range_of(const Tile *tile, int even_site, int odd_site) {
+    const Settings *settings = &tile->job->settings;
+    /* Denoised samples have 15 bits, whatever the source had. */
+    const float per_code = settings->denoise ? tile->scale->lift / 2.f : 1;
+    const int top_code = settings->denoise ? 32767 : (1 << settings->bits) - 1;
+    return (Range){{settings->black[even_site] * per_code, settings->black[odd_site] * per_code},
+                   {settings->scale[even_site] / per_code, settings->scale[odd_site] / per_code},
+                   settings->source < RAW8 ? 0 : top_code};
 }
 
 static Gains from_margin(Gains gains) {
@@ -43,7 +49,7 @@ static int first_site(const Tile *tile, int y) {
 
 /* The first column of row y that holds red or blue: 0 or -1. */
 static int first_colour(const Tile *tile, int y) {
-    return CHANNEL_OF_SITE[first_site(tile, y)] == 1 ? -1 : 0;
+    return CHANNEL_OF_COLOUR[first_site(tile, y)] == 1 ? -1 : 0;
 }
 
 /* Only the best demosaic needs all eight rows; the others keep to less of the cache. */
@@ -51,14 +57,23 @@ static float *balanced_row(Tile *tile, int y) {
     return columns(&tile->balanced[y & (tile->job->settings.method == BEST ? 7 : 3)]);
 }
 
+static const uint16_t *read_samples(Tile *tile, int y) {
+    uint16_t *codes = code_columns(&tile->codes[y & 3]);
+    if (!tile->job->settings.denoise)
+        return read_mosaic_row(tile, y, -MARGIN, whole_blocks(tile->width) + MARGIN, DEMOSAIC_REACH,
+                               codes);
+    const uint16_t *sites = sites_at(tile, y >> 1) + (y & 1) * 2 * PLANE;
+    tile->kernels->join_sites(sites, block_span(tile), codes - 2 * BLOCK_MARGIN);
+    return codes;
+}
+
 static void balance_row(Tile *tile, int y) {
     const Settings *settings = &tile->job->settings;
     const int source_y = mirrored(y, settings->height), site = first_site(tile, y);
-    float *samples = columns(&tile->samples[y & 3]);
-    read_mosaic_row(tile, source_y, samples);
-    Gains gains = gains_at(tile, source_y, y & 1, CHANNEL_OF_SITE[site], CHANNEL_OF_SITE[site ^ 1]);
+    const uint16_t *samples = tile->samples[y & 3] = read_samples(tile, y);
+    Gains gains = gains_at(tile, source_y, y & 1, CHANNEL_OF_COLOUR[site], CHANNEL_OF_COLOUR[site ^ 1]);
     tile->peaks[y & 7] = tile->kernels->balance(
-        samples - MARGIN, range_of(settings, site, site ^ 1), from_margin(gains),
+        samples - MARGIN, range_of(tile, site, site ^ 1), from_margin(gains),
         whole_blocks(tile->width) + 2 * MARGIN, balanced_row(tile, y) - MARGIN);
 }
 
@@ -77,12 +92,12 @@ static void protect_row(Tile *tile, int y) {
         return;
     const Settings *settings = &tile->job->settings;
     const int span = whole_blocks(tile->width) + 2 * MARGIN;
-    const float *rows[3];
+    const void *rows[3];
     Range ranges[3];
     for (int k = 0; k < 3; k++) {
         const int site = first_site(tile, y - 1 + k);
-        rows[k] = columns(&tile->samples[(y - 1 + k) & 3]) - MARGIN;
-        ranges[k] = range_of(settings, site, site ^ 1);
+        rows[k] = tile->samples[(y - 1 + k) & 3] - MARGIN;
+        ranges[k] = range_of(tile, site, site ^ 1);
     }
     float *level = columns(&tile->brightest) - MARGIN;
     Gains ceiling = gains_at(tile, mirrored(y, settings->height), CEILING, CEILING, CEILING);
@@ -149,6 +164,7 @@ void develop_mosaic(Tile *tile) {
     const int reach = method == BEST ? 3 : method == BILINEAR ? 1 : 0;
     const int top = tile->top, bottom = top + tile->height;
     start_gains(tile);
+    start_sites(tile, (top - reach - 1) >> 1);
     balance_row(tile, top - reach - 1);
     balance_row(tile, top - reach);
     for (int y = top - reach; y < bottom + reach; y++) {
@@ -175,8 +191,8 @@ static int balance_rgb(Tile *tile, int y, Planes light) {
     Planes samples;
     Range ranges[3];
     for (int c = 0; c < 3; c++) {
-        samples.channel[c] = columns(&tile->samples[c]);
-        ranges[c] = range_of(settings, SITE_OF_CHANNEL[c], SITE_OF_CHANNEL[c]);
+        samples.channel[c] = columns(&tile->channels[c]);
+        ranges[c] = range_of(tile, SITE_OF_CHANNEL[c], SITE_OF_CHANNEL[c]);
     }
     kernels->split(read_rgb(tile, tile->left, y, tile->width), settings->source, count, samples);
     for (int c = 0; c < 3; c++) {
@@ -188,7 +204,7 @@ static int balance_rgb(Tile *tile, int y, Planes light) {
     }
     const Peaks peaks = peaks_of(tile, 0, 2);
     if (peaks.level > KNEE) {
-        const float *const rows[3] = {samples.channel[0], samples.channel[1], samples.channel[2]};
+        const void *const rows[3] = {samples.channel[0], samples.channel[1], samples.channel[2]};
         Gains ceiling = gains_at(tile, y, CEILING, CEILING, CEILING);
         kernels->brightest(rows, ranges, count, columns(&tile->brightest));
         for (int c = 0; c < 3; c++)

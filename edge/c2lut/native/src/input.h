@@ -1,4 +1,4 @@
-/* Bytes to rows of float samples. Included by vectors.h. */
+/* Bytes to rows of samples. Included by vectors.h. */
 
 INLINE void store_samples(float *samples, words codes) {
     Pair values = to_floats(codes);
@@ -25,14 +25,14 @@ static const Packing PACKINGS[] = {
      {4, 16, 64, 1, 4, 16, 64, 1, 4, 16, 64, 1, 4, 16, 64, 1}},
 };
 
-INLINE void unpack_csi2p(const uint8_t *bytes, int bits, int count, float *restrict samples) {
+INLINE void unpack_csi2p(const uint8_t *bytes, int bits, int count, uint16_t *restrict samples) {
     const Packing *packing = &PACKINGS[(bits - 10) / 2];
     const words lift = load_words(packing->lift);
-    for (float *end = samples + count; samples < end; samples += BLOCK, bytes += BLOCK * bits / 8) {
+    for (uint16_t *end = samples + count; samples < end; samples += BLOCK, bytes += 2 * bits) {
         UNROLLED for (int i = 0; i < BLOCK; i += WORDS) {
             words top = picked(bytes + i * bits / 8, bits, packing->top);
             words low = picked(bytes + i * bits / 8, bits, packing->low) * lift;
-            store_samples(samples + i, (top << (bits - 8)) + (low >> (24 - bits)));
+            store_words(samples + i, (top << (bits - 8)) + (low >> (24 - bits)));
         }
     }
 }
@@ -40,16 +40,16 @@ INLINE void unpack_csi2p(const uint8_t *bytes, int bits, int count, float *restr
 INLINE int32_t most(int32_t a, int32_t b) { return a > b ? a : b; }
 INLINE int32_t least(int32_t a, int32_t b) { return a < b ? a : b; }
 
-INLINE float expanded_comp1(int32_t mode, int32_t q) {
+INLINE uint16_t expanded_comp1(int32_t mode, int32_t q) {
     int32_t fine = most(16 * q, 32 * (q - 160)), coarse = most(256 * q, 512 * (q - 47));
     int32_t value = mode == 0 ? fine : mode == 3 ? coarse : 64 * mode * q;
-    return (float)least(value + 2048, 65535);
+    return (uint16_t)least(value + 2048, 65535);
 }
 
 /* As unpack.py. The first loop has no branches, so that the compiler makes vectors of it. */
-static void unpack_comp1(const uint8_t *bytes, int count, float *samples) {
-    uint32_t packed[(RUN + 2 * MARGIN) / 4];
-    float decoded[4][(RUN + 2 * MARGIN) / 4];
+static void unpack_comp1(const uint8_t *bytes, int count, uint16_t *samples) {
+    uint32_t packed[RUN / 4 + BLOCK_MARGIN];
+    uint16_t decoded[4][RUN / 4 + BLOCK_MARGIN];
     memcpy(packed, bytes, (size_t)count);
     for (int i = 0; i < count / 4; i++) {
         uint32_t word = packed[i];
@@ -67,17 +67,15 @@ static void unpack_comp1(const uint8_t *bytes, int count, float *samples) {
     }
     for (int i = 0; i < count / 4; i += 2)
         UNROLLED for (int k = 0; k < 4; k++)
-            memcpy(samples + 4 * i + 2 * k, &decoded[k][i], 2 * sizeof(float));
+            memcpy(samples + 4 * i + 2 * k, &decoded[k][i], 2 * sizeof *samples);
 }
 
-static void unpack(const uint8_t *bytes, int source, int bits, int count, float *samples) {
+static void unpack(const uint8_t *bytes, int source, int bits, int count, uint16_t *samples) {
     if (source == RAW8) {
         for (int i = 0; i < count; i += WORDS)
-            store_samples(samples + i, load_bytes(bytes + i));
+            store_words(samples + i, load_bytes(bytes + i));
     } else if (source == RAW16) {
-        const words top_code = repeated((1 << bits) - 1);
-        for (int i = 0; i < count; i += WORDS)
-            store_samples(samples + i, word_min(load_words(bytes + 2 * i), top_code));
+        memcpy(samples, bytes, 2 * (size_t)count);
     } else if (source == RAW_COMP1) {
         unpack_comp1(bytes, count, samples);
     } else if (bits == 10) {

@@ -12,6 +12,7 @@
 
 enum {
     TILE_ROWS = 128,       /* each tile reads four rows more than it writes */
+    DENOISED_ROWS = 256,   /* or twenty more */
     STRIP_PIXELS = 16384,  /* for a bare table */
     THREAD_PIXELS = 32768, /* less than this is done before a thread has woken */
 };
@@ -47,6 +48,7 @@ const char *instruction_set(int rank) {
 typedef struct {
     const Job *job;
     const Kernels *kernels;
+    BlockScale scale;
     int tile_width, tile_height;
     size_t across, count;
     atomic_size_t next;
@@ -61,7 +63,8 @@ static void cut_tiles(Tiling *tiling) {
     if (settings->gain_rows) {
         /* Equal widths, which stay whole pairs of blocks even when they are halved. */
         tiling->tile_width = parts(parts(width, parts(width, RUN)), 4 * BLOCK) * 4 * BLOCK;
-        tiling->tile_height = TILE_ROWS;
+        const int down = parts(settings->height, settings->denoise ? DENOISED_ROWS : TILE_ROWS);
+        tiling->tile_height = parts(parts(settings->height, down), 4) * 4;
     } else {
         tiling->tile_width = lesser(width, STRIP_PIXELS);
         tiling->tile_height = STRIP_PIXELS / tiling->tile_width;
@@ -74,7 +77,7 @@ static void work(void *shared) {
     Tiling *tiling = shared;
     const Settings *settings = &tiling->job->settings;
     /* On the stack, so that a frame allocates nothing. Zeros keep the spare lanes harmless. */
-    Tile tile = {.job = tiling->job, .kernels = tiling->kernels};
+    Tile tile = {.job = tiling->job, .kernels = tiling->kernels, .scale = &tiling->scale};
     tile.table = (Table){tiling->job->nodes.data, settings->points, settings->grid == FLOAT_SQUARES,
                          settings->trilinear};
     for (size_t index; (index = atomic_fetch_add(&tiling->next, 1)) < tiling->count;) {
@@ -86,6 +89,8 @@ static void work(void *shared) {
             look_up_rgb(&tile);
         else if (settings->source < RAW8)
             develop_rgb(&tile);
+        else if (is_quad(settings))
+            develop_blocks(&tile);
         else
             develop_mosaic(&tile);
     }
@@ -100,6 +105,8 @@ const char *run_job(const Job *job, const char *instructions, int threads) {
     if (problem)
         return problem;
     cut_tiles(&tiling);
+    if (uses_blocks(&job->settings))
+        prepare_scale(job, &tiling.scale);
     const int64_t worthwhile = (int64_t)job->settings.width * job->settings.height / THREAD_PIXELS;
     run_together(work, &tiling, worthwhile < threads ? (int)worthwhile : threads);
     return NULL;

@@ -22,6 +22,8 @@ enum {
 
 #define KNEE 0.95f /* as in highlights.py */
 
+#include "blocks.h"
+
 typedef struct {
     const void *nodes;
     int points, squares, trilinear;
@@ -34,6 +36,7 @@ typedef struct {
 /* How samples become levels, in even and in odd columns. */
 typedef struct {
     float black[2], scale[2];
+    int top_code; /* of samples that are still 16-bit codes; 0 if they are floats */
 } Range;
 
 /* The gains of one row, which lies `share` of the way between two rows of the grid. */
@@ -49,7 +52,7 @@ typedef struct {
 typedef struct {
     const char *name;
 
-    void (*unpack)(const uint8_t *bytes, int source, int bits, int count, float *samples);
+    void (*unpack)(const uint8_t *bytes, int source, int bits, int count, uint16_t *codes);
     void (*split)(const void *rgb, int source, int count, Planes samples);
     /* Samples to levels in 0..1, in place. NaN becomes 0. */
     void (*normalise)(float *samples, float black, float scale, int count);
@@ -57,8 +60,8 @@ typedef struct {
     /* Gains between two grid columns, for even and odd pixels. The count is rounded up. */
     void (*ramp)(const float near[2], const float far[2], const float *share, int count,
                  float *gains);
-    Peaks (*balance)(const float *samples, Range range, Gains gains, int count, float *balanced);
-    void (*brightest)(const float *const rows[3], const Range ranges[3], int count, float *level);
+    Peaks (*balance)(const void *samples, Range range, Gains gains, int count, float *balanced);
+    void (*brightest)(const void *const rows[3], const Range ranges[3], int count, float *level);
     void (*protect)(float *balanced, const float *brightest, int reach, Gains ceiling, int count);
     void (*fit_cube)(Planes light, int count, float *excess);
 
@@ -78,6 +81,26 @@ typedef struct {
     void (*quantise)(const float *values, int target, int count, void *out);
     void (*yuv420)(const uint8_t *upper_rgb, const uint8_t *lower_rgb, int count, uint8_t *upper_y,
                    uint8_t *lower_y, uint8_t *cb, uint8_t *cr);
+
+    /* These take rows of blocks, and count blocks. Splitting and joining do one row of pixels. */
+    void (*split_sites)(const uint16_t *codes, const BlockScale *scale, int count, uint16_t *sites);
+    void (*join_sites)(const uint16_t *sites, int count, uint16_t *codes);
+    void (*mend)(const uint16_t *const rows[3], const BlockScale *scale, int count, uint16_t *out);
+    /* In place. `taken` carries what the row `distance` above took from this one. */
+    void (*smooth_along)(uint16_t *row, int distance, int count);
+    void (*smooth_down)(uint16_t *row, const uint16_t *below, uint16_t *taken, int distance,
+                        int count);
+    void (*quantise_gains)(const float *gains, float factor, int count, uint16_t *out);
+    void (*balance_sites)(const uint16_t *raw, BlockGains gains, const BlockScale *scale, int count,
+                          uint16_t *balanced);
+    /* Returns whether any colour lies beyond the cube. */
+    int (*block_colours)(const uint16_t *const rows[3], const BlockScale *scale, int count,
+                         Planes light, uint16_t *luma);
+    void (*luma_sites)(const uint16_t *balanced, const BlockScale *scale, int count,
+                       uint16_t *luma);
+    void (*luma_down)(const uint16_t *const rows[3], int count, uint16_t *luma);
+    void (*spread_yuv420)(Detail from, int count, uint8_t *const planes[4]);
+    void (*spread_rgb)(Detail from, int count, uint8_t *const rows[2]);
 } Kernels;
 
 /* Fixed-point nodes lie along the grey diagonal, with gaps: see fixed_lookup.h. */

@@ -10,7 +10,7 @@
 #error "the kernels need a little-endian processor"
 #endif
 
-enum { ARRAYS = 4 };
+enum { ARRAYS = 5 };
 
 static int borrow(PyObject *object, int flags, Py_buffer *view, Array *array) {
     if (PyObject_GetBuffer(object, view, flags) < 0)
@@ -28,16 +28,18 @@ static PyObject *run(PyObject *Py_UNUSED(module), PyObject *arguments) {
     const char *settings, *instructions, *problem = NULL;
     Py_ssize_t settings_bytes;
     int threads;
-    if (!PyArg_ParseTuple(arguments, "y#OOOOsi", &settings, &settings_bytes, &objects[0],
-                          &objects[1], &objects[2], &objects[3], &instructions, &threads))
+    if (!PyArg_ParseTuple(arguments, "y#OOOOOsi", &settings, &settings_bytes, &objects[0],
+                          &objects[1], &objects[2], &objects[3], &objects[4], &instructions,
+                          &threads))
         return NULL;
     Job job;
     if (settings_bytes != sizeof job.settings)
         return PyErr_Format(PyExc_ValueError, "the settings are of another version");
     memcpy(&job.settings, settings, sizeof job.settings);
 
-    Array *const arrays[ARRAYS] = {&job.source, &job.target, &job.nodes, &job.gains};
-    const int flags[ARRAYS] = {PyBUF_STRIDES, PyBUF_STRIDED, PyBUF_STRIDES, PyBUF_STRIDES};
+    Array *const arrays[ARRAYS] = {&job.source, &job.target, &job.nodes, &job.gains, &job.greys};
+    const int flags[ARRAYS] = {PyBUF_STRIDES, PyBUF_STRIDED, PyBUF_STRIDES, PyBUF_STRIDES,
+                               PyBUF_STRIDES};
     Py_buffer views[ARRAYS];
     int held = 0;
     while (held < ARRAYS && borrow(objects[held], flags[held], &views[held], arrays[held]))
@@ -61,7 +63,7 @@ static PyObject *instruction_sets(PyObject *Py_UNUSED(module), PyObject *Py_UNUS
 
 static PyMethodDef methods[] = {
     {"run", run, METH_VARARGS,
-     "run(settings, source, target, nodes, gains, instructions, threads)"},
+     "run(settings, source, target, nodes, gains, greys, instructions, threads)"},
     {"instruction_sets", instruction_sets, METH_NOARGS, "What this processor runs, fastest first."},
     {NULL, NULL, 0, NULL},
 };

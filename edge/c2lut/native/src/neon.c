@@ -43,6 +43,7 @@ INLINE floats reciprocal(floats x) { return 1 / x; }
 INLINE float peak(floats x) { return vmaxvq_f32(x); }
 INLINE words pair_sums(words a, words b) { return vpaddq_u16(a, b); }
 INLINE uint8x16_t shuffled(uint8x16_t bytes, uint8x16_t pick) { return vqtbl1q_u8(bytes, pick); }
+INLINE int any_above(words x, uint16_t limit) { return vmaxvq_u16(x) > limit; }
 #define LOW_REGISTER "x"
 #else
 #define LOW_REGISTER "w"
@@ -73,6 +74,10 @@ INLINE float peak(floats x) {
 INLINE words pair_sums(words a, words b) {
     uint16x8x2_t columns = vuzpq_u16(a, b);
     return columns.val[0] + columns.val[1];
+}
+
+INLINE int any_above(words x, uint16_t limit) {
+    return vget_lane_u64((uint64x1_t)vmovn_u16(vcgtq_u16(x, vdupq_n_u16(limit))), 0) != 0;
 }
 
 INLINE uint8x16_t shuffled(uint8x16_t bytes, uint8x16_t pick) {
@@ -172,6 +177,48 @@ INLINE words octave_codes(floats a, floats b) {
 INLINE words picked(const uint8_t *bytes, int step, const uint8_t pick[16]) {
     (void)step;
     return (words)shuffled(vld1q_u8(bytes), vld1q_u8(pick));
+}
+
+INLINE words signed_max(words a, words b) { return (words)vmaxq_s16((int16x8_t)a, (int16x8_t)b); }
+INLINE words signed_min(words a, words b) { return (words)vminq_s16((int16x8_t)a, (int16x8_t)b); }
+INLINE words signed_sum(words a, words b) { return (words)vqaddq_s16((int16x8_t)a, (int16x8_t)b); }
+INLINE words increased(words a, words b) { return vqaddq_u16(a, b); }
+INLINE words reduced(words a, words b) { return vqsubq_u16(a, b); }
+INLINE words average(words a, words b) { return vrhaddq_u16(a, b); }
+INLINE words magnitude(words x) { return (words)vabsq_s16((int16x8_t)x); }
+INLINE floats rough_inverse_root(floats x) { return vrsqrteq_f32(x); }
+
+INLINE words delayed(words before, words x, int lanes) {
+    return lanes == 1 ? vextq_u16(before, x, 7) : vextq_u16(before, x, 6);
+}
+
+INLINE Columns load_word_pairs(const uint16_t *from) {
+    const uint16x8x2_t columns = vld2q_u16(from);
+    return (Columns){columns.val[0], columns.val[1]};
+}
+
+INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
+    vst2q_u16(to, ((uint16x8x2_t){{even, odd}}));
+}
+
+/* An octave is held as the two bytes that pick its word. */
+INLINE words octave_of(words x) { return 0x1110 - vclzq_u16(x | 128) * vdupq_n_u16(0x0202); }
+
+INLINE words by_octave(const uint16_t table[8], words octave) {
+    return (words)shuffled((uint8x16_t)vld1q_u16(table), (uint8x16_t)octave);
+}
+
+INLINE uint8x8_t code_bytes(words codes) { return vqrshrun_n_s16((int16x8_t)codes, 6); }
+
+INLINE void store_code_pairs(uint8_t *out, words even, words odd) {
+    vst2_u8(out, ((uint8x8x2_t){{code_bytes(even), code_bytes(odd)}}));
+}
+
+INLINE void store_rgb_pairs(uint8_t *out, Codes even, Codes odd) {
+    uint8x16x3_t planes;
+    UNROLLED for (int c = 0; c < 3; c++) planes.val[c] = (uint8x16_t)vsliq_n_u16(
+        vmovl_u8(code_bytes(even.channel[c])), vmovl_u8(code_bytes(odd.channel[c])), 8);
+    vst3q_u8(out, planes);
 }
 
 INLINE Offsets stepped(Offsets from, words steps) {

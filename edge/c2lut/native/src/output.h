@@ -33,8 +33,12 @@ INLINE words mixed(const words rgb[3], int red, int green, int blue) {
            q15_product(rgb[2], repeated(blue));
 }
 
-INLINE void store_chroma(uint8_t *out, words signed_64ths) {
-    store_bytes(out, word_min((signed_64ths + (128 * 64 + 32)) >> 6, repeated(255)));
+INLINE words luma_of(const words rgb[3]) { return mixed(rgb, 9798, 19235, 3735); }
+
+INLINE void store_chroma(uint8_t *cb, uint8_t *cr, const words rgb[3]) {
+    const words centre = repeated(128 * 64 + 32), top = repeated(255);
+    store_bytes(cb, word_min((mixed(rgb, -5529, -10855, 16384) + centre) >> 6, top));
+    store_bytes(cr, word_min((mixed(rgb, 16384, -13720, -2664) + centre) >> 6, top));
 }
 
 /* Unlike the other kernels, this one rounds its count up to two blocks. */
@@ -50,12 +54,10 @@ static void yuv420(const uint8_t *upper_rgb, const uint8_t *lower_rgb, int count
                 columns[k / 2][c] += code;
                 codes.channel[c] = code << 6;
             }
-            words luma = mixed(codes.channel, 9798, 19235, 3735);
-            store_bytes((k % 2 ? lower_y : upper_y) + at, (luma + 32) >> 6);
+            store_bytes((k % 2 ? lower_y : upper_y) + at, (luma_of(codes.channel) + 32) >> 6);
         }
         UNROLLED for (int c = 0; c < 3; c++) block[c] = pair_sums(columns[0][c], columns[1][c])
                                                         << 4;
-        store_chroma(cb + i / 2, mixed(block, -5529, -10855, 16384));
-        store_chroma(cr + i / 2, mixed(block, 16384, -13720, -2664));
+        store_chroma(cb + i / 2, cr + i / 2, block);
     }
 }

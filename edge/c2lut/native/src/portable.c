@@ -133,6 +133,68 @@ INLINE words picked(const uint8_t *bytes, int step, const uint8_t pick[16]) {
                 (uint16_t)(byte_at(bytes, pick[2 * i]) | byte_at(bytes, pick[2 * i + 1]) << 8));
 }
 
+INLINE words signed_max(words a, words b) {
+    return chosen_words((words)((signed_words)a > (signed_words)b), a, b);
+}
+
+INLINE words signed_min(words a, words b) {
+    return chosen_words((words)((signed_words)a < (signed_words)b), a, b);
+}
+
+INLINE int bounded(int value, int low, int high) {
+    return value < low ? low : value > high ? high : value;
+}
+
+INLINE words signed_sum(words a, words b) {
+    const words sum = a + b, overflowed = (words)((signed_words)((a ^ sum) & (b ^ sum)) < 0);
+    return chosen_words(overflowed, 32767 + (a >> 15), sum);
+}
+
+INLINE words increased(words a, words b) { return a + word_min(b, ~a); }
+INLINE words reduced(words a, words b) { return a - word_min(a, b); }
+INLINE words average(words a, words b) { return (a | b) - ((a ^ b) >> 1); }
+INLINE words magnitude(words x) { return signed_max(x, -x); }
+INLINE floats rough_inverse_root(floats x) { return 1 / root(x); }
+
+INLINE int any_above(words x, uint16_t limit) {
+    const ints above = (ints)(x > limit);
+    return (above[0] | above[1] | above[2] | above[3]) != 0;
+}
+
+INLINE words delayed(words before, words x, int by) {
+    return EACH(words, (i < by ? before : x)[(i + 8 - by) % 8]);
+}
+
+INLINE Columns load_word_pairs(const uint16_t *from) {
+    return (Columns){EACH(words, from[2 * i]), EACH(words, from[2 * i + 1])};
+}
+
+INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
+    for (int i = 0; i < 8; i++)
+        to[2 * i] = even[i], to[2 * i + 1] = odd[i];
+}
+
+INLINE words octave_of(words x) { return EACH(words, (uint16_t)(24 - __builtin_clz(x[i] | 128u))); }
+INLINE words by_octave(const uint16_t table[8], words octave) {
+    return EACH(words, table[octave[i]]);
+}
+
+INLINE uint8_t code_byte(uint16_t code) { return (uint8_t)bounded(((int16_t)code + 32) >> 6, 0, 255); }
+
+INLINE void store_code_pairs(uint8_t *out, words even, words odd) {
+    for (int i = 0; i < 8; i++)
+        out[2 * i] = code_byte(even[i]), out[2 * i + 1] = code_byte(odd[i]);
+}
+
+INLINE void store_rgb_pairs(uint8_t *out, Codes even, Codes odd) {
+    for (int i = 0; i < 8; i++) {
+        for (int c = 0; c < 3; c++) {
+            out[6 * i + c] = code_byte(even.channel[c][i]);
+            out[6 * i + 3 + c] = code_byte(odd.channel[c][i]);
+        }
+    }
+}
+
 INLINE Offsets node_offsets(words line, int points, words blue) {
     Offsets offsets;
     for (int i = 0; i < 8; i++)

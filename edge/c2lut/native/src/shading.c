@@ -2,7 +2,7 @@
 #include "tile.h"
 
 /* Returns the cell before a pixel, and how far the pixel lies towards the next one. */
-static int locate(int pixel, double cells_per_pixel, int cells, float *share) {
+static int locate(double pixel, double cells_per_pixel, int cells, float *share) {
     const double place = (pixel + 0.5) * cells_per_pixel - 0.5;
     const int inside = place > 0 && place < cells - 1;
     const int cell = inside ? (int)place : place > 0 ? cells - 1 : 0;
@@ -12,14 +12,18 @@ static int locate(int pixel, double cells_per_pixel, int cells, float *share) {
 
 void start_gains(Tile *tile) {
     const Settings *settings = &tile->job->settings;
-    const int cells = settings->gain_columns, end = whole_blocks(tile->width) + MARGIN;
+    /* The quad demosaic takes one gain for each block, at its centre. */
+    const int by_blocks = is_quad(settings), cells = settings->gain_columns;
+    const int end = (by_blocks ? block_count(tile) : whole_blocks(tile->width)) + MARGIN;
     const double step = (double)cells / settings->width;
     float *share = columns(&tile->grid_share);
     int count = 0;
     if (cells == 1)
         tile->stretches[count++] = (Stretch){-MARGIN, 0};
     for (int x = -MARGIN; cells > 1 && x < end; x++) {
-        const int cell = locate(mirrored(tile->left + x, settings->width), step, cells, &share[x]);
+        const double pixel =
+            by_blocks ? tile->left + 2 * x + 0.5 : mirrored(tile->left + x, settings->width);
+        const int cell = locate(pixel, step, cells, &share[x]);
         if (count == 0 || cell != tile->stretches[count - 1].grid_column)
             tile->stretches[count++] = (Stretch){x, cell};
     }
@@ -27,6 +31,7 @@ void start_gains(Tile *tile) {
     tile->stretch_count = count;
     for (int k = 0; k < 4; k++)
         tile->gains[k].grid_row[0] = tile->gains[k].grid_row[1] = -1;
+    tile->block_grid_row[0] = tile->block_grid_row[1] = -1;
 }
 
 static void spread_row(Tile *tile, int grid_row, const int channels[2], float *spread) {
@@ -60,4 +65,29 @@ Gains gains_at(Tile *tile, int y, int cache, int even_channel, int odd_channel) 
     gains.above = cached_row(tile, &tile->gains[cache], above, channels);
     gains.below = cached_row(tile, &tile->gains[cache], below, channels);
     return gains;
+}
+
+static const uint16_t *cached_blocks(Tile *tile, int grid_row) {
+    _Static_assert((int)MARGIN == (int)BLOCK_MARGIN, "gains for pixels and blocks share their rows");
+    uint16_t *planes = span_of(tile->block_gains[grid_row & 1].padded);
+    if (tile->block_grid_row[grid_row & 1] == grid_row)
+        return planes;
+    tile->block_grid_row[grid_row & 1] = grid_row;
+    float *spread = columns(&tile->gains[0].spread[0]);
+    for (int s = 0; s < 4; s++) {
+        const int channel = CHANNEL_OF_COLOUR[s ^ tile->job->settings.red_site];
+        spread_row(tile, grid_row, (const int[2]){channel, channel}, spread);
+        tile->kernels->quantise_gains(spread - MARGIN, 1 / (32767 * tile->scale->sites[s].gain_unit),
+                                      block_span(tile), planes + s * PLANE);
+    }
+    return planes;
+}
+
+BlockGains block_gains_at(Tile *tile, int y) {
+    const Settings *settings = &tile->job->settings;
+    const int rows = settings->gain_rows;
+    float share;
+    const int above = locate(2 * y + 0.5, (double)rows / settings->height, rows, &share);
+    return (BlockGains){cached_blocks(tile, above), cached_blocks(tile, lesser(above + 1, rows - 1)),
+                        (uint16_t)(share * 32767 + 0.5f)};
 }

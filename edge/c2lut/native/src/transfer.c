@@ -51,26 +51,30 @@ ptrdiff_t raw_bytes(const Settings *settings, int pixels) {
     return ((pixels + group - 1) & -group) * settings->bits / 8;
 }
 
-void read_mosaic_row(Tile *tile, int y, float *samples) {
+/* Columns from `first` to `end`, which are whole groups: in the source itself, or in `codes`.
+ * Beyond the frame they are mirrored as far as `reach`. The rest must not pass for highlights. */
+const uint16_t *read_mosaic_row(Tile *tile, int y, int first, int end, int reach, uint16_t *codes) {
     const Settings *settings = &tile->job->settings;
     const Array *source = &tile->job->source;
-    const int first = tile->left ? -MARGIN : 0, end = whole_blocks(tile->width) + MARGIN;
-    const int count = whole_blocks(end - first), edge = settings->width - tile->left;
-    const ptrdiff_t start = raw_bytes(settings, tile->left + first);
+    const int inside = tile->left ? first : 0, edge = settings->width - tile->left;
+    const int count = whole_blocks(end - inside), source_y = mirrored(y, settings->height);
+    const ptrdiff_t start = raw_bytes(settings, tile->left + inside);
     const ptrdiff_t wanted = raw_bytes(settings, count), there = source->shape[1] - start;
-    const uint8_t *bytes = source->data + y * source->strides[0] + start;
+    const uint8_t *bytes = source->data + source_y * source->strides[0] + start;
 
-    prefetch_below(source, y, bytes, wanted < there ? wanted : there);
-    if (wanted + PACKED_SLACK > there || (settings->source == RAW16 && (uintptr_t)bytes % 2))
+    prefetch_below(source, source_y, bytes, wanted < there ? wanted : there);
+    if (settings->source == RAW16 && inside == first && end <= edge && (uintptr_t)bytes % 2 == 0)
+        return (const uint16_t *)(const void *)bytes - first;
+    if (wanted + PACKED_SLACK > there)
         bytes = memcpy(tile->incoming, bytes, (size_t)(wanted < there ? wanted : there));
-    tile->kernels->unpack(bytes, settings->source, settings->bits, count, samples + first);
+    tile->kernels->unpack(bytes, settings->source, settings->bits, count, codes + inside);
 
-    /* No result reads further than four columns out. The rest must not pass for highlights. */
-    for (int x = -MARGIN; x < first; x++)
-        samples[x] = x < -4 ? 0 : samples[mirrored(x, settings->width)];
+    for (int x = first; x < inside; x++)
+        codes[x] = x < -reach ? 0 : codes[mirrored(x, settings->width)];
     for (int x = edge; x < end; x++)
-        samples[x] =
-            x >= edge + 4 ? 0 : samples[mirrored(tile->left + x, settings->width) - tile->left];
+        codes[x] =
+            x >= edge + reach ? 0 : codes[mirrored(tile->left + x, settings->width) - tile->left];
+    return codes;
 }
 
 const void *read_rgb(Tile *tile, int x, int y, int count) {
@@ -97,20 +101,47 @@ void *open_run(Tile *tile, int x, int y, int count) {
     return is_plain_run(target, start, count) ? start : tile->outgoing;
 }
 
-/* An odd last row or column has no place in I420, and is dropped. */
-static void write_yuv420(Tile *tile, int x, int upper_y, int count) {
-    const Array *target = &tile->job->target;
-    const ptrdiff_t width = target->shape[1], height = target->shape[0] / 3 * 2;
-    uint8_t *luma = target->data + upper_y * width + x;
-    uint8_t *cb = target->data + height * width + upper_y / 2 * (width / 2) + x / 2;
-    uint8_t *const planes[4] = {luma, luma + width, cb, cb + height / 2 * (width / 2)};
-    const int ragged = count % (2 * BLOCK);
-    uint8_t *to[4];
+RowPair open_pair(Tile *tile, int x, int upper_y, int count) {
+    const Array *image = &tile->job->target;
+    RowPair pair = {.count = count};
+    const int whole = count % (2 * BLOCK) == 0;
+    if (tile->job->settings.target != OUT_YUV420) {
+        for (int k = 0; k < 2; k++) {
+            pair.target[k] = upper_y + k < image->shape[0] ? pixel_at(image, x, upper_y + k) : NULL;
+            const int in_place = whole && pair.target[k] && is_plain_run(image, pair.target[k], count);
+            pair.to[k] = in_place ? pair.target[k] : tile->row_pair[k];
+        }
+        return pair;
+    }
+    const ptrdiff_t width = image->shape[1], height = image->shape[0] / 3 * 2;
+    pair.target[0] = image->data + upper_y * width + x;
+    pair.target[1] = pair.target[0] + width;
+    pair.target[2] = image->data + height * width + upper_y / 2 * (width / 2) + x / 2;
+    pair.target[3] = pair.target[2] + height / 2 * (width / 2);
     for (int k = 0; k < 4; k++)
-        to[k] = ragged ? tile->outgoing + k * RUN : planes[k];
-    tile->kernels->yuv420(tile->row_pair[0], tile->row_pair[1], count, to[0], to[1], to[2], to[3]);
-    for (int k = 0; ragged && k < 4; k++)
-        memcpy(planes[k], to[k], (size_t)(k < 2 ? count & ~1 : count / 2));
+        pair.to[k] = whole ? pair.target[k] : tile->outgoing + k * RUN;
+    return pair;
+}
+
+/* An odd last column has no place in I420, and is dropped. */
+void close_pair(Tile *tile, const RowPair *pair) {
+    const ptrdiff_t packed[3] = {0, 3, 1};
+    for (int k = 0; k < 4; k++) {
+        if (pair->target[k] == NULL || pair->target[k] == pair->to[k])
+            continue;
+        if (tile->job->settings.target == OUT_YUV420)
+            memcpy(pair->target[k], pair->to[k], (size_t)(pair->count / 2 * (k < 2 ? 2 : 1)));
+        else
+            copy_pixels(pair->target[k], tile->job->target.strides, pair->to[k], packed,
+                        pair->count, 1);
+    }
+}
+
+static void write_yuv420(Tile *tile, int x, int upper_y, int count) {
+    const RowPair pair = open_pair(tile, x, upper_y, count);
+    tile->kernels->yuv420(tile->row_pair[0], tile->row_pair[1], count, pair.to[0], pair.to[1],
+                          pair.to[2], pair.to[3]);
+    close_pair(tile, &pair);
 }
 
 void close_run(Tile *tile, int x, int y, int count, const void *run) {

@@ -14,6 +14,12 @@ typedef struct {
 } Codes;
 
 typedef struct {
+    words even, odd;
+} Columns;
+
+typedef int16_t signed_words __attribute__((vector_size(sizeof(words))));
+
+typedef struct {
     words high, low;
 } Product;
 

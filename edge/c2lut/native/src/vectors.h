@@ -14,6 +14,12 @@
  *   octave_codes(a, b)        bits 10 to 25 of each float, rounded
  *   pair_sums(a, b)           sums of neighbouring words
  *   picked(bytes, step, pick) a byte shuffle of each 16 bytes, which lie `step` apart
+ *   signed_max, signed_min, magnitude, average (rounded up), any_above, rough_inverse_root
+ *   increased, reduced, signed_sum   sums and a difference that saturate
+ *   load_word_pairs, store_word_pairs   even and odd columns
+ *   delayed(before, x, n)     words moved up by one or two lanes, with the last of `before`
+ *   octave_of(x), by_octave(table, octave)   one of eight words, by the bit length of x >> 8
+ *   store_code_pairs, store_rgb_pairs   even and odd columns of signed 64ths, to saturated bytes
  * Offsets of a node for each word, and Sums of weighted nodes, each in a layout of its own:
  *   node_offsets(line, points, blue), stepped(offsets, steps), in_bytes(offsets)
  *   start_sums, add_corners, store_plain(out, sums), keep_linear, store_srgb(out, linear)
@@ -30,6 +36,9 @@ INLINE words repeated(int value) { return (words){0} + (uint16_t)value; }
 #include "fixed_lookup.h"
 #include "float_lookup.h"
 #include "output.h"
+#include "denoise.h"
+#include "block_light.h"
+#include "detail.h"
 
 static const Kernels KERNELS = {
     .name = NAME,
@@ -50,4 +59,16 @@ static const Kernels KERNELS = {
     .light_to_floats = light_to_floats,
     .quantise = quantise,
     .yuv420 = yuv420,
+    .split_sites = split_sites,
+    .join_sites = join_sites,
+    .mend = mend,
+    .smooth_along = smooth_along,
+    .smooth_down = smooth_down,
+    .quantise_gains = quantise_gains,
+    .balance_sites = balance_sites,
+    .block_colours = block_colours,
+    .luma_sites = luma_sites,
+    .luma_down = luma_down,
+    .spread_yuv420 = spread_yuv420,
+    .spread_rgb = spread_rgb,
 };

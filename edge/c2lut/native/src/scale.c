@@ -1,0 +1,103 @@
+/* The fixed-point constants of the kernels that work on blocks, made once for a job. Whatever the
+ * settings hold, each ends inside its range. */
+#include <math.h>
+
+#include "tile.h"
+
+#define TOLERANCE_LEAST (1.f / 500) /* as in denoise.py */
+#define TOLERANCE_MOST (1.f / 4)
+
+/* NaN becomes the low limit. */
+static float limited(float value, float low, float high) {
+    return value > high ? high : value >= low ? value : low;
+}
+
+static int rounded(float value, int low, int high) {
+    return (int)lrintf(limited(value, (float)low, (float)high));
+}
+
+/* At least 1, since a clipped highlight is lifted to white. */
+static void find_largest_gains(const Array *grid, float largest[4]) {
+    const float *cells = (const float *)(const void *)grid->data;
+    float found[4] = {1, 1, 1, 1};
+    for (ptrdiff_t cell = 0; cell < grid->shape[0] * grid->shape[1]; cell++)
+        for (int c = 0; c < 4; c++)
+            found[c] = cells[4 * cell + c] > found[c] ? cells[4 * cell + c] : found[c];
+    for (int c = 0; c < 4; c++)
+        largest[c] = found[c];
+}
+
+static Site site_of(const Settings *settings, int colour, float per_code, float largest_gain) {
+    /* The greens share a unit, though their black levels may differ. */
+    const int partner = CHANNEL_OF_COLOUR[colour] == 1 ? colour ^ 3 : colour;
+    const float widest = fmaxf(settings->scale[colour], settings->scale[partner]) / per_code;
+    Site site = {.black = (uint16_t)rounded(settings->black[colour] * per_code, 0, 32767)};
+    site.level_unit = settings->scale[colour] / per_code;
+    site.unit = limited(largest_gain * widest * (32768.f / 32767), 1e-9f, 1e20f);
+    site.steps = 1 / site.unit;
+    site.gain_unit = site.unit / site.level_unit / 32768;
+    site.white = (uint16_t)rounded(site.steps, 0, 32767);
+    const float luma = 8192 * site.unit;
+    site.luma_whole = (uint16_t)rounded(floorf(luma) + 1, 1, 8192);
+    site.luma_share = (uint16_t)rounded(32768 * luma / site.luma_whole, 0, 32767);
+    return site;
+}
+
+static Strictness strictness_of(const Settings *settings, const BlockScale *scale, float clip) {
+    const float per_code = scale->lift / 2.f, squared = (float)STRICTNESS_OF_ONE * STRICTNESS_OF_ONE;
+    int black = 0;
+    for (int s = 0; s < 4; s++)
+        black += scale->sites[s].black;
+    return (Strictness){
+        .shot = limited(settings->tolerance_shot * per_code / 2, 0, 1e12f) / squared,
+        .floor = limited(settings->tolerance_floor * per_code * per_code, 1, 1e12f) / squared,
+        .most = limited(STRICTNESS_OF_ONE / (clip * TOLERANCE_LEAST), 64, 32767),
+        .least = (uint16_t)rounded(STRICTNESS_OF_ONE / (clip * TOLERANCE_MOST), 64, 32767),
+        .doubled_black = (uint16_t)(black / 2),
+    };
+}
+
+float grey_response(const Array *greys, float level) {
+    const float *points = (const float *)(const void *)greys->data;
+    const float cells = GREY_POINTS - 1, inside = limited(level, 0, 1);
+    const int cell = lesser((int)(sqrtf(inside) * cells), GREY_POINTS - 2);
+    const float share = (inside * cells * cells - (float)(cell * cell)) / (float)(2 * cell + 1);
+    return (points[cell] + (points[cell + 1] - points[cell]) * share) * (level > 1 ? level : 1);
+}
+
+/* Each quadratic passes through the ends and the middle of its octave. The first starts at 0. */
+static void fit_greys(const Array *greys, GreyCurve *curve) {
+    for (int octave = 0; octave < 8; octave++) {
+        const float end = (float)(1 << octave) / 128, start = octave ? end / 2 : 0;
+        float code[3];
+        for (int k = 0; k < 3; k++) {
+            const float light = grey_response(greys, start + (end - start) * (float)k / 2);
+            code[k] = 64 * srgb_code(limited(light, 0, 1));
+        }
+        curve->middle[octave] = (uint16_t)lrintf(code[1]);
+        curve->slope[octave] = (uint16_t)lrintf((code[2] - code[0]) / 2);
+        curve->bend[octave] = (uint16_t)lrintf((code[2] + code[0]) / 2 - code[1]);
+    }
+}
+
+void prepare_scale(const Job *job, BlockScale *scale) {
+    const Settings *settings = &job->settings;
+    const float clip = settings->black[0] + 1 / settings->scale[0];
+    scale->top_code = (uint16_t)rounded(clip + 0.49f, 1, (1 << settings->bits) - 1);
+    scale->lift = 1;
+    while (2 * scale->lift * scale->top_code <= 65535)
+        scale->lift *= 2;
+    scale->red_site = settings->red_site;
+    const float per_code = scale->lift / 2.f;
+    float largest[4], knee = 32767;
+    find_largest_gains(&job->gains, largest);
+    for (int s = 0; s < 4; s++) {
+        const int colour = s ^ settings->red_site;
+        scale->sites[s] = site_of(settings, colour, per_code, largest[CHANNEL_OF_COLOUR[colour]]);
+        knee = fminf(knee, scale->sites[s].black + KNEE / scale->sites[s].level_unit);
+    }
+    scale->knee = (uint16_t)rounded(knee - 1, 0, 32767);
+    scale->strictness = strictness_of(settings, scale, clip * per_code);
+    if (settings->method == QUAD)
+        fit_greys(&job->greys, &scale->curve);
+}

@@ -1,0 +1,67 @@
+"""The noise filter, as every back end applies it: on raw samples, before any gain.
+
+There the noise depends on the level alone. Stuck pixels are mended first. Then neighbouring 2x2
+blocks exchange a share of their difference, unless it is more than noise explains. All four sites
+judge together, so an edge in one colour holds in the others. What one block gives the other
+takes, so no mean colour moves.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from c2lut.raw.noise import Noise
+
+
+class Pass(NamedTuple):
+    axis: int  # of (site, row, column)
+    distance: int  # in blocks
+    tolerance_share: float  # each pass finds less noise left than the one before
+
+
+PASSES = (Pass(2, 1, 1), Pass(1, 1, 3 / 4), Pass(2, 2, 3 / 8), Pass(1, 2, 3 / 8))
+REACH = 4  # blocks: one to find stuck pixels, and three to smooth
+EXCHANGE = 1 / 3  # between equals, this makes each block the mean of three
+
+# A tolerance of 1.5 times the four sites' deviations, added up.
+TOLERANCE_DEVIATIONS = 6
+# Shares of the clipping level that 16-bit integers can follow.
+TOLERANCE_RANGE = (1 / 500, 1 / 4)
+STUCK_TOLERANCES = 2 / 3
+# A real point of light spills into the rest of its block, and a stuck pixel does not.
+SPILL_ALLOWANCE = 4
+
+
+def denoise(sites: np.ndarray, noise: Noise, black: float, clip_level: float) -> np.ndarray:
+    """(4, H, W) samples on the 16-bit scale. `REACH` blocks are lost on every side."""
+    sites = np.minimum(sites, clip_level)
+    tolerance = tolerance_at(sites.mean(axis=0) - black, noise, clip_level)
+    neighbours = [np.roll(sites, step, axis) for step in (-1, 1) for axis in (1, 2)]
+    sites = mended(sites, neighbours, tolerance)
+    for axis, distance, share in PASSES:
+        difference = np.roll(sites, -distance, axis) - sites
+        allowed = share * np.maximum(tolerance, np.roll(tolerance, -distance, axis - 1))
+        likeness = np.clip(2 - np.abs(difference).sum(axis=0) / allowed, 0, 1)
+        flow = EXCHANGE * likeness * difference
+        sites = sites + flow - np.roll(flow, distance, axis)
+    return sites[:, REACH:-REACH, REACH:-REACH]
+
+
+def tolerance_at(signal: np.ndarray, noise: Noise, clip_level: float) -> np.ndarray:
+    """How far apart two blocks may be, over their four sites, and still count as equal."""
+    deviation = np.sqrt(noise.shot * np.maximum(signal, 0) + noise.floor)
+    least, most = (share * clip_level for share in TOLERANCE_RANGE)
+    return np.clip(TOLERANCE_DEVIATIONS * deviation, least, most)
+
+
+def mended(
+    sites: np.ndarray, neighbours: Sequence[np.ndarray], tolerance: np.ndarray
+) -> np.ndarray:
+    """Bring each sample that stands alone within the range of its own colour's neighbours."""
+    low, high = np.min(neighbours, axis=0), np.max(neighbours, axis=0)
+    outlying = sites - np.clip(sites, low, high)
+    size = np.abs(outlying)
+    spill = size.sum(axis=0) - size
+    allowed = STUCK_TOLERANCES * tolerance + (high - low) + SPILL_ALLOWANCE * spill
+    return sites - np.sign(outlying) * np.clip(2 * (size - allowed), 0, size)

@@ -1,0 +1,71 @@
+"""denoise.py on 15-bit integers, in OpenCV calls.
+
+Each plane is taken as one long line, so that a neighbour is a fixed step away and every call works
+on contiguous memory. What wraps round from row to row falls in the margin.
+"""
+
+import cv2
+import numpy as np
+
+from c2lut.pipeline import denoise
+from c2lut.raw.noise import Noise
+
+_CROSS = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]], np.uint8)
+_FULL_SHARE = 1024
+
+
+def filter_noise(sites: np.ndarray, noise: Noise, black: float, clip_level: float) -> None:
+    """Filter contiguous (4, H, W) int16 in place. `denoise.REACH` blocks all round are spoilt.
+
+    The noise and the levels are in the samples' own steps.
+    """
+    width, lines = sites.shape[2], sites.reshape(4, -1)
+    tolerance = _tolerance(sites, noise, black, clip_level)
+    _mend(sites, tolerance)
+    tolerance = tolerance.reshape(1, -1)
+    flows, sizes = np.empty_like(lines), np.empty_like(lines)
+    for axis, distance, share in denoise.PASSES:
+        step = distance * (width if axis == 1 else 1)
+        own, other, flow = lines[:, :-step], lines[:, step:], flows[:, step:]
+        size = cv2.absdiff(other, own, sizes[:, step:])
+        pairs = cv2.add(size[:2], size[2:], size[:2])
+        allowed = cv2.max(tolerance[:, :-step], tolerance[:, step:])
+        unlike = cv2.divide(cv2.add(pairs[:1], pairs[1:]), allowed, scale=_FULL_SHARE / share)
+        likeness = 2 * _FULL_SHARE - _clipped(unlike, _FULL_SHARE, 2 * _FULL_SHARE)
+        cv2.subtract(other, own, flow)
+        for site in range(4):
+            line = flow[site : site + 1]
+            cv2.multiply(line, likeness, line, denoise.EXCHANGE / _FULL_SHARE)
+        cv2.add(own, flow, own)
+        cv2.subtract(other, flow, other)
+
+
+def _tolerance(sites: np.ndarray, noise: Noise, black: float, clip_level: float) -> np.ndarray:
+    upper, lower = (cv2.add(*pair) for pair in sites.view(np.uint16).reshape(2, 2, -1, sites.shape[2]))
+    shot, floor = noise.times(denoise.TOLERANCE_DEVIATIONS)
+    squared = cv2.addWeighted(upper, shot / 4, lower, shot / 4, floor - shot * black, dtype=cv2.CV_32F)
+    least, most = ((share * clip_level) ** 2 for share in denoise.TOLERANCE_RANGE)
+    squared = _clipped(squared, min(max(floor, least), most), most)
+    return cv2.sqrt(squared, squared).astype(np.int16)
+
+
+def _mend(sites: np.ndarray, tolerance: np.ndarray) -> None:
+    """Few blocks hold a suspect, so the rule itself is applied to those alone."""
+    width, tall = sites.shape[2], sites.reshape(-1, sites.shape[2])
+    low, high = cv2.erode(tall, _CROSS), cv2.dilate(tall, _CROSS)
+    outlying = cv2.max(cv2.subtract(tall, high), cv2.subtract(low, tall))
+    suspicion = cv2.subtract(outlying, cv2.subtract(high, low, high), outlying)
+    margin = cv2.addWeighted(tolerance, denoise.STUCK_TOLERANCES, tolerance, 0, -1)
+    suspects = np.flatnonzero((suspicion.reshape(sites.shape).max(axis=0) > margin)[1:-1]) + width
+    if len(suspects):
+        lines = sites.reshape(4, -1)
+        own, *neighbours = (
+            lines.take(suspects + step, axis=1).astype(np.float32)
+            for step in (0, -1, 1, -width, width)
+        )
+        lines[:, suspects] = np.rint(denoise.mended(own, neighbours, tolerance.ravel()[suspects]))
+
+
+def _clipped(values: np.ndarray, least: float, most: float) -> np.ndarray:
+    cv2.threshold(values, most, 0, cv2.THRESH_TRUNC, values)
+    return cv2.max(values, least, values)
