@@ -1,0 +1,75 @@
+"""Keeping a camera's shading grid true to its lens, beside the frame path."""
+
+from concurrent.futures import Future
+
+import numpy as np
+
+from c2lut.raw.frame import RawFrame
+from c2lut.shading.fit import fit_residual
+from c2lut.shading.sample import Sample, with_grid
+from c2lut.shading.stream import Stream
+from c2lut.shading.surface import with_residual
+from c2lut.shading.worker import Worker
+
+
+class AdaptiveShading:
+    """Takes out the smooth tint that a frame's own shading grid leaves behind.
+
+    Green, and the colour at the centre, stay as they are. With `background=False` all is done on
+    the calling thread, so that a recorded clip comes out the same every time.
+
+    Give it frames from one thread.
+    """
+
+    def __init__(self, background: bool = True) -> None:
+        self._background = background
+        self._stream: Stream | None = None
+        self._worker: Worker | None = None
+        self._job: Future[None] | None = None
+
+    def shaded(self, frame: RawFrame) -> RawFrame:
+        """The frame with its grid times the residual. The frame's memory is free on return.
+
+        A still is fitted at once, and so is the first frame in a new sensor mode. Later frames
+        share one grid object for as long as their own grid and the residual stay the same.
+        An error on the background thread is raised by the next frame of the stream.
+        """
+        stamp_ns = frame.timestamp_ns
+        gains_rgb = _still_gains(frame) if stamp_ns is None else self._stream_gains(frame, stamp_ns)
+        return with_grid(frame, gains_rgb)
+
+    def close(self) -> None:
+        """Stop the background thread now, and raise its last error if no frame has.
+
+        A later frame starts a new thread.
+        """
+        worker, self._worker = self._worker, None
+        if worker is not None:
+            worker.close()
+        self._collect_job()
+
+    def _stream_gains(self, frame: RawFrame, timestamp_ns: int) -> np.ndarray | None:
+        self._collect_job()
+        if self._stream is None or not self._stream.continues_with(frame):
+            self._stream = Stream(frame, timestamp_ns)
+        gains_rgb = self._stream.advance(timestamp_ns, frame.shading)
+        work = self._stream.plan(frame) if self._job is None else None
+        if work is not None and self._background:
+            self._worker = self._worker or Worker("c2lut-shading")
+            self._job = self._worker.submit(work)
+        elif work is not None:
+            work()
+        return gains_rgb
+
+    def _collect_job(self) -> None:
+        if self._job is not None and self._job.done():
+            job, self._job = self._job, None
+            job.result()
+
+
+def _still_gains(frame: RawFrame) -> np.ndarray | None:
+    sample = Sample.of(frame)
+    fit = fit_residual(sample)
+    if fit is None:
+        return frame.shading
+    return with_residual(frame.shading, fit.residual_rb, sample.aspect)
