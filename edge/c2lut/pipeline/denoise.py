@@ -41,7 +41,8 @@ def denoise(sites: np.ndarray, noise: Noise, black: float, clip_level: float) ->
     sites = mended(sites, neighbours, tolerance)
     for axis, distance, share in PASSES:
         difference = np.roll(sites, -distance, axis) - sites
-        allowed = share * np.maximum(tolerance, np.roll(tolerance, -distance, axis - 1))
+        # Blocks that are alike have like tolerances, so the left or the lower one's will do.
+        allowed = share * (tolerance if axis == 2 else np.roll(tolerance, -distance, 0))
         likeness = np.clip(2 - np.abs(difference).sum(axis=0) / allowed, 0, 1)
         flow = EXCHANGE * likeness * difference
         sites = sites + flow - np.roll(flow, distance, axis)

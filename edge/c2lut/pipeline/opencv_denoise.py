@@ -29,7 +29,7 @@ def filter_noise(sites: np.ndarray, noise: Noise, black: float, clip_level: floa
         own, other, flow = lines[:, :-step], lines[:, step:], flows[:, step:]
         size = cv2.absdiff(other, own, sizes[:, step:])
         pairs = cv2.add(size[:2], size[2:], size[:2])
-        allowed = cv2.max(tolerance[:, :-step], tolerance[:, step:])
+        allowed = tolerance[:, step:] if axis == 1 else tolerance[:, :-step]
         unlike = cv2.divide(cv2.add(pairs[:1], pairs[1:]), allowed, scale=_FULL_SHARE / share)
         likeness = 2 * _FULL_SHARE - _clipped(unlike, _FULL_SHARE, 2 * _FULL_SHARE)
         cv2.subtract(other, own, flow)

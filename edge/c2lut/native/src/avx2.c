@@ -209,25 +209,51 @@ INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
     store_words(to + 16, (words)_mm256_unpackhi_epi16(a, b));
 }
 
-/* An octave is held as the two bytes that pick its word. Each nibble of the top byte votes. */
-INLINE words octave_of(words x) {
-    const ints low = BOTH_HALVES(0, 2, 4, 4, 6, 6, 6, 6, 8, 8, 8, 8, 8, 8, 8, 8);
-    const ints high = BOTH_HALVES(0, 10, 12, 12, 14, 14, 14, 14, 0, 0, 0, 0, 0, 0, 0, 0);
-    const words vote = word_max((words)_mm256_shuffle_epi8(low, (ints)(x >> 8)),
-                                (words)_mm256_shuffle_epi8(high, (ints)(x >> 12)));
-    return (words)_mm256_mullo_epi16((ints)vote, _mm256_set1_epi16(0x0101)) + 0x0100;
+/* Each nibble of the top byte names an octave, and the higher one wins. */
+INLINE Octave octave_of(words x) {
+    const ints low = BOTH_HALVES(14, 14, 12, 12, 10, 10, 10, 10, 8, 8, 8, 8, 8, 8, 8, 8);
+    const ints high = BOTH_HALVES(14, 6, 4, 4, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2);
+    const ints lifts = BOTH_HALVES(1, 0, 2, 0, 4, 0, 8, 0, 16, 0, 32, 0, 64, 0, -128, 0);
+    const words zeros = word_min((words)_mm256_shuffle_epi8(low, (ints)(x >> 8)),
+                                 (words)_mm256_shuffle_epi8(high, (ints)(x >> 12)));
+    const ints doubled = BOTH_HALVES(0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14);
+    const words pick = (words)_mm256_shuffle_epi8((ints)zeros, doubled) + 0x0100;
+    return (Octave){x * (words)_mm256_shuffle_epi8(lifts, (ints)pick), pick};
 }
 
-INLINE words by_octave(const uint16_t table[8], words octave) {
+INLINE words by_octave(const uint16_t table[8], Octave octave) {
     const ints both = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)table));
-    return (words)_mm256_shuffle_epi8(both, (ints)octave);
+    return (words)_mm256_shuffle_epi8(both, (ints)octave.pick);
+}
+
+INLINE words halfway(words a, words b) { return a + q15_product(b - a, (words){0} + 16384); }
+INLINE words quarter_way(words a, words b) { return a + q15_product(b - a, (words){0} + 8192); }
+
+INLINE words q14_ratio(words a, words b) {
+    const ints zero = _mm256_setzero_si256();
+    ints halves[2];
+    UNROLLED for (int k = 0; k < 2; k++) {
+        const ints over = k ? _mm256_unpackhi_epi16((ints)a, zero) : _mm256_unpacklo_epi16((ints)a, zero);
+        const ints under = k ? _mm256_unpackhi_epi16((ints)b, zero) : _mm256_unpacklo_epi16((ints)b, zero);
+        halves[k] = _mm256_cvtps_epi32(_mm256_cvtepi32_ps(over) * 16384 * _mm256_rcp_ps(_mm256_cvtepi32_ps(under)));
+    }
+    return (words)_mm256_packs_epi32(halves[0], halves[1]);
+}
+
+INLINE Codes load_rgb_64ths(const uint8_t *rgb) {
+    Codes codes = load_rgb8(rgb);
+    UNROLLED for (int c = 0; c < 3; c++) codes.channel[c] = codes.channel[c] >> 8 << 6;
+    return codes;
+}
+
+INLINE void store_64ths(uint8_t *to, words codes) {
+    store_bytes(to, q15_product(codes, (words){0} + 512));
 }
 
 /* Each half holds eight even columns, and then eight odd ones. */
 INLINE ints code_bytes(words even, words odd) {
-    const words sixty_fourth = (words){0} + 512;
-    return _mm256_packus_epi16((ints)q15_product(even, sixty_fourth),
-                               (ints)q15_product(odd, sixty_fourth));
+    const words share = (words){0} + 32768 / 32;
+    return _mm256_packus_epi16((ints)q15_product(even, share), (ints)q15_product(odd, share));
 }
 
 INLINE void store_code_pairs(uint8_t *out, words even, words odd) {
@@ -308,6 +334,23 @@ INLINE void add_corners(Sums *sums, Corner a, Corner b) {
 
 INLINE void keep_linear(Linear *linear, const Sums *sums) {
     UNROLLED for (int i = 0; i < 8; i++) linear->pair[i] = sums->pair[i];
+}
+
+INLINE Codes linear_planes(const Linear *linear) {
+    ints pairs[4], mixed[4]; /* pixels i and i + 4; then four pixels of two channels */
+    UNROLLED for (int i = 0; i < 4; i++) pairs[i] =
+        _mm256_packs_epi32(_mm256_srai_epi32(linear->pair[i], SUM_BITS - 15),
+                           _mm256_srai_epi32(linear->pair[i + 4], SUM_BITS - 15));
+    const ints early[2] = {_mm256_unpacklo_epi16(pairs[0], pairs[1]), _mm256_unpacklo_epi16(pairs[2], pairs[3])};
+    const ints late[2] = {_mm256_unpackhi_epi16(pairs[0], pairs[1]), _mm256_unpackhi_epi16(pairs[2], pairs[3])};
+    mixed[0] = _mm256_unpacklo_epi32(early[0], early[1]);
+    mixed[1] = _mm256_unpacklo_epi32(late[0], late[1]);
+    mixed[2] = _mm256_unpackhi_epi32(early[0], early[1]);
+    mixed[3] = _mm256_unpackhi_epi32(late[0], late[1]);
+    const words zero = {0};
+    return (Codes){{signed_max((words)_mm256_unpacklo_epi64(mixed[0], mixed[1]), zero),
+                    signed_max((words)_mm256_unpackhi_epi64(mixed[0], mixed[1]), zero),
+                    signed_max((words)_mm256_unpacklo_epi64(mixed[2], mixed[3]), zero)}};
 }
 
 /* Saturate sixteen pixels of four 32-bit codes, and write their 48 bytes. */

@@ -21,8 +21,8 @@ INLINE Pair signed_floats(words values) {
 
 /* The rules of highlights.py, with each block judged by its own four samples. */
 __attribute__((noinline)) static void protect_vector(const uint16_t *raw, const uint16_t *above,
-                                                     const uint16_t *below, words share,
-                                                     const BlockScale *scale, uint16_t *balanced) {
+                                                     const uint16_t *below, words share, words excess,
+ const BlockScale *scale, uint16_t *balanced) {
     floats level[2][4], gain[2][4], result[2][4];
     UNROLLED for (int s = 0; s < 4; s++) {
         const Site *site = &scale->sites[s];
@@ -47,8 +47,12 @@ __attribute__((noinline)) static void protect_vector(const uint16_t *raw, const 
             result[k][s] = unit(steps * (1.f / 65535) + 32768.5f / 65535) * 65535;
         }
     }
-    UNROLLED for (int s = 0; s < 4; s++)
-        store_words(balanced + s * PLANE, narrowed(result[0][s], result[1][s]) ^ 0x8000);
+    /* The other blocks keep their rounding, whatever shares their vector. */
+    UNROLLED for (int s = 0; s < 4; s++) {
+        const words whitened = narrowed(result[0][s], result[1][s]) ^ 0x8000;
+        uint16_t *to = balanced + s * PLANE;
+        store_words(to, word_if_equal(excess, repeated(0), load_words(to), whitened));
+    }
 }
 
 static void balance_sites(const uint16_t *raw, BlockGains gains, const BlockScale *scale, int count,
@@ -57,15 +61,15 @@ static void balance_sites(const uint16_t *raw, BlockGains gains, const BlockScal
     words black[4], top = repeated(0);
     UNROLLED for (int s = 0; s < 4; s++) black[s] = repeated(scale->sites[s].black);
     const uint16_t *from = raw, *above = gains.above, *below = gains.below;
-    for (uint16_t *to = balanced; to < balanced + count; to = opaque(to + WORDS)) {
-        UNROLLED for (int s = 0; s < 4; s++) {
-            const words sample = load_words(from + s * PLANE);
-            const words gain =
-                between_words(load_words(above + s * PLANE), load_words(below + s * PLANE), share);
-            store_words(to + s * PLANE, q15_product(sample - black[s], gain));
+    for (uint16_t *to = balanced; to < balanced + count; to += BLOCK) {
+        UNROLLED for (int k = 0; k < 4 * BLOCK / WORDS; k++) {
+            const int i = k / 4 * WORDS + k % 4 * PLANE;
+            const words sample = load_words(from + i);
+            const words gain = between_words(load_words(above + i), load_words(below + i), share);
+            store_words(to + i, q15_product(sample - black[k % 4], gain));
             top = word_max(top, sample);
         }
-        from = opaque(from + WORDS), above = opaque(above + WORDS), below = opaque(below + WORDS);
+        from += BLOCK, above += BLOCK, below += BLOCK;
     }
     if (!any_above(top, scale->knee))
         return;
@@ -74,13 +78,12 @@ static void balance_sites(const uint16_t *raw, BlockGains gains, const BlockScal
         top = word_max(word_max(load_words(at), load_words(at + PLANE)),
                        word_max(load_words(at + 2 * PLANE), load_words(at + 3 * PLANE)));
         if (any_above(top, scale->knee))
-            protect_vector(at, gains.above + i, gains.below + i, share, scale, balanced + i);
+            protect_vector(at, gains.above + i, gains.below + i, share, reduced(top, repeated(scale->knee)), scale, balanced + i);
     }
 }
 
-/* A balanced site, already limited to white, in the unit of luma. */
-INLINE words as_luma(words limited, const Site *site) {
-    return q15_product(limited * repeated(site->luma_whole), repeated(site->luma_share));
+INLINE words times(words values, Factor factor) {
+    return q15_product(values, repeated(factor.share)) + values * repeated(factor.whole);
 }
 
 /* One site's plane, a quarter of the way to the row that lies beyond the centre of its block. */
@@ -89,51 +92,91 @@ typedef struct {
     words before;
 } Centring;
 
-INLINE words centred_down(const Centring *plane, int i) {
-    return between_words(load_words(plane->own + i), load_words(plane->beyond + i), repeated(8192));
+INLINE words centred_down(const Centring *plane, ptrdiff_t i) {
+    return quarter_way(load_words(plane->own + i), load_words(plane->beyond + i));
 }
 
 /* Even columns run one block ahead, so both kinds find their neighbour among the lanes before. */
 INLINE Centring start_centring(const uint16_t *const rows[3], int site) {
     const int start = site * PLANE + (site % 2 ? 0 : 1);
-    Centring plane = {rows[1] + start, rows[site < 2 ? 2 : 0] + start, {0}};
+    Centring plane = {opaque(rows[1] + start), opaque(rows[site < 2 ? 2 : 0] + start), {0}};
     plane.before = centred_down(&plane, -WORDS);
     return plane;
 }
 
-INLINE words centred(Centring *plane, int i, int is_odd) {
+INLINE words centred(Centring *plane, ptrdiff_t i, int is_odd) {
     const words now = centred_down(plane, i), earlier = delayed(plane->before, now, 1);
     plane->before = now;
-    return is_odd ? between_words(now, earlier, repeated(8192))
-                  : between_words(earlier, now, repeated(8192));
+    return is_odd ? quarter_way(now, earlier) : quarter_way(earlier, now);
+}
+
+/* The even columns hold a green and one other colour, and so do the odd ones. */
+INLINE int even_colour_site(const BlockScale *scale) {
+    return scale->red_site % 2 ? scale->red_site ^ 3 : scale->red_site;
 }
 
 static int block_colours(const uint16_t *const rows[3], const BlockScale *scale, int count,
-                         Planes light, uint16_t *restrict luma) {
-    /* The even columns hold a green and one other colour, and so do the odd ones. */
-    const int red = scale->red_site, even = red % 2 ? red ^ 3 : red, odd = even ^ 3;
+                         BlockColours *restrict out) {
+    const int even = even_colour_site(scale), odd = even ^ 3, first = scale->red_site % 2 * 2;
     Centring even_colour = start_centring(rows, even), odd_green = start_centring(rows, even ^ 1);
     Centring odd_colour = start_centring(rows, odd), even_green = start_centring(rows, odd ^ 1);
     const Site sites[3] = {scale->sites[even], scale->sites[even ^ 1], scale->sites[odd]};
-    float *const planes[3] = {light.channel[red % 2 * 2], light.channel[1],
-                              light.channel[2 - red % 2 * 2]};
-    words beyond_cube = repeated(0);
-    for (int i = 0; i < count; i += WORDS) {
-        const words greens = between_words(centred(&even_green, i, 0), centred(&odd_green, i, 1),
-                                           repeated(16384));
+    const int channels[3] = {first, 1, 2 - first};
+    words peaks[3] = {{0}};
+    _Pragma("GCC unroll 2") for (ptrdiff_t i = 0; i < count; i += WORDS) {
+        const words greens = halfway(centred(&even_green, i, 0), centred(&odd_green, i, 1));
         const words colours[3] = {centred(&even_colour, i, 0), greens, centred(&odd_colour, i, 1)};
-        words parts[3];
+        words levels[3];
         UNROLLED for (int c = 0; c < 3; c++) {
             const words colour = signed_max(colours[c], repeated(0));
-            const words limited = word_min(colour, repeated(sites[c].white));
-            const Pair steps = to_floats(colour);
-            store(planes[c] + i, steps.first * sites[c].unit);
-            store(planes[c] + i + LANES, steps.second * sites[c].unit);
-            beyond_cube |= colour ^ limited;
-            parts[c] = as_luma(limited, &sites[c]);
+            peaks[c] = word_max(peaks[c], colour);
+            levels[c] = times(word_min(colour, repeated(sites[c].white)), sites[c].to_level);
+            store_words(out->steps[channels[c]] + i, colour);
+            store_words(out->levels[channels[c]] + i, levels[c]);
         }
-        const words sum = (parts[0] + parts[1]) + (parts[1] + parts[2]);
-        store_words(luma + i, word_min(sum, repeated(32767)));
+        store_words(out->luma + i, average(average(levels[0], levels[2]), levels[1]));
     }
-    return any_above(beyond_cube, 0);
+    UNROLLED for (int c = 0; c < 3; c++) peaks[c] = reduced(peaks[c], repeated(sites[c].white));
+    return any_above(peaks[0] | peaks[1] | peaks[2], 0);
+}
+
+static void block_light(const BlockColours *colours, const BlockScale *scale, int count,
+                        Planes light) {
+    UNROLLED for (int c = 0; c < 3; c++) {
+        const float unit = scale->sites[scale->red_site ^ (c + c / 2)].unit;
+        for (int i = 0; i < count; i += WORDS) {
+            const Pair steps = to_floats(load_words(colours->steps[c] + i));
+            store(light.channel[c] + i, steps.first * unit);
+            store(light.channel[c] + i + LANES, steps.second * unit);
+        }
+    }
+}
+
+/* As `fit_cube`: the levels of colours that lie beyond it. */
+static void fit_levels(BlockColours *colours, const BlockScale *scale, int count) {
+    Site sites[3];
+    UNROLLED for (int c = 0; c < 3; c++) sites[c] = scale->sites[scale->red_site ^ (c + c / 2)];
+    for (int i = 0; i < count; i += WORDS) {
+        words steps[3], beyond = repeated(0);
+        UNROLLED for (int c = 0; c < 3; c++) {
+            steps[c] = load_words(colours->steps[c] + i);
+            beyond |= reduced(steps[c], repeated(sites[c].white));
+        }
+        if (!any_above(beyond, 0))
+            continue;
+        Pair light[3], largest = {splat(1), splat(1)};
+        UNROLLED for (int c = 0; c < 3; c++) {
+            light[c] = to_floats(steps[c]);
+            largest.first = larger(largest.first, light[c].first *= sites[c].unit);
+            largest.second = larger(largest.second, light[c].second *= sites[c].unit);
+        }
+        const Pair shrink = {LEVEL_WHITE * reciprocal(largest.first),
+                             LEVEL_WHITE * reciprocal(largest.second)};
+        UNROLLED for (int c = 0; c < 3; c++) {
+            uint16_t *levels = colours->levels[c] + i;
+            const words fitted =
+                narrowed(light[c].first * shrink.first + 0.5f, light[c].second * shrink.second + 0.5f);
+            store_words(levels, word_if_equal(beyond, repeated(0), load_words(levels), fitted));
+        }
+    }
 }

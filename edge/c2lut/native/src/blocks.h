@@ -4,30 +4,39 @@
  */
 
 enum {
+    BLOCK_RUN = RUN / 2, /* a run of lookups, which is twice as many pixels wide */
     BLOCK_MARGIN = 8, /* blocks on each side of a tile, so that a span is whole vectors */
-    PLANE = RUN / 2 + 2 * BLOCK_MARGIN + 2 * BLOCK,
+    PLANE = BLOCK_RUN + 2 * BLOCK_MARGIN + 2 * BLOCK,
     STRICTNESS = 4 * PLANE,       /* the fifth plane, of a row that is being denoised */
     STRICTNESS_OF_ONE = 32 << 15, /* for a tolerance of one step */
     GREY_POINTS = 257,            /* as in quad.py */
+    /* Raised by a 31st of white, a level spans five octaves: those of the table's grid. */
+    LEVEL_WHITE = 31 << 10,
+    LEVEL_RAISE = 1 << 10,
+    CURVE_RAISE = 1 << 8, /* seven octaves, for a Curve */
 };
+
+typedef struct {
+    uint16_t whole, share; /* the share is in Q15 */
+} Factor;
 
 typedef struct {
     float level_unit, gain_unit;     /* one step of a sample, and of its gain */
     float unit, steps;               /* one step of the balanced site, and its inverse */
     uint16_t black, white;           /* of the sample, and of the balanced site */
-    uint16_t luma_whole, luma_share; /* these two factors, the second in Q15, make white 8192 */
+    Factor to_level, to_luma; /* these make white LEVEL_WHITE, and a quarter of that */
 } Site;
 
 /* Strictness is the inverse root of shot * doubled signal + floor, from least to most. */
 typedef struct {
-    float shot, floor, most;
-    uint16_t least, doubled_black;
+    float shot, floor;
+    uint16_t least, most, doubled_black;
 } Strictness;
 
-/* The code of a grey, times 64, for each of eight octaves of luma. */
+/* From a raised level to a code times 64: a quadratic for each octave. */
 typedef struct {
-    uint16_t middle[8], slope[8], bend[8];
-} GreyCurve;
+    uint16_t top[8], slope[8], bend[8];
+} Curve;
 
 typedef struct {
     uint16_t top_code, lift; /* a sample is min(code, top_code) * lift / 2 */
@@ -35,7 +44,7 @@ typedef struct {
     int red_site;
     Site sites[4];
     Strictness strictness;
-    GreyCurve curve;
+    Curve srgb, greys;
 } BlockScale;
 
 /* As Gains, for the four sites, all in Q15. */
@@ -45,8 +54,16 @@ typedef struct {
 } BlockGains;
 
 typedef struct {
+    _Alignas(64) uint16_t steps[3][BLOCK_RUN]; /* each channel in its own unit */
+    union {
+        uint16_t levels[3][BLOCK_RUN]; /* up to LEVEL_WHITE */
+        uint16_t codes[3][BLOCK_RUN];  /* once they are looked up: sRGB, times 64 */
+    };
+    uint16_t luma[BLOCK_RUN];
+} BlockColours;
+
+typedef struct {
     const uint16_t *luma; /* a row of blocks, filtered down its columns */
-    const uint16_t *block_luma;
-    const uint8_t *block_rgb;
-    const GreyCurve *curve;
+    BlockColours *blocks;
+    const Curve *curve;
 } Detail;

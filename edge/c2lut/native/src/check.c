@@ -49,6 +49,8 @@ static int table_fits(const Settings *settings, const Array *nodes) {
     if (settings->grid == FIXED_OCTAVES &&
         (points % OCTAVE_CELLS != 1 || points > 8 * OCTAVE_CELLS))
         return 0;
+    if (settings->grid == FIXED_OCTAVES && is_quad(settings) && points != 5 * OCTAVE_CELLS + 1)
+        return 0;
     const int length = fixed ? fixed_length(points) : points * points * points;
     return has_shape(nodes, fixed ? 2 : 4, 2, length, 4, 0) && is_contiguous(nodes);
 }

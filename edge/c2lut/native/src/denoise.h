@@ -6,15 +6,25 @@
 
 enum { STUCK_32NDS = 21, SPILL_ALLOWANCE = 4 };
 
-static void split_sites(const uint16_t *codes, const BlockScale *scale, int count, uint16_t *sites) {
-    const words top = repeated(scale->top_code), lift = repeated(scale->lift);
+INLINE words in_15_bits(words codes, words top, int lift) {
+    return lift == 1 ? word_min(codes, top) >> 1 : word_min(codes, top) * repeated(lift / 2);
+}
+
+INLINE void split_lifted(const uint16_t *codes, words top, int lift, int count, uint16_t *sites) {
     for (const uint16_t *end = sites + count; sites < end; sites += BLOCK, codes += 2 * BLOCK) {
         UNROLLED for (int i = 0; i < BLOCK; i += WORDS) {
             const Columns columns = load_word_pairs(codes + 2 * i);
-            store_words(sites + i, word_min(columns.even, top) * lift >> 1);
-            store_words(sites + i + PLANE, word_min(columns.odd, top) * lift >> 1);
+            store_words(sites + i, in_15_bits(columns.even, top, lift));
+            store_words(sites + i + PLANE, in_15_bits(columns.odd, top, lift));
         }
     }
+}
+
+static void split_sites(const uint16_t *codes, const BlockScale *scale, int count, uint16_t *sites) {
+    if (scale->lift == 1)
+        split_lifted(codes, repeated(scale->top_code), 1, count, sites);
+    else
+        split_lifted(codes, repeated(scale->top_code), scale->lift, count, sites);
 }
 
 static void join_sites(const uint16_t *sites, int count, uint16_t *codes) {
@@ -58,83 +68,88 @@ __attribute__((noinline)) static void mend_vector(const uint16_t *above, const u
     }
 }
 
+/* Copies a vector of blocks, with their strictness. Returns how far a site may be stuck, in 32nds. */
+INLINE words copy_and_judge(const uint16_t *above, const uint16_t *row, const uint16_t *below,
+                            Strictness model, uint16_t *out) {
+    words own[4], suspect = repeated(0);
+    UNROLLED for (int s = 0; s < 4; s++) {
+        const Outlying site = outlying(above + s * PLANE, row + s * PLANE, below + s * PLANE);
+        const words suspicion = reduced(site.above | site.below, site.range);
+        suspect = s ? word_max(suspect, suspicion) : suspicion;
+        own[s] = load_words(row + s * PLANE);
+    }
+    const words doubled_mean = average(own[0] + own[1], own[2] + own[3]);
+    const Pair signal = to_floats(reduced(doubled_mean, repeated(model.doubled_black)));
+    words strictness = narrowed(rough_inverse_root(signal.first * model.shot + model.floor),
+                                rough_inverse_root(signal.second * model.shot + model.floor));
+    strictness = word_max(word_min(strictness, repeated(model.most)), repeated(model.least));
+    store_words(out + STRICTNESS, strictness);
+    UNROLLED for (int s = 0; s < 4; s++) store_words(out + s * PLANE, own[s]);
+    return q15_product(suspect, strictness);
+}
+
 static void mend(const uint16_t *const rows[3], const BlockScale *scale, int count, uint16_t *out) {
     const uint16_t *above = rows[0], *row = rows[1], *below = rows[2];
     const Strictness model = scale->strictness;
     for (const uint16_t *end = row + count; row < end;) {
-        words own[4], suspect = repeated(0);
-        UNROLLED for (int s = 0; s < 4; s++) {
-            const Outlying site = outlying(above + s * PLANE, row + s * PLANE, below + s * PLANE);
-            suspect = word_max(suspect, reduced(site.above | site.below, site.range));
-            own[s] = load_words(row + s * PLANE);
+        words suspects[BLOCK / WORDS], worst = repeated(0);
+        UNROLLED for (int i = 0; i < BLOCK; i += WORDS) {
+            suspects[i / WORDS] = copy_and_judge(above + i, row + i, below + i, model, out + i);
+            worst = i ? word_max(worst, suspects[i / WORDS]) : suspects[0];
         }
-        const words mean = average(own[0] + own[1], own[2] + own[3]);
-        const Pair signal = to_floats(reduced(mean, repeated(model.doubled_black)));
-        const floats most = splat(model.most);
-        words strictness =
-            narrowed(smaller(rough_inverse_root(signal.first * model.shot + model.floor), most),
-                     smaller(rough_inverse_root(signal.second * model.shot + model.floor), most));
-        strictness = word_max(strictness, repeated(model.least));
-        store_words(out + STRICTNESS, strictness);
-        UNROLLED for (int s = 0; s < 4; s++) store_words(out + s * PLANE, own[s]);
-        if (__builtin_expect(any_above(q15_product(suspect, strictness), STUCK_32NDS - 1), 0))
-            mend_vector(above, row, below, out);
-        above += WORDS, row += WORDS, below += WORDS, out += WORDS;
+        if (__builtin_expect(any_above(worst, STUCK_32NDS - 1), 0))
+            UNROLLED for (int i = 0; i < BLOCK; i += WORDS)
+                if (any_above(suspects[i / WORDS], STUCK_32NDS - 1))
+                    mend_vector(above + i, row + i, below + i, out + i);
+        above += BLOCK, row += BLOCK, below += BLOCK, out += BLOCK;
     }
 }
 
-/* What each site of one block takes from another. The tolerance is cut to `eighths` of itself. */
-INLINE void exchange(const uint16_t *from, const uint16_t *other, int eighths, words own[4],
+/* What each site of a block takes from another's. The tolerance is cut to `eighths` of itself. */
+INLINE void exchange(const words own[4], const words other[4], words strictness, int eighths,
                      words flow[4]) {
     words distance = repeated(0);
     UNROLLED for (int s = 0; s < 4; s++) {
-        own[s] = load_words(from + s * PLANE);
-        flow[s] = load_words(other + s * PLANE) - own[s];
+        flow[s] = other[s] - own[s];
         distance = s ? signed_sum(distance, magnitude(flow[s])) : magnitude(flow[s]);
     }
-    const words strictness =
-        word_min(load_words(from + STRICTNESS), load_words(other + STRICTNESS));
     const words room = reduced(repeated(8 * eighths), q15_product(distance, strictness));
     const words share = word_min(room, repeated(4 * eighths)) * repeated(32768 / 3 / (4 * eighths));
     UNROLLED for (int s = 0; s < 4; s++) flow[s] = q15_product(flow[s], share);
 }
 
-INLINE void smooth_along_by(uint16_t *row, int distance, int eighths, int count) {
+INLINE void smooth_vector(uint16_t *row, uint16_t *above, uint16_t *taken, int distance,
+                          words before[4]) {
+    const words strictness = load_words(row + STRICTNESS);
+    words own[4], other[4], flow[4];
+    UNROLLED for (int s = 0; s < 4; s++) {
+        own[s] = load_words(row + s * PLANE);
+        other[s] = load_words(row + s * PLANE + distance);
+    }
+    exchange(own, other, strictness, distance == 1 ? 8 : 3, flow);
+    UNROLLED for (int s = 0; s < 4; s++) {
+        own[s] += flow[s] - delayed(before[s], flow[s], distance);
+        before[s] = flow[s];
+        store_words(row + s * PLANE, own[s]);
+        other[s] = load_words(above + s * PLANE);
+    }
+    exchange(other, own, strictness, distance == 1 ? 6 : 3, flow);
+    UNROLLED for (int s = 0; s < 4; s++) {
+        store_words(above + s * PLANE, other[s] + flow[s] - load_words(taken + s * PLANE));
+        store_words(taken + s * PLANE, flow[s]);
+    }
+}
+
+INLINE void smooth_by(uint16_t *row, uint16_t *above, uint16_t *taken, int distance, int count) {
     words before[4] = {{0}};
-    _Pragma("GCC unroll 2") for (const uint16_t *end = row + count; row < end; row += WORDS) {
-        words own[4], flow[4];
-        exchange(row, row + distance, eighths, own, flow);
-        UNROLLED for (int s = 0; s < 4; s++) {
-            store_words(row + s * PLANE, own[s] + flow[s] - delayed(before[s], flow[s], distance));
-            before[s] = flow[s];
-        }
-    }
+    for (const uint16_t *end = row + count; row < end; row += BLOCK, above += BLOCK, taken += BLOCK)
+        UNROLLED for (int i = 0; i < BLOCK; i += WORDS)
+            smooth_vector(row + i, above + i, taken + i, distance, before);
 }
 
-static void smooth_along(uint16_t *row, int distance, int count) {
+static void smooth(uint16_t *row, uint16_t *above, uint16_t *taken, int distance, int count) {
     if (distance == 1)
-        smooth_along_by(row, 1, 8, count);
+        smooth_by(row, above, taken, 1, count);
     else
-        smooth_along_by(row, 2, 3, count);
-}
-
-INLINE void smooth_down_by(uint16_t *row, const uint16_t *below, uint16_t *taken, int eighths,
-                           int count) {
-    for (const uint16_t *end = row + count; row < end;) {
-        words own[4], flow[4];
-        exchange(row, below, eighths, own, flow);
-        UNROLLED for (int s = 0; s < 4; s++) {
-            store_words(row + s * PLANE, own[s] + flow[s] - load_words(taken + s * PLANE));
-            store_words(taken + s * PLANE, flow[s]);
-        }
-        row = opaque(row + WORDS), below = opaque(below + WORDS), taken = opaque(taken + WORDS);
-    }
-}
-
-static void smooth_down(uint16_t *row, const uint16_t *below, uint16_t *taken, int distance,
-                        int count) {
-    if (distance == 1)
-        smooth_down_by(row, below, taken, 6, count);
-    else
-        smooth_down_by(row, below, taken, 3, count);
+        smooth_by(row, above, taken, 2, count);
 }

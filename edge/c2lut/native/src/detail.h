@@ -1,24 +1,11 @@
 /* Each pixel's luma, and its share of its block's codes, as quad.py defines them. Included by
  * vectors.h.
  *
- * White is 8192 on the way in, and each direction of the filter doubles it. An offset keeps the
- * filter's undershoot above zero, for the unsigned averages. Codes are scaled by 64.
+ * White is a quarter of LEVEL_WHITE on the way in, and each direction of the filter doubles it. An
+ * offset keeps the filter's undershoot above zero, for the unsigned averages.
  */
 
 enum { LUMA_OFFSET = 3072 };
-
-static void luma_sites(const uint16_t *balanced, const BlockScale *scale, int count,
-                       uint16_t *restrict luma) {
-    const Site sites[4] = {scale->sites[0], scale->sites[1], scale->sites[2], scale->sites[3]};
-    for (int i = 0; i < count; i += WORDS) {
-        UNROLLED for (int s = 0; s < 4; s++) {
-            words level = load_words(balanced + s * PLANE + i);
-            level = signed_max(level, repeated(-(sites[s].white / 16)));
-            level = signed_min(level, repeated(sites[s].white));
-            store_words(luma + s * PLANE + i, as_luma(level, &sites[s]) + LUMA_OFFSET);
-        }
-    }
-}
 
 /* Twice the taps -1, 4, 10, 4, -1 over 16. */
 INLINE words filtered(const words line[5]) {
@@ -26,95 +13,115 @@ INLINE words filtered(const words line[5]) {
     return line[2] + average(line[1], line[3]) + (words)((signed_words)bend >> 2);
 }
 
-static void luma_down(const uint16_t *const rows[3], int count, uint16_t *restrict luma) {
-    const uint16_t *from[3] = {rows[0], rows[1], rows[2]};
-    for (const uint16_t *end = luma + count; luma < end; luma = opaque(luma + WORDS)) {
-        UNROLLED for (int column = 0; column < 2; column++) {
-            words line[6];
-            UNROLLED for (int k = 0; k < 6; k++) line[k] =
-                load_words(from[k / 2] + (k % 2 * 2 + column) * PLANE);
-            store_words(luma + column * PLANE, filtered(line));
-            store_words(luma + (2 + column) * PLANE, filtered(line + 1));
-        }
-        UNROLLED for (int k = 0; k < 3; k++) from[k] = opaque(from[k] + WORDS);
+/* One column of sites. */
+INLINE void luma_vector(const uint16_t *balanced, const Site sites[2], uint16_t *oldest,
+                        const uint16_t *middle, uint16_t *luma) {
+    words line[6];
+    UNROLLED for (int k = 0; k < 2; k++) {
+        words level = load_words(balanced + 2 * k * PLANE);
+        level = signed_max(level, repeated(-(sites[k].white / 16)));
+        level = signed_min(level, repeated(sites[k].white));
+        line[k] = load_words(oldest + 2 * k * PLANE);
+        line[2 + k] = load_words(middle + 2 * k * PLANE);
+        line[4 + k] = times(level, sites[k].to_luma) + LUMA_OFFSET;
+    }
+    UNROLLED for (int k = 0; k < 2; k++) {
+        store_words(oldest + 2 * k * PLANE, line[4 + k]);
+        store_words(luma + 2 * k * PLANE, filtered(line + k));
     }
 }
 
-/* The code of a grey: a quadratic in the place within its octave, which runs from -1 to 1. */
-INLINE words grey_codes(words luma, const GreyCurve *curve) {
-    static const uint16_t stretch[8] = {256, 256, 128, 64, 32, 16, 8, 4};
-    const words octave = octave_of(luma), place = luma * by_octave(stretch, octave) ^ 0x8000;
-    const words rise = by_octave(curve->slope, octave) +
-                       q15_product(place, by_octave(curve->bend, octave));
-    return by_octave(curve->middle, octave) + q15_product(place, rise);
+static void luma_down(const uint16_t *balanced, const BlockScale *scale, uint16_t *oldest,
+                      const uint16_t *middle, int count, uint16_t *restrict luma) {
+    const Site *all = scale->sites, sites[2][2] = {{all[0], all[2]}, {all[1], all[3]}};
+    for (const uint16_t *end = luma + count; luma < end;) {
+        UNROLLED for (int k = 0; k < 2 * BLOCK / WORDS; k++) {
+            const int i = k / 2 * WORDS + k % 2 * PLANE;
+            luma_vector(balanced + i, sites[k % 2], oldest + i, middle + i, luma + i);
+        }
+        balanced += BLOCK, oldest += BLOCK, middle += BLOCK, luma += BLOCK;
+    }
 }
 
-/* For one row of pixels: twice the step from the block's grey to each pixel's. */
-INLINE Columns details(const uint16_t *luma, words block_grey, const GreyCurve *curve) {
-    words line[6], steps[2];
+/* The greys of one row of pixels. */
+INLINE Columns pixel_greys(const uint16_t *luma, const Curve *curve) {
+    words line[6], greys[2];
     UNROLLED for (int k = 0; k < 6; k++) line[k] = load_words(luma + k % 2 * PLANE + k / 2 - 1);
     UNROLLED for (int k = 0; k < 2; k++) {
-        const words level = reduced(filtered(line + k), repeated(4 * LUMA_OFFSET));
-        const words step = grey_codes(word_min(level, repeated(32767)), curve) - block_grey;
-        steps[k] = signed_sum(step, step);
+        const words level = word_max(filtered(line + k), repeated(4 * LUMA_OFFSET));
+        const words limited = word_min(level, repeated(4 * LUMA_OFFSET + LEVEL_WHITE));
+        greys[k] = on_curve(limited - (4 * LUMA_OFFSET - CURVE_RAISE), curve);
     }
-    return (Columns){steps[0], steps[1]};
+    return (Columns){greys[0], greys[1]};
 }
 
-INLINE Pair inverse_of_grey(words block_grey) {
-    const Pair grey = to_floats(signed_max(block_grey, repeated(0)) + 64);
-    return (Pair){16384 * reciprocal(grey.first), 16384 * reciprocal(grey.second)};
+/* A pixel's code, times 32, is the base plus the slope times its grey. */
+typedef struct {
+    words base, slope;
+} Line;
+
+INLINE Line line_through(words code, words grey) {
+    const words slope = q14_ratio(code + 64, grey + 64);
+    return (Line){(code >> 1) - q15_product(grey, slope), slope};
 }
 
-/* A block's code over its grey's, in Q14. */
-INLINE words slope_of(words code, Pair inverse) {
-    const Pair codes = to_floats(code + 64);
-    return narrowed(smaller(codes.first * inverse.first, splat(32767)),
-                    smaller(codes.second * inverse.second, splat(32767)));
-}
+INLINE words on_line(Line line, words grey) { return line.base + q15_product(grey, line.slope); }
 
-INLINE words with_detail(words code, words detail, words slope) {
-    return signed_sum(code, q15_product(detail, slope));
-}
-
-INLINE Codes block_codes(const uint8_t *rgb) {
-    Codes codes = load_rgb8(rgb);
-    UNROLLED for (int c = 0; c < 3; c++) codes.channel[c] = codes.channel[c] >> 8 << 6;
+INLINE Codes block_codes(const BlockColours *blocks, ptrdiff_t i) {
+    Codes codes;
+    UNROLLED for (int c = 0; c < 3; c++) codes.channel[c] = load_words(blocks->codes[c] + i);
     return codes;
 }
 
-static void spread_yuv420(Detail from, int count, uint8_t *const planes[4]) {
-    const GreyCurve curve = *from.curve;
-    uint8_t *const rows[2] = {planes[0], planes[1]}, *cb = planes[2], *cr = planes[3];
-    for (ptrdiff_t i = 0; i < count; i += WORDS) {
-        const Codes codes = block_codes(from.block_rgb + 3 * i);
-        const words code = luma_of(codes.channel);
-        const words grey = grey_codes(load_words(from.block_luma + i), &curve);
-        const words slope = slope_of(code, inverse_of_grey(grey));
-        store_chroma(cb + i, cr + i, codes.channel);
-        UNROLLED for (int k = 0; k < 2; k++) {
-            const Columns detail = details(from.luma + i + 2 * k * PLANE, grey, &curve);
-            store_code_pairs(rows[k] + 2 * i, with_detail(code, detail.even, slope),
-                             with_detail(code, detail.odd, slope));
+/* Turns the blocks' lumas into greys. Short passes keep their constants in registers. */
+INLINE void find_block_greys(uint16_t *luma, const Curve *curve, int count) {
+    for (const uint16_t *end = luma + count; luma < end; luma += BLOCK) {
+        UNROLLED for (int i = 0; i < BLOCK; i += WORDS) {
+            const words grey = on_curve(load_words(luma + i) + CURVE_RAISE, curve);
+            store_words(luma + i, signed_max(grey, repeated(0)));
         }
+    }
+}
+
+static void spread_yuv420(Detail from, int count, uint8_t *const planes[4]) {
+    const Curve curve = *from.curve;
+    uint8_t *upper = planes[0], *lower = planes[1], *cb = planes[2], *cr = planes[3];
+    Line lines[BLOCK_RUN / WORDS], *line = lines;
+    find_block_greys(from.blocks->luma, &curve, count);
+    for (ptrdiff_t i = 0; i < count; i += WORDS) {
+        const Codes codes = block_codes(from.blocks, i);
+        *line++ = line_through(luma_of(codes.channel), load_words(from.blocks->luma + i));
+        store_chroma(cb + i, cr + i, codes.channel);
+    }
+    const uint16_t *luma = from.luma;
+    for (const Line *own = lines; own < line; own++, luma += WORDS) {
+        const Line through = *own;
+        const Columns above = pixel_greys(luma, &curve);
+        const Columns below = pixel_greys(luma + 2 * PLANE, &curve);
+        store_code_pairs(upper, on_line(through, above.even), on_line(through, above.odd));
+        store_code_pairs(lower, on_line(through, below.even), on_line(through, below.odd));
+        upper += 2 * WORDS, lower += 2 * WORDS;
     }
 }
 
 static void spread_rgb(Detail from, int count, uint8_t *const targets[2]) {
-    const GreyCurve curve = *from.curve;
+    const Curve curve = *from.curve;
     uint8_t *const rows[2] = {targets[0], targets[1]};
+    Line lines[BLOCK_RUN / WORDS][3];
+    find_block_greys(from.blocks->luma, &curve, count);
     for (ptrdiff_t i = 0; i < count; i += WORDS) {
-        const Codes codes = block_codes(from.block_rgb + 3 * i);
-        const words grey = grey_codes(load_words(from.block_luma + i), &curve);
-        const Pair inverse = inverse_of_grey(grey);
-        words slopes[3];
-        UNROLLED for (int c = 0; c < 3; c++) slopes[c] = slope_of(codes.channel[c], inverse);
+        const Codes codes = block_codes(from.blocks, i);
+        const words grey = load_words(from.blocks->luma + i);
+        UNROLLED for (int c = 0; c < 3; c++) lines[i / WORDS][c] =
+            line_through(codes.channel[c], grey);
+    }
+    for (ptrdiff_t i = 0; i < count; i += WORDS) {
         UNROLLED for (int k = 0; k < 2; k++) {
-            const Columns detail = details(from.luma + i + 2 * k * PLANE, grey, &curve);
+            const Columns greys = pixel_greys(from.luma + i + 2 * k * PLANE, &curve);
             Codes even, odd;
             UNROLLED for (int c = 0; c < 3; c++) {
-                even.channel[c] = with_detail(codes.channel[c], detail.even, slopes[c]);
-                odd.channel[c] = with_detail(codes.channel[c], detail.odd, slopes[c]);
+                even.channel[c] = on_line(lines[i / WORDS][c], greys.even);
+                odd.channel[c] = on_line(lines[i / WORDS][c], greys.odd);
             }
             store_rgb_pairs(rows[k] + 6 * i, even, odd);
         }

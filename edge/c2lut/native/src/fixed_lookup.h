@@ -7,7 +7,7 @@
  * So one load brings a cell's near and far corners, and the shades of a surface share cache lines.
  */
 
-enum { BATCH = 128, LIGHT = SOURCE_COUNT };
+enum { BATCH = 128, LIGHT = SOURCE_COUNT, LEVELS };
 
 typedef struct {
     words cell[3], fraction[3]; /* fractions count up to 65536 */
@@ -22,6 +22,14 @@ typedef struct {
 typedef struct {
     int red, green, blue;
 } Steps;
+
+/* Where a lookup leaves planes of 64ths, instead of RGB bytes. */
+typedef struct {
+    BlockColours *blocks;
+    const Curve *srgb;
+} Planar;
+
+static const Planar BYTES = {NULL, NULL};
 
 INLINE Steps steps_of(int points) {
     return (Steps){points * points, points - points * points, 1 - points};
@@ -51,6 +59,19 @@ INLINE Place take_by_octaves(Planes *light, int points) {
         words position = word_min(octave_codes(a, b), repeated((points - 1) * 1024 - 1));
         place.cell[c] = position >> 10;
         place.fraction[c] = position << 6;
+    }
+    return place;
+}
+
+/* The same places, for the levels of blocks. */
+INLINE Place place_levels(const BlockColours *colours, ptrdiff_t first) {
+    static const uint16_t cells_below[8] = {0, 24, 16, 8, 0, (uint16_t)-8};
+    Place place;
+    UNROLLED for (int c = 0; c < 3; c++) {
+        const words level = load_words(colours->levels[c] + first);
+        const Octave raised = octave_of(word_min(level + LEVEL_RAISE, repeated(32767)));
+        place.cell[c] = by_octave(cells_below, raised) + (raised.mantissa >> 12);
+        place.fraction[c] = raised.mantissa << 4;
     }
     return place;
 }
@@ -102,8 +123,18 @@ INLINE void blend(Sums *sums, const Plan *plan, const Node *black, Steps steps, 
     }
 }
 
+INLINE void store_planar(Planar planar, ptrdiff_t first, const Linear *linear, ptrdiff_t vectors) {
+    const Curve srgb = *planar.srgb;
+    uint16_t *to = planar.blocks->codes[0] + first;
+    for (const Linear *end = linear + vectors; linear < end; linear++, to += WORDS) {
+        const Codes light = linear_planes(linear);
+        UNROLLED for (int c = 0; c < 3; c++)
+            store_words(to + c * BLOCK_RUN, srgb_64ths(light.channel[c], &srgb));
+    }
+}
+
 INLINE void look_up_fixed(const Table *table, int trilinear, int source, const void *rgb,
-                          Planes light, int count, uint8_t *out) {
+                          Planes light, int count, uint8_t *out, Planar planar) {
     const int points = table->points;
     const Steps steps = steps_of(points);
     const Node *black = opaque((const Node *)table->nodes + fixed_origin(points));
@@ -113,6 +144,7 @@ INLINE void look_up_fixed(const Table *table, int trilinear, int source, const v
         const ptrdiff_t vectors = least(count - (int)done, BATCH) / WORDS;
         for (Plan *plan = plans; plan < plans + vectors; plan++, done += WORDS) {
             Place place = source == LIGHT ? take_by_octaves(&light, points)
+                          : source == LEVELS ? place_levels(rgb, done)
                                           : place_evenly(load_codes(rgb, source, done), points);
             const words *cell = place.cell;
             words line = (cell[0] - cell[1]) * repeated(points) + (cell[1] - cell[2]);
@@ -126,12 +158,16 @@ INLINE void look_up_fixed(const Table *table, int trilinear, int source, const v
         for (ptrdiff_t k = 0; k < vectors; k++) {
             Sums sums;
             blend(&sums, &plans[k], black, steps, trilinear);
-            if (source == LIGHT)
+            if (source >= LIGHT)
                 keep_linear(&linear[k], &sums);
             else
                 store_plain(out + 3 * WORDS * k, &sums);
         }
-        for (ptrdiff_t k = 0; source == LIGHT && k < vectors; k += BLOCK / WORDS)
+        if (planar.srgb) {
+            store_planar(planar, done - WORDS * vectors, linear, vectors);
+            continue;
+        }
+        for (ptrdiff_t k = 0; source >= LIGHT && k < vectors; k += BLOCK / WORDS)
             store_srgb(out + 3 * WORDS * k, &linear[k]);
         out += 3 * WORDS * vectors;
     }
@@ -141,18 +177,37 @@ static void codes_to_bytes(const Table *table, const void *rgb, int source, int 
                            uint8_t *out) {
     const Planes none = {{NULL}};
     if (source == RGB8 && table->trilinear)
-        look_up_fixed(table, 1, RGB8, rgb, none, count, out);
+        look_up_fixed(table, 1, RGB8, rgb, none, count, out, BYTES);
     else if (source == RGB8)
-        look_up_fixed(table, 0, RGB8, rgb, none, count, out);
+        look_up_fixed(table, 0, RGB8, rgb, none, count, out, BYTES);
     else if (table->trilinear)
-        look_up_fixed(table, 1, RGB16, rgb, none, count, out);
+        look_up_fixed(table, 1, RGB16, rgb, none, count, out, BYTES);
     else
-        look_up_fixed(table, 0, RGB16, rgb, none, count, out);
+        look_up_fixed(table, 0, RGB16, rgb, none, count, out, BYTES);
 }
 
 static void light_to_srgb8(const Table *table, Planes light, int count, uint8_t *out) {
     if (table->trilinear)
-        look_up_fixed(table, 1, LIGHT, NULL, light, count, out);
+        look_up_fixed(table, 1, LIGHT, NULL, light, count, out, BYTES);
     else
-        look_up_fixed(table, 0, LIGHT, NULL, light, count, out);
+        look_up_fixed(table, 0, LIGHT, NULL, light, count, out, BYTES);
+}
+
+static void levels_to_srgb8(const Table *table, const BlockColours *colours, int count,
+                            uint8_t *out) {
+    const Planes none = {{NULL}};
+    if (table->trilinear)
+        look_up_fixed(table, 1, LEVELS, colours, none, count, out, BYTES);
+    else
+        look_up_fixed(table, 0, LEVELS, colours, none, count, out, BYTES);
+}
+
+static void levels_to_codes(const Table *table, const Curve *srgb, BlockColours *colours, int count) {
+    const Planes none = {{NULL}};
+    const Curve curve = *srgb;
+    const Planar planar = {colours, &curve};
+    if (table->trilinear)
+        look_up_fixed(table, 1, LEVELS, colours, none, count, NULL, planar);
+    else
+        look_up_fixed(table, 0, LEVELS, colours, none, count, NULL, planar);
 }

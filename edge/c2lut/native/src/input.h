@@ -48,8 +48,8 @@ INLINE uint16_t expanded_comp1(int32_t mode, int32_t q) {
 
 /* As unpack.py. The first loop has no branches, so that the compiler makes vectors of it. */
 static void unpack_comp1(const uint8_t *bytes, int count, uint16_t *samples) {
-    uint32_t packed[RUN / 4 + BLOCK_MARGIN];
-    uint16_t decoded[4][RUN / 4 + BLOCK_MARGIN];
+    uint32_t packed[BLOCK_RUN / 2 + BLOCK_MARGIN];
+    uint16_t decoded[4][BLOCK_RUN / 2 + BLOCK_MARGIN];
     memcpy(packed, bytes, (size_t)count);
     for (int i = 0; i < count / 4; i++) {
         uint32_t word = packed[i];

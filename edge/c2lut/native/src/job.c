@@ -12,7 +12,7 @@
 
 enum {
     TILE_ROWS = 128,       /* each tile reads four rows more than it writes */
-    DENOISED_ROWS = 256,   /* or twenty more */
+    DENOISED_ROWS = 384,   /* or twenty more */
     STRIP_PIXELS = 16384,  /* for a bare table */
     THREAD_PIXELS = 32768, /* less than this is done before a thread has woken */
 };
@@ -62,7 +62,8 @@ static void cut_tiles(Tiling *tiling) {
     const int width = settings->width;
     if (settings->gain_rows) {
         /* Equal widths, which stay whole pairs of blocks even when they are halved. */
-        tiling->tile_width = parts(parts(width, parts(width, RUN)), 4 * BLOCK) * 4 * BLOCK;
+        const int most = is_quad(settings) && settings->grid == FIXED_OCTAVES ? 2 * BLOCK_RUN : RUN;
+        tiling->tile_width = parts(parts(width, parts(width, most)), 4 * BLOCK) * 4 * BLOCK;
         const int down = parts(settings->height, settings->denoise ? DENOISED_ROWS : TILE_ROWS);
         tiling->tile_height = parts(parts(settings->height, down), 4) * 4;
     } else {

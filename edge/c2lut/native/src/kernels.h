@@ -86,19 +86,24 @@ typedef struct {
     void (*split_sites)(const uint16_t *codes, const BlockScale *scale, int count, uint16_t *sites);
     void (*join_sites)(const uint16_t *sites, int count, uint16_t *codes);
     void (*mend)(const uint16_t *const rows[3], const BlockScale *scale, int count, uint16_t *out);
-    /* In place. `taken` carries what the row `distance` above took from this one. */
-    void (*smooth_along)(uint16_t *row, int distance, int count);
-    void (*smooth_down)(uint16_t *row, const uint16_t *below, uint16_t *taken, int distance,
-                        int count);
+    /* Along a row, then between it and the row `distance` above, which this finishes. `taken`
+     * carries what that one gave upwards. All three change in place. */
+    void (*smooth)(uint16_t *row, uint16_t *above, uint16_t *taken, int distance, int count);
     void (*quantise_gains)(const float *gains, float factor, int count, uint16_t *out);
     void (*balance_sites)(const uint16_t *raw, BlockGains gains, const BlockScale *scale, int count,
                           uint16_t *balanced);
     /* Returns whether any colour lies beyond the cube. */
     int (*block_colours)(const uint16_t *const rows[3], const BlockScale *scale, int count,
-                         Planes light, uint16_t *luma);
-    void (*luma_sites)(const uint16_t *balanced, const BlockScale *scale, int count,
-                       uint16_t *luma);
-    void (*luma_down)(const uint16_t *const rows[3], int count, uint16_t *luma);
+                         BlockColours *out);
+    void (*block_light)(const BlockColours *colours, const BlockScale *scale, int count,
+                        Planes light);
+    void (*fit_levels)(BlockColours *colours, const BlockScale *scale, int count);
+    void (*levels_to_codes)(const Table *table, const Curve *srgb, BlockColours *colours, int count);
+    void (*levels_to_srgb8)(const Table *table, const BlockColours *colours, int count,
+                            uint8_t *out);
+    /* Luma down the columns of the middle row. The newest row's sites replace the oldest's. */
+    void (*luma_down)(const uint16_t *balanced, const BlockScale *scale, uint16_t *oldest,
+                      const uint16_t *middle, int count, uint16_t *luma);
     void (*spread_yuv420)(Detail from, int count, uint8_t *const planes[4]);
     void (*spread_rgb)(Detail from, int count, uint8_t *const rows[2]);
 } Kernels;
@@ -119,8 +124,11 @@ INLINE void *opaque(const void *pointer) {
 
 /* A hint, which never faults, so the bytes may lie beyond the array. */
 INLINE void prefetch(const void *start, ptrdiff_t offset, ptrdiff_t bytes) {
-    for (ptrdiff_t i = 0; i < bytes; i += CACHE_LINE)
-        __builtin_prefetch((const void *)((uintptr_t)start + (uintptr_t)(offset + i)));
+    uintptr_t line = (uintptr_t)start + (uintptr_t)offset;
+    for (const uintptr_t end = line + (uintptr_t)bytes; line < end; line += 2 * CACHE_LINE) {
+        __builtin_prefetch((const void *)line);
+        __builtin_prefetch((const void *)(line + CACHE_LINE));
+    }
 }
 
 /* The vector sets are NULL where they were not compiled. Only job.c knows if they can run. */

@@ -40,6 +40,7 @@ INLINE floats splat(float value) { return vdupq_n_f32(value); }
 #ifdef __aarch64__
 INLINE floats root(floats x) { return vsqrtq_f32(x); }
 INLINE floats reciprocal(floats x) { return 1 / x; }
+INLINE floats ratio(floats a, floats b) { return a / b; }
 INLINE float peak(floats x) { return vmaxvq_f32(x); }
 INLINE words pair_sums(words a, words b) { return vpaddq_u16(a, b); }
 INLINE uint8x16_t shuffled(uint8x16_t bytes, uint8x16_t pick) { return vqtbl1q_u8(bytes, pick); }
@@ -65,6 +66,8 @@ INLINE floats reciprocal(floats x) {
     inverse *= vrecpsq_f32(x, inverse);
     return inverse * vrecpsq_f32(x, inverse);
 }
+
+INLINE floats ratio(floats a, floats b) { return a * reciprocal(b); }
 
 INLINE float peak(floats x) {
     float32x2_t two = vmax_f32(vget_low_f32(x), vget_high_f32(x));
@@ -201,14 +204,38 @@ INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
     vst2q_u16(to, ((uint16x8x2_t){{even, odd}}));
 }
 
-/* An octave is held as the two bytes that pick its word. */
-INLINE words octave_of(words x) { return 0x1110 - vclzq_u16(x | 128) * vdupq_n_u16(0x0202); }
-
-INLINE words by_octave(const uint16_t table[8], words octave) {
-    return (words)shuffled((uint8x16_t)vld1q_u16(table), (uint8x16_t)octave);
+INLINE Octave octave_of(words x) {
+    const words zeros = vclzq_u16(x);
+    return (Octave){vshlq_u16(x, (int16x8_t)zeros), zeros * 0x0202 | 0x0100};
 }
 
-INLINE uint8x8_t code_bytes(words codes) { return vqrshrun_n_s16((int16x8_t)codes, 6); }
+INLINE words by_octave(const uint16_t table[8], Octave octave) {
+    return (words)shuffled((uint8x16_t)vld1q_u16(table), (uint8x16_t)octave.pick);
+}
+
+INLINE words halfway(words a, words b) { return (words)vrhaddq_s16((int16x8_t)a, (int16x8_t)b); }
+
+/* One half rounds up and the other down. */
+INLINE words quarter_way(words a, words b) {
+    return halfway(a, (words)vhaddq_s16((int16x8_t)a, (int16x8_t)b));
+}
+
+INLINE words q14_ratio(words a, words b) {
+    const Pair over = to_floats(a), under = to_floats(b);
+    const int32x4_t early = vcvtq_n_s32_f32(ratio(over.first, under.first), 14);
+    const int32x4_t late = vcvtq_n_s32_f32(ratio(over.second, under.second), 14);
+    return (words)vcombine_s16(vqmovn_s32(early), vqmovn_s32(late));
+}
+
+INLINE Codes load_rgb_64ths(const uint8_t *rgb) {
+    const uint8x8x3_t planes = vld3_u8(rgb);
+    Codes codes;
+    UNROLLED for (int c = 0; c < 3; c++) codes.channel[c] = vshll_n_u8(planes.val[c], 6);
+    return codes;
+}
+
+INLINE void store_64ths(uint8_t *to, words codes) { vst1_u8(to, vqrshrun_n_s16((int16x8_t)codes, 6)); }
+INLINE uint8x8_t code_bytes(words codes) { return vqrshrun_n_s16((int16x8_t)codes, 5); }
 
 INLINE void store_code_pairs(uint8_t *out, words even, words odd) {
     vst2_u8(out, ((uint8x8x2_t){{code_bytes(even), code_bytes(odd)}}));
@@ -298,6 +325,11 @@ INLINE uint8x8_t srgb_codes(words linear) {
     words factor = (words)shuffled((uint8x16_t)factors, (uint8x16_t)(octave * 0x0202 | 0x0100));
     words curve = q15_product(power, factor) - 224, toe = q15_product(linear, vdupq_n_u16(26357));
     return vqrshrn_n_u16(word_min(curve, toe), 4);
+}
+
+INLINE Codes linear_planes(const Linear *linear) {
+    const uint16x8x4_t planes = vld4q_u16((const uint16_t *)linear);
+    return (Codes){{planes.val[0] >> 1, planes.val[1] >> 1, planes.val[2] >> 1}};
 }
 
 INLINE void store_srgb(uint8_t *out, const Linear linear[2]) {

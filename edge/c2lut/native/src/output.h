@@ -36,9 +36,8 @@ INLINE words mixed(const words rgb[3], int red, int green, int blue) {
 INLINE words luma_of(const words rgb[3]) { return mixed(rgb, 9798, 19235, 3735); }
 
 INLINE void store_chroma(uint8_t *cb, uint8_t *cr, const words rgb[3]) {
-    const words centre = repeated(128 * 64 + 32), top = repeated(255);
-    store_bytes(cb, word_min((mixed(rgb, -5529, -10855, 16384) + centre) >> 6, top));
-    store_bytes(cr, word_min((mixed(rgb, 16384, -13720, -2664) + centre) >> 6, top));
+    store_64ths(cb, mixed(rgb, -5529, -10855, 16384) + 128 * 64);
+    store_64ths(cr, mixed(rgb, 16384, -13720, -2664) + 128 * 64);
 }
 
 /* Unlike the other kernels, this one rounds its count up to two blocks. */
@@ -48,16 +47,11 @@ static void yuv420(const uint8_t *upper_rgb, const uint8_t *lower_rgb, int count
         words columns[2][3] = {{{0}}}, block[3];
         UNROLLED for (int k = 0; k < 4; k++) {
             const int at = i + k / 2 * WORDS;
-            Codes codes = load_rgb8((k % 2 ? lower_rgb : upper_rgb) + 3 * at);
-            UNROLLED for (int c = 0; c < 3; c++) {
-                words code = codes.channel[c] >> 8;
-                columns[k / 2][c] += code;
-                codes.channel[c] = code << 6;
-            }
-            store_bytes((k % 2 ? lower_y : upper_y) + at, (luma_of(codes.channel) + 32) >> 6);
+            const Codes codes = load_rgb_64ths((k % 2 ? lower_rgb : upper_rgb) + 3 * at);
+            UNROLLED for (int c = 0; c < 3; c++) columns[k / 2][c] += codes.channel[c];
+            store_64ths((k % 2 ? lower_y : upper_y) + at, luma_of(codes.channel));
         }
-        UNROLLED for (int c = 0; c < 3; c++) block[c] = pair_sums(columns[0][c], columns[1][c])
-                                                        << 4;
+        UNROLLED for (int c = 0; c < 3; c++) block[c] = pair_sums(columns[0][c], columns[1][c]) >> 2;
         store_chroma(cb + i / 2, cr + i / 2, block);
     }
 }

@@ -174,12 +174,36 @@ INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
         to[2 * i] = even[i], to[2 * i + 1] = odd[i];
 }
 
-INLINE words octave_of(words x) { return EACH(words, (uint16_t)(24 - __builtin_clz(x[i] | 128u))); }
-INLINE words by_octave(const uint16_t table[8], words octave) {
-    return EACH(words, table[octave[i]]);
+INLINE Octave octave_of(words x) {
+    const words zeros = EACH(words, (uint16_t)(__builtin_clz(x[i] | 256u) - 16));
+    return (Octave){EACH(words, (uint16_t)(x[i] << zeros[i])), zeros};
 }
 
-INLINE uint8_t code_byte(uint16_t code) { return (uint8_t)bounded(((int16_t)code + 32) >> 6, 0, 255); }
+INLINE words by_octave(const uint16_t table[8], Octave octave) {
+    return EACH(words, table[octave.pick[i]]);
+}
+
+INLINE words halfway(words a, words b) { return average(a ^ 0x8000, b ^ 0x8000) ^ 0x8000; }
+INLINE words quarter_way(words a, words b) { return a + (words)((signed_words)(b - a + 2) >> 2); }
+
+INLINE words q14_ratio(words a, words b) {
+    const Pair over = to_floats(a), under = to_floats(b);
+    return narrowed(smaller(over.first * 16384 / under.first, splat(32767)),
+                    smaller(over.second * 16384 / under.second, splat(32767)));
+}
+
+INLINE Codes load_rgb_64ths(const uint8_t *rgb) {
+    Codes codes;
+    UNROLLED for (int c = 0; c < 3; c++) codes.channel[c] = EACH(words, rgb[3 * i + c]) << 6;
+    return codes;
+}
+
+INLINE void store_64ths(uint8_t *to, words codes) {
+    for (int i = 0; i < 8; i++)
+        to[i] = (uint8_t)bounded(((int16_t)codes[i] + 32) >> 6, 0, 255);
+}
+
+INLINE uint8_t code_byte(uint16_t code) { return (uint8_t)bounded(((int16_t)code + 16) >> 5, 0, 255); }
 
 INLINE void store_code_pairs(uint8_t *out, words even, words odd) {
     for (int i = 0; i < 8; i++)
@@ -237,6 +261,13 @@ INLINE void keep_linear(Linear *linear, const Sums *sums) { *linear = *sums; }
 INLINE int top_bits(int32_t sum, int bits) {
     const int32_t top = (1 << SUM_BITS) - 1;
     return (sum < 0 ? 0 : sum > top ? top : sum) >> (SUM_BITS - bits);
+}
+
+INLINE Codes linear_planes(const Linear *linear) {
+    Codes light;
+    UNROLLED for (int c = 0; c < 3; c++) light.channel[c] =
+        EACH(words, (uint16_t)top_bits(linear->pixel[i][c], 15));
+    return light;
 }
 
 INLINE void store_plain(uint8_t *out, const Sums *sums) {

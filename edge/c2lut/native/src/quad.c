@@ -5,53 +5,60 @@ static uint16_t *balanced_blocks(Tile *tile, int y) {
     return span_of(tile->sites[ring_of_3(y)].padded);
 }
 
-static uint16_t *luma_blocks(Tile *tile, int y) { return span_of(tile->luma[ring_of_3(y)].padded); }
-
 static int has_8_bit_detail(const Settings *settings) {
     return settings->method == QUAD && settings->grid == FIXED_OCTAVES;
 }
 
+/* This also leaves the luma of the row before, filtered down its columns. */
 static void balance_blocks(Tile *tile, int y) {
     const Kernels *kernels = tile->kernels;
     const int span = block_span(tile);
-    kernels->balance_sites(sites_at(tile, y), block_gains_at(tile, y), tile->scale, span,
-                           balanced_blocks(tile, y));
+    uint16_t *sites = balanced_blocks(tile, y);
+    kernels->balance_sites(sites_at(tile, y), block_gains_at(tile, y), tile->scale, span, sites);
     if (has_8_bit_detail(&tile->job->settings))
-        kernels->luma_sites(balanced_blocks(tile, y), tile->scale, span, luma_blocks(tile, y));
+        kernels->luma_down(sites, tile->scale, span_of(tile->luma[y & 1].padded),
+                           span_of(tile->luma[~y & 1].padded), span, span_of(tile->luma_down.padded));
 }
 
-static void emit_8_bit(Tile *tile, int y, int beyond_cube) {
-    const Kernels *kernels = tile->kernels;
-    const int count = block_count(tile);
-    if (beyond_cube)
-        kernels->fit_cube(light_planes(tile), count, columns(&tile->excess));
-    kernels->light_to_srgb8(&tile->table, light_planes(tile), count, tile->block_rgb);
+static void emit_8_bit_blocks(Tile *tile, int y) {
+    const int x = tile->left / 2, count = tile->width / 2;
+    void *run = open_run(tile, x, y, count);
+    tile->kernels->levels_to_srgb8(&tile->table, &tile->block_colours, whole_blocks(count), run);
+    close_run(tile, x, y, count, run);
+}
 
-    const uint16_t *const rows[3] = {luma_blocks(tile, y - 1), luma_blocks(tile, y),
-                                     luma_blocks(tile, y + 1)};
-    uint16_t *luma = span_of(tile->luma_down.padded);
-    kernels->luma_down(rows, block_span(tile), luma);
-    const Detail detail = {luma + BLOCK_MARGIN, tile->block_luma, tile->block_rgb,
-                           &tile->scale->curve};
+static void emit_8_bit_pixels(Tile *tile, int y) {
+    const int count = block_count(tile);
+    tile->kernels->levels_to_codes(&tile->table, &tile->scale->srgb, &tile->block_colours, count);
+    const Detail detail = {span_of(tile->luma_down.padded) + BLOCK_MARGIN, &tile->block_colours, &tile->scale->greys};
     const RowPair pair = open_pair(tile, tile->left, 2 * y, tile->width);
     if (tile->job->settings.target == OUT_YUV420)
-        kernels->spread_yuv420(detail, count, pair.to);
+        tile->kernels->spread_yuv420(detail, count, pair.to);
     else
-        kernels->spread_rgb(detail, count, pair.to);
+        tile->kernels->spread_rgb(detail, count, pair.to);
     close_pair(tile, &pair);
 }
 
 static void emit_blocks(Tile *tile, int y) {
     const Settings *settings = &tile->job->settings;
+    const Kernels *kernels = tile->kernels;
+    const int count = block_count(tile), half = settings->method == QUAD_HALF;
     const uint16_t *rows[3];
     for (int k = 0; k < 3; k++)
         rows[k] = balanced_blocks(tile, y - 1 + k) + BLOCK_MARGIN;
-    const int beyond_cube = tile->kernels->block_colours(rows, tile->scale, block_count(tile),
-                                                         light_planes(tile), tile->block_luma);
-    if (settings->method == QUAD_HALF)
+    const int beyond_cube = kernels->block_colours(rows, tile->scale, count, &tile->block_colours);
+    if (settings->grid == FIXED_OCTAVES) {
+        if (beyond_cube)
+            kernels->fit_levels(&tile->block_colours, tile->scale, count);
+        if (half)
+            emit_8_bit_blocks(tile, y);
+        else
+            emit_8_bit_pixels(tile, y);
+        return;
+    }
+    kernels->block_light(&tile->block_colours, tile->scale, count, light_planes(tile));
+    if (half)
         emit(tile, tile->left / 2, y, tile->width / 2, beyond_cube);
-    else if (has_8_bit_detail(settings))
-        emit_8_bit(tile, y, beyond_cube);
     else
         emit_fine_blocks(tile, y, rows, beyond_cube);
 }

@@ -27,6 +27,11 @@ static void find_largest_gains(const Array *grid, float largest[4]) {
         largest[c] = found[c];
 }
 
+static Factor factor_of(float value) {
+    const int whole = rounded(floorf(value), 0, 32767);
+    return (Factor){(uint16_t)whole, (uint16_t)rounded(32768 * (value - (float)whole), 0, 32767)};
+}
+
 static Site site_of(const Settings *settings, int colour, float per_code, float largest_gain) {
     /* The greens share a unit, though their black levels may differ. */
     const int partner = CHANNEL_OF_COLOUR[colour] == 1 ? colour ^ 3 : colour;
@@ -37,9 +42,8 @@ static Site site_of(const Settings *settings, int colour, float per_code, float 
     site.steps = 1 / site.unit;
     site.gain_unit = site.unit / site.level_unit / 32768;
     site.white = (uint16_t)rounded(site.steps, 0, 32767);
-    const float luma = 8192 * site.unit;
-    site.luma_whole = (uint16_t)rounded(floorf(luma) + 1, 1, 8192);
-    site.luma_share = (uint16_t)rounded(32768 * luma / site.luma_whole, 0, 32767);
+    site.to_level = factor_of(LEVEL_WHITE * site.unit);
+    site.to_luma = factor_of(LEVEL_WHITE / 4 * site.unit);
     return site;
 }
 
@@ -50,8 +54,9 @@ static Strictness strictness_of(const Settings *settings, const BlockScale *scal
         black += scale->sites[s].black;
     return (Strictness){
         .shot = limited(settings->tolerance_shot * per_code / 2, 0, 1e12f) / squared,
-        .floor = limited(settings->tolerance_floor * per_code * per_code, 1, 1e12f) / squared,
-        .most = limited(STRICTNESS_OF_ONE / (clip * TOLERANCE_LEAST), 64, 32767),
+        /* At least 17 steps squared, so that the inverse root fits a word. */
+        .floor = limited(settings->tolerance_floor * per_code * per_code, 289, 1e12f) / squared,
+        .most = (uint16_t)rounded(STRICTNESS_OF_ONE / (clip * TOLERANCE_LEAST), 64, 32767),
         .least = (uint16_t)rounded(STRICTNESS_OF_ONE / (clip * TOLERANCE_MOST), 64, 32767),
         .doubled_black = (uint16_t)(black / 2),
     };
@@ -65,18 +70,23 @@ float grey_response(const Array *greys, float level) {
     return (points[cell] + (points[cell + 1] - points[cell]) * share) * (level > 1 ? level : 1);
 }
 
-/* Each quadratic passes through the ends and the middle of its octave. The first starts at 0. */
-static void fit_greys(const Array *greys, GreyCurve *curve) {
-    for (int octave = 0; octave < 8; octave++) {
-        const float end = (float)(1 << octave) / 128, start = octave ? end / 2 : 0;
+/* Without `greys`, the plain sRGB curve.
+ * Each quadratic passes through the ends and the middle of its octave, or of the part below white.
+ * Its variable runs from -1 to 0. The limits bind only for a look that turns within one octave. */
+static void fit_curve(const Array *greys, Curve *curve) {
+    for (int octave = 1; octave < 8; octave++) {
+        const float end = (float)(65536 >> octave);
+        const float last = fminf(end, LEVEL_WHITE + CURVE_RAISE), reach = (last - end / 2) / end;
         float code[3];
         for (int k = 0; k < 3; k++) {
-            const float light = grey_response(greys, start + (end - start) * (float)k / 2);
-            code[k] = 64 * srgb_code(limited(light, 0, 1));
+            const float level = (end / 2 * (1 + reach * (float)k) - CURVE_RAISE) / LEVEL_WHITE;
+            code[k] = 64 * srgb_code(limited(greys ? grey_response(greys, level) : level, 0, 1));
         }
-        curve->middle[octave] = (uint16_t)lrintf(code[1]);
-        curve->slope[octave] = (uint16_t)lrintf((code[2] - code[0]) / 2);
-        curve->bend[octave] = (uint16_t)lrintf((code[2] + code[0]) / 2 - code[1]);
+        const float bend = limited((code[0] - 2 * code[1] + code[2]) / (2 * reach * reach), -8000, 8000);
+        const float slope = (code[2] - code[0]) / (2 * reach) + 2 * bend * (1 - reach);
+        curve->top[octave] = (uint16_t)lrintf(code[0] + slope - bend);
+        curve->slope[octave] = (uint16_t)lrintf(slope);
+        curve->bend[octave] = (uint16_t)lrintf(bend);
     }
 }
 
@@ -98,6 +108,8 @@ void prepare_scale(const Job *job, BlockScale *scale) {
     }
     scale->knee = (uint16_t)rounded(knee - 1, 0, 32767);
     scale->strictness = strictness_of(settings, scale, clip * per_code);
-    if (settings->method == QUAD)
-        fit_greys(&job->greys, &scale->curve);
+    if (settings->method != QUAD)
+        return;
+    fit_curve(NULL, &scale->srgb);
+    fit_curve(&job->greys, &scale->greys);
 }

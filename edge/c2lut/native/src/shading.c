@@ -1,4 +1,6 @@
 /* The grid of gains, interpolated to a tile's pixels. It is cell-centred, and holds its edges. */
+#include <string.h>
+
 #include "tile.h"
 
 /* Returns the cell before a pixel, and how far the pixel lies towards the next one. */
@@ -73,12 +75,18 @@ static const uint16_t *cached_blocks(Tile *tile, int grid_row) {
     if (tile->block_grid_row[grid_row & 1] == grid_row)
         return planes;
     tile->block_grid_row[grid_row & 1] = grid_row;
+    const Site *sites = tile->scale->sites;
+    const int span = block_span(tile);
     float *spread = columns(&tile->gains[0].spread[0]);
     for (int s = 0; s < 4; s++) {
         const int channel = CHANNEL_OF_COLOUR[s ^ tile->job->settings.red_site];
+        if (channel == 1 && s > 1 && sites[s].gain_unit == sites[s ^ 3].gain_unit) {
+            memcpy(planes + s * PLANE, planes + (s ^ 3) * PLANE, sizeof *planes * (size_t)span);
+            continue;
+        }
         spread_row(tile, grid_row, (const int[2]){channel, channel}, spread);
-        tile->kernels->quantise_gains(spread - MARGIN, 1 / (32767 * tile->scale->sites[s].gain_unit),
-                                      block_span(tile), planes + s * PLANE);
+        tile->kernels->quantise_gains(spread - MARGIN, 1 / (32767 * sites[s].gain_unit),
+                                      span, planes + s * PLANE);
     }
     return planes;
 }

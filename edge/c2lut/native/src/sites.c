@@ -25,18 +25,12 @@ static void advance(Tile *tile, int y) {
         return;
     const uint16_t *const rows[3] = {raw_row(tile, y - 2), raw_row(tile, y - 1), raw_row(tile, y)};
     kernels->mend(rows, tile->scale, span, clean_row(tile, y - 1));
-    kernels->smooth_along(clean_row(tile, y - 1), 1, span);
-    if (taken_in < 3)
-        return;
-    kernels->smooth_down(clean_row(tile, y - 2), clean_row(tile, y - 1),
-                         span_of(tile->taken[2].padded), 1, span);
+    kernels->smooth(clean_row(tile, y - 1), clean_row(tile, y - 2), span_of(tile->taken[2].padded),
+                    1, span);
     if (taken_in < 4)
         return;
-    kernels->smooth_along(clean_row(tile, y - 2), 2, span);
-    if (taken_in < 6)
-        return;
-    kernels->smooth_down(clean_row(tile, y - 4), clean_row(tile, y - 2),
-                         span_of(tile->taken[y & 1].padded), 2, span);
+    kernels->smooth(clean_row(tile, y - 2), clean_row(tile, y - 4),
+                    span_of(tile->taken[y & 1].padded), 2, span);
 }
 
 void start_sites(Tile *tile, int first_y) {

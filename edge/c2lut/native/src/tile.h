@@ -65,12 +65,11 @@ typedef struct {
     BlockRow raw[3], taken[3];
     CleanRow clean[4];
     int first_raw_row, next_raw_row;
-    BlockRow block_gains[2], sites[3], luma[3], luma_down;
+    BlockRow block_gains[2], sites[3], luma[2], luma_down;
     int block_grid_row[2];
 
     Row light[3], channels[3], brightest, excess;
-    _Alignas(64) uint16_t block_luma[RUN / 2];
-    _Alignas(64) uint8_t block_rgb[RUN / 2 * 3];
+    BlockColours block_colours;
 
     GainCache gains[4];
     Stretch stretches[SPAN + 1];
@@ -80,7 +79,7 @@ typedef struct {
     /* For runs that the kernels cannot read or write in place. */
     _Alignas(64) uint8_t incoming[RUN * 3 * sizeof(float)], outgoing[RUN * 3 * sizeof(float)];
     _Alignas(64) float looked_up[RUN * 3];
-    _Alignas(64) uint8_t row_pair[2][RUN * 3];
+    _Alignas(64) uint8_t row_pair[2][2 * BLOCK_RUN * 3];
 } Tile;
 
 static inline int lesser(int a, int b) { return a < b ? a : b; }

@@ -69,11 +69,15 @@ const uint16_t *read_mosaic_row(Tile *tile, int y, int first, int end, int reach
         bytes = memcpy(tile->incoming, bytes, (size_t)(wanted < there ? wanted : there));
     tile->kernels->unpack(bytes, settings->source, settings->bits, count, codes + inside);
 
-    for (int x = first; x < inside; x++)
-        codes[x] = x < -reach ? 0 : codes[mirrored(x, settings->width)];
-    for (int x = edge; x < end; x++)
-        codes[x] =
-            x >= edge + reach ? 0 : codes[mirrored(tile->left + x, settings->width) - tile->left];
+    /* A frame narrower than the reach is reflected more than once, which this order allows for. */
+    for (int step = 1; step <= reach; step++) {
+        if (inside > first)
+            codes[-step] = codes[step];
+        if (edge + step <= end)
+            codes[edge - 1 + step] = codes[edge - 1 - step];
+    }
+    for (int x = edge + reach; x < end; x++)
+        codes[x] = 0;
     return codes;
 }
 
@@ -118,8 +122,10 @@ RowPair open_pair(Tile *tile, int x, int upper_y, int count) {
     pair.target[1] = pair.target[0] + width;
     pair.target[2] = image->data + height * width + upper_y / 2 * (width / 2) + x / 2;
     pair.target[3] = pair.target[2] + height / 2 * (width / 2);
-    for (int k = 0; k < 4; k++)
-        pair.to[k] = whole ? pair.target[k] : tile->outgoing + k * RUN;
+    for (int k = 0; k < 4; k++) {
+        pair.to[k] = whole ? pair.target[k] : tile->outgoing + k * 2 * BLOCK_RUN;
+        prefetch(pair.target[k], k < 2 ? 2 * width : width / 2, k < 2 ? count : count / 2);
+    }
     return pair;
 }
 

@@ -17,6 +17,10 @@ typedef struct {
     words even, odd;
 } Columns;
 
+typedef struct {
+    words mantissa, pick;
+} Octave;
+
 typedef int16_t signed_words __attribute__((vector_size(sizeof(words))));
 
 typedef struct {

@@ -18,11 +18,15 @@
  *   increased, reduced, signed_sum   sums and a difference that saturate
  *   load_word_pairs, store_word_pairs   even and odd columns
  *   delayed(before, x, n)     words moved up by one or two lanes, with the last of `before`
- *   octave_of(x), by_octave(table, octave)   one of eight words, by the bit length of x >> 8
- *   store_code_pairs, store_rgb_pairs   even and odd columns of signed 64ths, to saturated bytes
+ *   q14_ratio (up to 2), load_rgb_64ths; halfway and quarter_way, between signed words
+ *   octave_of(x)              for 256 to 32767: the word moved up to its top bit, and its octave
+ *   by_octave(table, octave)  one of eight words: the second for the top octave, the last for 256
+ *   store_code_pairs, store_rgb_pairs   even and odd columns of signed 32nds, to saturated bytes
+ *   store_64ths               the same for one vector of 64ths
  * Offsets of a node for each word, and Sums of weighted nodes, each in a layout of its own:
  *   node_offsets(line, points, blue), stepped(offsets, steps), in_bytes(offsets)
  *   start_sums, add_corners, store_plain(out, sums), keep_linear, store_srgb(out, linear)
+ *   linear_planes(linear)     R, G and B in Q15, from 0 to 1
  */
 #include <string.h>
 
@@ -33,6 +37,7 @@ INLINE words repeated(int value) { return (words){0} + (uint16_t)value; }
 #include "input.h"
 #include "light.h"
 #include "demosaic.h"
+#include "curve.h"
 #include "fixed_lookup.h"
 #include "float_lookup.h"
 #include "output.h"
@@ -62,12 +67,14 @@ static const Kernels KERNELS = {
     .split_sites = split_sites,
     .join_sites = join_sites,
     .mend = mend,
-    .smooth_along = smooth_along,
-    .smooth_down = smooth_down,
+    .smooth = smooth,
     .quantise_gains = quantise_gains,
     .balance_sites = balance_sites,
     .block_colours = block_colours,
-    .luma_sites = luma_sites,
+    .block_light = block_light,
+    .fit_levels = fit_levels,
+    .levels_to_codes = levels_to_codes,
+    .levels_to_srgb8 = levels_to_srgb8,
     .luma_down = luma_down,
     .spread_yuv420 = spread_yuv420,
     .spread_rgb = spread_rgb,
