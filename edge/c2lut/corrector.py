@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,11 +20,24 @@ from c2lut.raw.flat import FlatField
 from c2lut.raw.frame import RawFrame, checked_shading
 from c2lut.raw.noise import NoiseGauge
 from c2lut.raw.orientation import Rect, upright, upright_yuv420
+from c2lut.raw.thumbnail import frame_of_image
+from c2lut.shading.adaptive import AdaptiveShading
 from c2lut.white.control import Status, WhiteControl
 from c2lut.white.estimate import choose_method
 from c2lut.white.lamps import calibrated_lamps
 from c2lut.white.point import White
 from c2lut.white.request import parse_white
+
+
+class Way(NamedTuple):
+    """How a frame is developed, with the same white and table."""
+
+    demosaic: str
+    denoise: float
+    to_yuv420: bool = False  # in place of "srgb"
+
+
+LIVE = Way("quad", 1.0)  # what video gets unless it asks for something else
 
 
 class Corrector:
@@ -36,8 +49,12 @@ class Corrector:
 
     `output` is "srgb" (uint8), "srgb_bgr", "srgb16", "yuv420", or the float32 "linear" or "xyz".
     `shading` is "auto" (the model's flat field, else the frame's own grid), None, or a grid of
-    gains. With `background=False` a stream's white point is followed on the calling thread, so
-    that a recorded clip comes out the same every time.
+    gains; `adaptive_shading` takes out the tint that this leaves. With `background=False` a
+    stream's white and tint are followed on the calling thread, so that a recorded clip comes out
+    the same every time.
+
+    `demosaic` is "bilinear", "best", or "quad", which looks colour up once for each 2x2 block.
+    `denoise` is off at 0, and suits the frame's noise at 1. `tone` is "linear" or "camera".
 
     Give it frames from one thread. The white may be set, locked and read from any.
     """
@@ -59,13 +76,14 @@ class Corrector:
         background: bool = True,
         denoise: float = 0.0,
         tone: str = "linear",
+        adaptive_shading: bool = False,
     ) -> None:
         self.model = model if isinstance(model, Model) else load_model(model)
         check_choice("demosaic", demosaic, DEMOSAICS)
         check_denoise(denoise)
-        self._denoise, self._noise = denoise, NoiseGauge(self.model.camera)
+        self._way, self._noise = Way(demosaic, denoise), NoiseGauge(self.model.camera)
         self._threads = thread_count(threads)
-        self._output, self._half, self._demosaic = output, half, demosaic
+        self._output, self._half = output, half
 
         self._flat: FlatField | None = None
         self._flat_misfit: str | None = None
@@ -76,9 +94,15 @@ class Corrector:
             self._flat = FlatField.stored_in(self.model.extras, self.model.camera)
         elif shading is not None:
             self._shading = checked_shading(shading)
+        self._adaptive = AdaptiveShading(background) if adaptive_shading else None
 
         make = partial(
-            Pipeline, output=output, interpolation=interpolation, backend=backend, look=look, tone=tone
+            Pipeline,
+            output=output,
+            interpolation=interpolation,
+            backend=backend,
+            look=look,
+            tone=tone,
         )
         # Bad options fail here rather than on the first frame.
         self._backend = make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1.0, 1.0, 1.0)).backend
@@ -122,34 +146,27 @@ class Corrector:
 
     def process(self, frame: RawFrame, out: np.ndarray | None = None) -> np.ndarray:
         """Develop a raw frame into an upright picture. The frame's memory is free on return."""
-        frame = self._shaded(frame)
-        develop = partial(
-            self._control.table_for(frame).process,
-            threads=self._threads,
-            half=self._half,
-            demosaic=self._demosaic,
-            denoise=self._denoise,
-            noise=self._noise.noise(frame) if self._denoise else None,
-        )
-        if frame.orientation == 1:
-            return develop(frame, out)
+        if not isinstance(frame, RawFrame) or frame.orientation == 1:
+            return self._develop(frame, None, self._half, out, self._way)
         turn = upright_yuv420 if self._output == "yuv420" else upright
-        image = turn(develop(frame), frame.orientation)
+        image = turn(self._develop(frame, None, self._half, None, self._way), frame.orientation)
         result = checked_out(out, image.shape, image.dtype, frame.data)
         result[...] = image
         return result
 
     def process_part(
-        self, frame: RawFrame, rect: Rect, half: bool, out: np.ndarray | None = None
+        self,
+        frame: RawFrame,
+        rect: Rect,
+        half: bool,
+        out: np.ndarray | None = None,
+        way: Way | None = None,
     ) -> np.ndarray:
         """Develop a rectangle alone, as the sensor lies. The white is still the whole frame's.
 
-        Its left edge is a multiple of 8, and its top is even.
+        Its left edge is a multiple of 8, and its top is even. `way` replaces the corrector's own.
         """
-        frame = self._shaded(frame)
-        return self._control.table_for(frame).process(
-            cropped(frame, rect), out, threads=self._threads, half=half, demosaic=self._demosaic
-        )
+        return self._develop(frame, rect, half, out, way or self._way)
 
     def follow(self, frame: RawFrame) -> None:
         """Follow the light with this frame, as `process` does, without developing it."""
@@ -160,11 +177,35 @@ class Corrector:
         check_colours(rgb)
         if rgb.ndim != 3 or not rgb.size:
             raise Error(f"apply takes an (H, W, 3) image with pixels in it, not {rgb.shape}")
-        return self._control.table_for(rgb).apply(rgb, out, threads=self._threads)
+        pipeline = self._control.table_for(rgb)
+        if self._way.denoise and min(rgb.shape[:2]) > 1:
+            return pipeline.process(
+                frame_of_image(rgb), out, threads=self._threads, denoise=self._way.denoise
+            )
+        return pipeline.apply(rgb, out, threads=self._threads)
 
     def close(self) -> None:
-        """Stop the background thread now, rather than when the corrector is collected."""
+        """Stop the background threads now, rather than when the corrector is collected."""
         self._control.close()
+        if self._adaptive is not None:
+            self._adaptive.close()
+
+    def _develop(
+        self, frame: RawFrame, rect: Rect | None, half: bool, out: np.ndarray | None, way: Way
+    ) -> np.ndarray:
+        frame = self._shaded(frame)
+        if self._adaptive is not None:
+            frame = self._adaptive.shaded(frame)
+        pipeline = self._control.table_for(frame)
+        return (pipeline.to_yuv420() if way.to_yuv420 else pipeline).process(
+            frame if rect is None else cropped(frame, rect),
+            out,
+            threads=self._threads,
+            half=half,
+            demosaic=way.demosaic,
+            denoise=way.denoise,
+            noise=self._noise.noise(frame) if way.denoise else None,
+        )
 
     def _shaded(self, frame: RawFrame) -> RawFrame:
         """The frame with the lens shading that it is to be developed with."""

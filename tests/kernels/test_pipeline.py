@@ -6,8 +6,7 @@ from hypothesis import strategies as st
 import c2lut
 from c2lut.pipeline import OUTPUTS, Pipeline, reference
 from c2lut.pipeline.scene import Scene
-from c2lut.raw.formats import BAYER_ORDERS, parse_format
-from c2lut.raw.pack import pack
+from c2lut.raw.formats import BAYER_ORDERS
 from tests.kernels.arrays import (
     LAYOUTS,
     SEEDS,
@@ -15,22 +14,7 @@ from tests.kernels.arrays import (
     camera_table,
     laid_out,
 )
-
-TABLE, WHITE = camera_table(), (0.5, 1.0, 0.625)
-PACKINGS = ("8", "10", "12", "14", "16", "10_CSI2P", "12_CSI2P", "14_CSI2P")
-FORMATS = [f"S{order}{packing}" for order in BAYER_ORDERS for packing in PACKINGS]
-FORMATS += [f"{order}_PISP_COMP1" for order in BAYER_ORDERS] + ["LINEAR_RGB16"] * 3
-
-
-def shot(rgb, order="RGGB", **facts):
-    rows, columns = np.indices(rgb.shape[:2])
-    channel = np.array(["RGB".index(colour) for colour in order])[2 * (rows % 2) + columns % 2]
-    codes = np.rint(rgb[rows, columns, channel].clip(0, 1) * (65472 - 4096) + 4096)
-    return c2lut.RawFrame(codes.astype(np.uint16), f"S{order}16", black_level=4096, **facts)
-
-
-def flat(rgb):
-    return np.broadcast_to(rgb, (120, 160, 3))
+from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, random_frame, shot
 
 
 def assert_close(found, wanted, output):
@@ -56,21 +40,8 @@ def assert_close(found, wanted, output):
 def test_any_frame_matches_the_reference(
     backend, seed, name, width, height, output, method, layouts, interpolation
 ):
-    rng, layout = np.random.default_rng(seed), parse_format(name)
     width = width if height < 100 else min(width, 40)
-    if layout.packing == "comp1":
-        rows = rng.integers(256, size=(height, layout.row_bytes(width)), dtype=np.uint8)
-    else:
-        shape = (height, width * (3 if layout.order == "RGB" else 1))
-        rows = pack(rng.integers(rng.choice([9000, 40000, 65536]), size=shape, dtype="u2"), layout)
-    frame = c2lut.RawFrame(
-        laid_out(rows, layouts[0])[0],
-        name,
-        (width, height),
-        rng.uniform(1000, 5000, 4).tolist(),
-        shading=rng.uniform(1, 2, (*rng.integers(1, 6, 2), 3)) if seed % 2 else None,
-        digital_gain=rng.choice([0.8, 1, 1.7]),
-    )
+    frame = random_frame(np.random.default_rng(seed), name, (width, height), layouts[0])
     wanted = reference.process(Scene(TABLE, 2, WHITE, output, interpolation), frame, method)
     out, memory = laid_out(
         np.zeros(wanted.shape, OUTPUTS[output]), "unaligned" if output == "yuv420" else layouts[1]
@@ -111,17 +82,21 @@ def test_every_instruction_set_is_within_one_code_of_plain_c(instruction_set, se
         assert np.abs(found - pipeline.process(frame)).max() <= 1
 
 
+@pytest.mark.parametrize("how", [{}, {"demosaic": "quad"}, {"demosaic": "quad", "denoise": 1}])
 @pytest.mark.parametrize("digital_gain", [0.8, 1, 2])
 @pytest.mark.parametrize("level", [(1, 1, 1), (1, 2, 1.25)])
-def test_clipped_highlights_stay_white(backend, digital_gain, level):
+def test_clipped_highlights_stay_white(backend, digital_gain, level, how):
     shading = np.random.default_rng(0).uniform(1, 1.3, (2, 3, 3))
     frame = shot(flat(level), digital_gain=digital_gain, shading=shading)
-    assert Pipeline(TABLE, 2, WHITE, backend=backend).process(frame).min() >= 254
+    assert Pipeline(TABLE, 2, WHITE, backend=backend).process(frame, **how).min() >= 254
 
 
-def test_a_colour_above_white_keeps_its_hue(backend):
+@pytest.mark.parametrize("demosaic", ["bilinear", "quad"])
+def test_a_colour_above_white_keeps_its_hue(backend, demosaic):
     pipeline = Pipeline(camera_table(), 2, WHITE, output="linear", backend=backend)
-    edge, above = (pipeline.process(shot(flat((0.5, 0.2, 0.1)) * gain)) for gain in (1, 1.8))
+    edge, above = (
+        pipeline.process(shot(flat((0.5, 0.2, 0.1)) * gain), demosaic=demosaic) for gain in (1, 1.8)
+    )
     np.testing.assert_allclose(above, 1.8 * edge, atol=2e-3)
 
 

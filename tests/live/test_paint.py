@@ -162,3 +162,32 @@ def test_called_by_the_program_itself_it_raises(new_camera):
     with pytest.raises(c2lut.Error, match="not YUYV"):
         c2lut.PicameraCorrector(camera).paint(request)
     request.release()
+
+
+def test_it_is_denoised_by_the_frames_gain_unless_told_otherwise(new_camera, rig):
+    def grain(**options):
+        camera = new_camera(scene=GREY / 16, noise=True)
+        colour = c2lut.PicameraCorrector(camera, white=WHITE, **options)
+        camera.pre_callback = colour.paint
+        start(camera, size=(252, 190), controls=FIXED_EXPOSURE | {"AnalogueGain": 8.0})
+        pictures = camera.capture_array("main", wait=30), colour.capture_array()
+        camera.close()
+        return [picture[20:-20, 20:-20, :3].std(axis=(0, 1)).mean() for picture in pictures]
+
+    (painted_grain, captured_grain), (unfiltered_grain, _) = grain(), grain(denoise=0)
+    assert painted_grain < 0.35 * unfiltered_grain
+    assert captured_grain > unfiltered_grain  # a capture keeps a Corrector's defaults
+
+
+@pytest.mark.parametrize("size", [(252, 190), (180, 120), (144, 108), (60, 44)])
+def test_yuv_shows_the_same_part_as_rgb(new_camera, size):
+    scene = GREY * (1 + 0.6 * np.sin(np.indices((48, 64)).sum(axis=0) / 3))[..., None]
+    controls = FIXED_EXPOSURE | {"ScalerCrop": (90, 50, 3900, 2900)}
+    lumas = []
+    for main in ("YUV420", "BGR888"):
+        camera, _ = painted(new_camera, scene, main=main, size=size, controls=controls)
+        picture = camera.capture_array("main", wait=30)[: size[1], : size[0]]
+        lumas.append((picture - 16.0) * 255 / 219 if main == "YUV420" else picture[..., 1])
+        camera.close()
+    assert np.ptp(lumas[1]) > 60
+    assert np.abs(lumas[0] - lumas[1]).mean() < 3

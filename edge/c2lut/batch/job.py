@@ -76,9 +76,8 @@ class Job:
         if "tuning" in self.reading:  # shading that was asked for wins over the model's flat field
             extras = {k: v for k, v in model.extras.items() if not k.startswith("shading/")}
             model = replace(model, extras=extras)
-        corrector = Corrector(
-            model, white, output, demosaic="best", background=False, **self.correction
-        )
+        options: dict[str, Any] = {"demosaic": "best"} | self.correction
+        corrector = Corrector(model, white, output, background=False, **options)
         if corrector.status.mode == "track":
             self._tracking[rig] = corrector
         return corrector

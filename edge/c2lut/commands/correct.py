@@ -46,6 +46,7 @@ def _span(ctx: click.Context, param: click.Parameter, text: str | None) -> slice
     "--exposure", type=click.FloatRange(-6, 6), default=0.0, help="Stops brighter or darker."
 )
 @click.option("--no-shading", is_flag=True, help="Leave out the model's or the DNG's shading.")
+@click.option("--adaptive-shading", is_flag=True, help="Take out the tint that the shading leaves.")
 @geometry
 @click.option(
     "--type",
@@ -104,14 +105,16 @@ def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Job:
         reading["tuning"] = load_tuning(reading["tuning"])
     elif "crop" in reading or "flip" in reading:
         raise click.UsageError("--crop and --flip place lens shading, so they need --tuning.")
-    if math.isnan(asked["exposure"]) or math.isnan(asked["fps"] or 0):
-        raise click.UsageError("--exposure and --fps take numbers, not NaN.")
+    if any(math.isnan(asked[name] or 0) for name in ("exposure", "fps", "denoise")):
+        raise click.UsageError("--exposure, --fps and --denoise take numbers, not NaN.")
     model = None if asked["model"] is None else load_model(asked["model"])
     white = asked["white"]
     if white is not None and (model or kelvin_in(white) is None):
         parse_white(white, model)
     correction = {key: asked[key] for key in ("estimator", "backend", "threads", "interpolation")}
-    correction |= {"half": asked["half"], "shading": None if asked["no_shading"] else "auto"}
+    correction |= {key: asked[key] for key in ("half", "demosaic", "denoise", "tone")}
+    correction["shading"] = None if asked["no_shading"] else "auto"
+    correction["adaptive_shading"] = asked["adaptive_shading"]
     correction["look"] = None if asked["look"] is None else read_cube(asked["look"])
     records = read_metadata(geometry["metadata"], hints=True) if "metadata" in geometry else []
     return Job(reading, correction, model, white, records, asked["span"], asked["exposure"])

@@ -47,9 +47,17 @@ _OPTIONS = (
     ),
     options.threads,
     options.interpolation,
+    options.demosaic(Settings.demosaic),
+    options.denoise(Settings.denoise),
+    options.tone,
     options.look,
     _option("--half/--no-half", help="Half size, by 2x2 binning."),
     _option("--shading/--no-shading", default=True, help="Correct lens shading. Default: on."),
+    _option(
+        "--adaptive-shading/--no-adaptive-shading",
+        help="Take out the tint that the shading table leaves. Default: on for the camera and "
+        "with --tuning, unless the model has a flat field.",
+    ),
     _option("--quality", type=int, help="Of JPEGs, from 1 to 100. Default: 85."),
     _option(
         "--output",

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+from c2lut.pipeline.pipeline import DEMOSAICS, MAX_DENOISE
+from c2lut.pipeline.tone import TONES
 from c2lut.white.estimate import METHODS
 from c2lut.white.request import FORMS
 
@@ -55,9 +57,36 @@ interpolation = click.option(
 half = click.option("--half", is_flag=True, help="Half size, by 2x2 binning.")
 look = click.option("--look", metavar="FILE.cube", help="A creative LUT to fold into the table.")
 
+tone = click.option(
+    "--tone",
+    type=click.Choice(TONES),
+    default="linear",
+    help="True to the light, or a camera's curve with soft highlights. Default: linear.",
+)
+
+
+def demosaic(default: str) -> Callable[[Function], Function]:
+    return click.option(
+        "--demosaic",
+        type=click.Choice(DEMOSAICS),
+        default=default,
+        help=f"quad is the fastest, and best the sharpest. Default: {default}.",
+    )
+
+
+def denoise(default: float) -> Callable[[Function], Function]:
+    return click.option(
+        "--denoise",
+        type=click.FloatRange(0, MAX_DENOISE),
+        metavar="STRENGTH",
+        default=default,
+        help=f"0 is off, 1 suits the noise, and {MAX_DENOISE:g} is the most. Default: {default:g}.",
+    )
+
 
 def correction(function: Function) -> Function:
-    """All of the above: model, white, estimator, backend, threads, interpolation, half, look."""
-    for option in (look, half, interpolation, threads, backend, estimator, white, model):
+    """All of the above, with the defaults for stills."""
+    picture = (look, tone, denoise(0), demosaic("best"), half)
+    for option in (*picture, interpolation, threads, backend, estimator, white, model):
         function = option(function)
     return function

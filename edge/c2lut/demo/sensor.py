@@ -20,7 +20,7 @@ def capture(rgb: np.ndarray, noise: np.random.Generator) -> RawFrame:
     # In bands, since whole frames of floats would set the peak memory of a stream.
     bands = [rgb[top : top + _BAND_ROWS] for top in range(0, len(rgb), _BAND_ROWS)]
     data = np.vstack([_read_out(_mosaic(band), noise) for band in bands])
-    return RawFrame(data, FORMAT, (rgb.shape[1], rgb.shape[0]), _BLACK_LEVEL)
+    return RawFrame(data, FORMAT, (rgb.shape[1], rgb.shape[0]), _BLACK_LEVEL, analogue_gain=1.0)
 
 
 def _mosaic(rgb: np.ndarray) -> np.ndarray:

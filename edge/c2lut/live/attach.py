@@ -9,15 +9,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from c2lut.corrector import Corrector
+from c2lut.corrector import LIVE, Corrector, Way
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.live.callbacks import in_callback, newest_request, report
 from c2lut.live.light import light_kelvin
 from c2lut.live.paint import Painter
 from c2lut.live.steering import Steering
+from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.raw.choose import misfit, model_for_sensor
+from c2lut.raw.flat import has_flat_field
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.metering import Metering
 from c2lut.sources import hdr
@@ -39,7 +41,8 @@ class PicameraCorrector:
     `model` defaults to the sensor's. `tuning`, a path or picamera2's dictionary, defaults to the
     file that the camera was opened with. Under coloured light the automatic exposure is put right
     through ExposureValue, on top of yours, unless `adjust_exposure` is false. Other options are a
-    Corrector's, which is kept as `corrector` for setting and locking the white.
+    Corrector's, which is kept as `corrector` for setting and locking the white. Two defaults
+    differ: shading adapts unless the model has a flat field, and `paint` is quad and denoised.
 
     The camera's own white counts towards the automatic one, unless the program has set its gains.
 
@@ -62,14 +65,18 @@ class PicameraCorrector:
         found = programs_tuning(camera.camera_properties["Model"], tuning, wants_shading)
         self._tuning = found if wants_shading else None
         self._sensor = module_name(camera.camera_properties["Model"], found)
-        self.corrector = Corrector(model or model_for_sensor(self._sensor), **options)
+        model = model or model_for_sensor(self._sensor)
+        model = model if isinstance(model, Model) else load_model(model)
+        options.setdefault("adaptive_shading", wants_shading and not has_flat_field(model.extras))
+        self.corrector = Corrector(model, **options)
         if warning := misfit(self.corrector.model, self._sensor):
             notify(f"the stream {warning}")
         self._errors: dict[str, Exception] = {}  # by what each one stops
         self._link = ControlLink(camera)
         metering = found.metering if found else Metering()
         self._exposure = ExposureTrim(self._link, metering, adjust_exposure)
-        self._painter = Painter(self._stack, self.corrector, options.get("half", False))
+        way = Way(options.get("demosaic", LIVE.demosaic), options.get("denoise", LIVE.denoise))
+        self._painter = Painter(self._stack, self.corrector, options.get("half", False), way)
         self._steering: Steering | None = None
         self._unsteered_frames = 0  # developed since `steer` was last called
         self._readers: dict[object, RequestReader] = {}

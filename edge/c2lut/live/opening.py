@@ -14,7 +14,9 @@ from c2lut.live.settings import Settings
 from c2lut.live.targets import check_targets, open_target
 from c2lut.lut.cube import read_cube
 from c2lut.model.catalog import load_model
+from c2lut.model.model import Model
 from c2lut.raw.choose import misfit, model_for
+from c2lut.raw.flat import has_flat_field
 from c2lut.raw.read import read_frames
 from c2lut.raw.tuned import FLIPS
 from c2lut.sources.base import Source
@@ -75,6 +77,7 @@ def open_loop(
     look = None if settings.look is None else read_cube(settings.look)
     source = stack.enter_context(open_source(settings, geometry, model.camera if model else None))
     sample = source.sample()
+    model = model or model_for(sample)
     make = partial(
         Corrector,
         output="yuv420",
@@ -82,10 +85,13 @@ def open_loop(
         threads=settings.threads,
         interpolation=settings.interpolation,
         half=settings.half,
+        demosaic=settings.demosaic,
+        denoise=settings.denoise,
+        tone=settings.tone,
+        adaptive_shading=_adapts_shading(settings, model),
         shading="auto" if settings.shading else None,
         background=source.fps >= _BACKGROUND_FPS,
     )
-    model = model or model_for(sample)
     if warning := misfit(model, sample.sensor):
         notify(f"the stream {warning}")
     corrector = make(model, settings.white, look=look, estimator=settings.estimator)
@@ -103,10 +109,21 @@ def open_loop(
     return loop
 
 
+def _adapts_shading(settings: Settings, model: Model) -> bool:
+    if settings.adaptive_shading is not None:
+        return settings.adaptive_shading
+    has_stock_lens = settings.source in (None, "camera") or settings.tuning is not None
+    return settings.shading and has_stock_lens and not has_flat_field(model.extras)
+
+
 def _check_isp(settings: Settings) -> None:
     if settings.source not in (None, "camera"):
         raise Error("--backend isp is a Pi's own hardware, so it needs the camera; leave it out")
     if settings.look is not None:
         raise Error("the ISP cannot apply a table; leave out --look, or --backend isp")
+    own = ("demosaic", "denoise", "tone", "adaptive_shading")
+    if changed := [name for name in own if getattr(settings, name) != getattr(Settings, name)]:
+        option = changed[0].replace("_", "-")
+        notify(f"the ISP makes the picture by its tuning file, whatever --{option} says")
     if not settings.shading:
         notify("the ISP corrects lens shading by its tuning file, whatever --no-shading says")

@@ -8,7 +8,8 @@ from typing import Any
 import cv2
 import numpy as np
 
-from c2lut.corrector import Corrector
+from c2lut.corrector import LIVE, Corrector, Way
+from c2lut.pipeline.outputs import yuv_planes
 from c2lut.raw.crop import COLUMN_STEP
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import Rect
@@ -17,17 +18,21 @@ from c2lut.sources.main_stream import MainStream, copy_planes
 from c2lut.sources.stack import CameraStack
 
 _CATCH_UP_SHARE = 0.5  # of a frame time; painting this fast, a backlog is soon worked off
+_HALVING_RATIO = 1.7  # from here on, half size falls at most 15% short of the stream's
 _SAFE_RATIO = 1.2  # shrinking by less does not alias visibly
 
 
 class Painter:
     """Develops only what the main stream shows, and at half size where that is enough."""
 
-    def __init__(self, stack: CameraStack, corrector: Corrector, half: bool) -> None:
-        self._stack, self._corrector, self._half = stack, corrector, half
+    def __init__(
+        self, stack: CameraStack, corrector: Corrector, half: bool, way: Way = LIVE
+    ) -> None:
+        self._stack, self._corrector, self._half, self._way = stack, corrector, half, way
         self._main: MainStream | None = None
         self._layout: object = None
-        self._rgb: np.ndarray | None = None
+        self._picture: np.ndarray | None = None
+        self._made: object = None  # the size and the way that the picture's memory fits
         self._planes: list[np.ndarray] = []
         self._painted_ns, self._cost_s = -1, 0.0
         self.repeated = 0  # frames that were given another frame's picture
@@ -52,14 +57,18 @@ class Painter:
 
     def prepare(self, frame: RawFrame, shown: Rect, main: MainStream) -> None:
         left, top, width, height = shown
-        half = self._half or (width >= 2 * main.size[0] and height >= 2 * main.size[1])
+        half = self._half or min(width / main.size[0], height / main.size[1]) >= _HALVING_RATIO
         spare_x, spare_y, step = left % COLUMN_STEP, top % 2, 2 if half else 1
         rect = left - spare_x, top - spare_y, width + spare_x, height + spare_y
-        shape = rect[3] // step, rect[2] // step, 3
-        out = self._rgb if self._rgb is not None and self._rgb.shape == shape else None
-        self._rgb = self._corrector.process_part(frame, rect, half, out)
-        rgb = self._rgb[spare_y // step :, spare_x // step :]
-        self._planes = main.encoded(_resized(rgb, main.size))
+        way = self._way._replace(to_yuv420=main.is_yuv)
+        out = self._picture if self._made == (rect[2:], half, way) else None
+        self._picture = self._corrector.process_part(frame, rect, half, out, way)
+        self._made = rect[2:], half, way
+        x, y = spare_x // step, spare_y // step
+        if main.is_yuv:
+            self._planes = main.recoded(_resized_yuv420(self._picture, x, y, main.size))
+        else:
+            self._planes = main.encoded(_resized(self._picture[y:, x:], main.size))
         self._painted_ns = frame.timestamp_ns or 0
 
     def _main_of(self, request: Any) -> MainStream:
@@ -70,16 +79,24 @@ class Painter:
         return self._main
 
 
-def _resized(rgb: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
+def _resized_yuv420(i420: np.ndarray, x: int, y: int, size: tuple[int, ...]) -> list[np.ndarray]:
+    """Y, Cb and Cr, from the last whole block before (x, y)."""
+    luma, *chromas = yuv_planes(i420)
+    chroma_size = size[0] // 2, size[1] // 2
+    planes = [_resized(chroma[y // 2 :, x // 2 :], chroma_size) for chroma in chromas]
+    return [_resized(luma[y // 2 * 2 :, x // 2 * 2 :], size), *planes]
+
+
+def _resized(image: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
     """OpenCV averages areas quickly only by whole factors, so a blur covers what remains."""
-    factor = min(rgb.shape[1] // size[0], len(rgb) // size[1])
+    factor = min(image.shape[1] // size[0], len(image) // size[1])
     if factor > 1:
-        small = rgb.shape[1] // factor, len(rgb) // factor
-        rgb = rgb[: small[1] * factor, : small[0] * factor]
-        rgb = cv2.resize(rgb, small, interpolation=cv2.INTER_AREA)
-    ratios = rgb.shape[1] / size[0], len(rgb) / size[1]
+        small = image.shape[1] // factor, len(image) // factor
+        image = image[: small[1] * factor, : small[0] * factor]
+        image = cv2.resize(image, small, interpolation=cv2.INTER_AREA)
+    ratios = image.shape[1] / size[0], len(image) / size[1]
     if max(ratios) > _SAFE_RATIO:
         sigma_x, sigma_y = (0.45 * math.sqrt(max(ratio**2 - 1, 0.01)) for ratio in ratios)
         kernel = 2 * round(1.5 * sigma_x) + 1, 2 * round(1.5 * sigma_y) + 1
-        rgb = cv2.GaussianBlur(rgb, kernel, sigma_x, sigmaY=sigma_y)
-    return rgb if ratios == (1, 1) else cv2.resize(rgb, size)
+        image = cv2.GaussianBlur(image, kernel, sigma_x, sigmaY=sigma_y)
+    return image if ratios == (1, 1) else cv2.resize(image, size)

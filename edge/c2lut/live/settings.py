@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from c2lut.config import build, read_toml
 from c2lut.errors import Error
+from c2lut.pipeline.pipeline import MAX_DENOISE
 from c2lut.sources.controls import is_name
 
 STDOUT = "-"
@@ -18,6 +19,7 @@ _RANGES = {
     "buffers": (2, 32),
     "timeout": (0.01, 3600),
     "threads": (1, 64),
+    "denoise": (0, MAX_DENOISE),
     "port": (0, 65535),
     "quality": (1, 100),
     "max_viewers": (1, MAX_VIEWERS),
@@ -61,6 +63,11 @@ class Settings:
     output: tuple[str, ...] | str = ()
     pipe_format: Literal["y4m", "yuv420p", "rgb24"] = "y4m"
     bitrate: float | None = None
+
+    demosaic: Literal["quad", "bilinear", "best"] = "quad"
+    denoise: float = 1.0
+    tone: Literal["linear", "camera"] = "linear"
+    adaptive_shading: bool | None = None  # on where a stock table is all that is known of the lens
 
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():

@@ -29,8 +29,12 @@ TOLERANCE_DEVIATIONS = 6
 # Shares of the clipping level that 16-bit integers can follow.
 TOLERANCE_RANGE = (1 / 500, 1 / 4)
 STUCK_TOLERANCES = 2 / 3
-# A real point of light spills into the rest of its block, and a stuck pixel does not.
+# A real point of light stirs the other colours around it too, and a stuck pixel does not.
 SPILL_ALLOWANCE = 4
+MENDING_SLOPE = 4  # mending sets in gradually, so that a doubtful pixel does not blink
+EVENING_DEVIATIONS = 1 / 3
+# Unfiltered, the brightest of a few greens lies about this far above their mean.
+_PEAK_DEVIATIONS, _MAX_PEAK_LIFT = 1.5, 0.07
 
 
 def denoise(sites: np.ndarray, noise: Noise, black: float, clip_level: float) -> np.ndarray:
@@ -49,9 +53,31 @@ def denoise(sites: np.ndarray, noise: Noise, black: float, clip_level: float) ->
     return sites[:, REACH:-REACH, REACH:-REACH]
 
 
+def evened_greens(mosaic: np.ndarray, order: str, noise: Noise, black: float) -> np.ndarray:
+    """Even out the two greens of a filtered mosaic, which loses one pixel on every side.
+
+    The noise that is left differs between them, and would draw a grid. Only the quad demosaic is
+    blind to that. `order` is that of the result.
+    """
+    inner = mosaic[1:-1, 1:-1].copy()
+    corners = (mosaic[:-2, :-2] + mosaic[:-2, 2:] + mosaic[2:, :-2] + mosaic[2:, 2:]) / 4
+    for site in (order.index("G"), order.rindex("G")):
+        at = np.s_[site // 2 :: 2, site % 2 :: 2]
+        most = EVENING_DEVIATIONS * noise.deviation(np.maximum(inner[at] - black, 0))
+        inner[at] += np.clip((corners[at] - inner[at]) / 2, -most, most)
+    return inner
+
+
+def peak_lift(noise: Noise | None, clip_level: float) -> float:
+    """What the highlight rule adds to filtered levels, since their noise may have clipped."""
+    if noise is None:
+        return 0
+    return min(_PEAK_DEVIATIONS * float(noise.deviation(clip_level)) / clip_level, _MAX_PEAK_LIFT)
+
+
 def tolerance_at(signal: np.ndarray, noise: Noise, clip_level: float) -> np.ndarray:
     """How far apart two blocks may be, over their four sites, and still count as equal."""
-    deviation = np.sqrt(noise.shot * np.maximum(signal, 0) + noise.floor)
+    deviation = noise.deviation(np.maximum(signal, 0))
     least, most = (share * clip_level for share in TOLERANCE_RANGE)
     return np.clip(TOLERANCE_DEVIATIONS * deviation, least, most)
 
@@ -62,7 +88,7 @@ def mended(
     """Bring each sample that stands alone within the range of its own colour's neighbours."""
     low, high = np.min(neighbours, axis=0), np.max(neighbours, axis=0)
     outlying = sites - np.clip(sites, low, high)
-    size = np.abs(outlying)
-    spill = size.sum(axis=0) - size
-    allowed = STUCK_TOLERANCES * tolerance + (high - low) + SPILL_ALLOWANCE * spill
-    return sites - np.sign(outlying) * np.clip(2 * (size - allowed), 0, size)
+    size, margin = np.abs(outlying), STUCK_TOLERANCES * tolerance
+    unrest = np.maximum(size + (high - low) - margin, 0)
+    allowed = margin + (high - low) + SPILL_ALLOWANCE * (unrest.sum(axis=0) - unrest)
+    return sites - np.sign(outlying) * np.clip(MENDING_SLOPE * (size - allowed), 0, size)

@@ -6,7 +6,7 @@ import numpy as np
 
 from c2lut.native import job, nodes
 from c2lut.native.job import Method, Samples, Source, Target
-from c2lut.pipeline.denoise import TOLERANCE_DEVIATIONS
+from c2lut.pipeline.denoise import TOLERANCE_DEVIATIONS, peak_lift
 from c2lut.pipeline.quad import grey_response
 from c2lut.pipeline.scene import Scene
 from c2lut.raw.frame import RawFrame
@@ -37,7 +37,12 @@ class NativeBackend:
         )
 
     def process(
-        self, frame: RawFrame, out: np.ndarray, method: str, threads: int, noise: Noise | None = None
+        self,
+        frame: RawFrame,
+        out: np.ndarray,
+        method: str,
+        threads: int,
+        noise: Noise | None = None,
     ) -> None:
         self._run(_samples(frame, noise), frame, out, Method[method.upper()], threads)
 
@@ -53,7 +58,8 @@ class NativeBackend:
         threads: int,
     ) -> None:
         gains, interpolation = self._scene.gain_grid(frame), self._scene.interpolation
-        job.run(samples, self._nodes, out, self._target, interpolation, threads, gains, method)
+        target = Target.YUV420 if out.ndim == 2 else self._target
+        job.run(samples, self._nodes, out, target, interpolation, threads, gains, method)
 
 
 def _samples(frame: RawFrame, noise: Noise | None) -> Samples:
@@ -67,11 +73,12 @@ def _samples(frame: RawFrame, noise: Noise | None) -> Samples:
         return Samples(rgb, Source.RGB16, frame.size, black, scale)
     source = _PACKED.get(layout.packing, Source.RAW8 if layout.bits == 8 else Source.RAW16)
     red_site = layout.order.index("R")
-    tolerance = None
-    if noise is not None:
-        shot, floor = noise.times(TOLERANCE_DEVIATIONS)
-        tolerance = shot / step, floor / step**2
-    return Samples(frame.rows, source, frame.size, black, scale, layout.bits, red_site, tolerance)
+    samples = Samples(frame.rows, source, frame.size, black, scale, layout.bits, red_site)
+    if noise is None:
+        return samples
+    shot, floor = noise.times(TOLERANCE_DEVIATIONS)
+    lift = peak_lift(noise, frame.clip_level)
+    return samples._replace(tolerance=(shot / step, floor / step**2), peak_lift=lift)
 
 
 def _on_octaves(scene: Scene) -> np.ndarray:

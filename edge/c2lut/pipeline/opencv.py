@@ -9,11 +9,12 @@ import numpy as np
 from c2lut import srgb
 from c2lut.lut import strips
 from c2lut.lut.gather import GatherTable
-from c2lut.pipeline.blocks import mirrored
+from c2lut.pipeline.blocks import colours_of_sites, mirrored, to_mosaic
 from c2lut.pipeline.demosaic import MARGINS, demosaic
+from c2lut.pipeline.denoise import evened_greens, peak_lift
 from c2lut.pipeline.highlights import KNEE, fit_cube, protect
 from c2lut.pipeline.opencv_quad import OpenCvQuad
-from c2lut.pipeline.opencv_sites import denoised_mosaic
+from c2lut.pipeline.opencv_sites import read_sites, step_of
 from c2lut.pipeline.outputs import RGB_TO_YCBCR, yuv_planes
 from c2lut.pipeline.scene import Scene
 from c2lut.raw.frame import RawFrame
@@ -21,7 +22,7 @@ from c2lut.raw.noise import Noise
 from c2lut.raw.unpack import unpack
 
 # A strip rereads its margins, so it is never thin.
-_LEAST_ROWS = 16
+_LEAST_ROWS, _LEAST_DENOISED_ROWS = 16, 64
 _BLOCK = np.ones((3, 3), np.uint8)
 _YCBCR = np.column_stack([RGB_TO_YCBCR, (0, 128, 128)]).astype(np.float32)
 
@@ -33,20 +34,24 @@ class OpenCvBackend:
         self._quad = OpenCvQuad(scene, self._table)
 
     def process(
-        self, frame: RawFrame, out: np.ndarray, method: str, threads: int, noise: Noise | None = None
+        self,
+        frame: RawFrame,
+        out: np.ndarray,
+        method: str,
+        threads: int,
+        noise: Noise | None = None,
     ) -> None:
         if method.startswith("quad"):
             self._quad.process(frame, out, method == "quad_half", threads, noise)
             return
-        if noise is not None:
-            frame = denoised_mosaic(frame, noise, threads)
-        read = _linear_rows if frame.layout.order == "RGB" else _mosaic_rows
         grid, scale = self._scene.gain_grid(frame), 2 if method == "half" else 1
 
         def balanced(top: int, bottom: int) -> np.ndarray:
-            return read(frame, grid, top * scale, bottom * scale, method)
+            if frame.layout.order == "RGB":
+                return _linear_rows(frame, grid, top * scale, bottom * scale, method)
+            return _mosaic_rows(frame, grid, top * scale, bottom * scale, method, noise)
 
-        self._run(balanced, out, threads)
+        self._run(balanced, out, threads, _LEAST_ROWS if noise is None else _LEAST_DENOISED_ROWS)
 
     def apply(self, rgb: np.ndarray, out: np.ndarray, threads: int) -> None:
         gains = np.moveaxis(self._scene.gain_grid(None), 2, 0)
@@ -54,14 +59,18 @@ class OpenCvBackend:
         def balanced(top: int, bottom: int) -> np.ndarray:
             return _balance_planes(strips.clamp(strips.to_planes(rgb[top:bottom])), gains)
 
-        self._run(balanced, out, threads)
+        self._run(balanced, out, threads, _LEAST_ROWS)
 
     def _run(
-        self, balanced: Callable[[int, int], np.ndarray], out: np.ndarray, threads: int
+        self,
+        balanced: Callable[[int, int], np.ndarray],
+        out: np.ndarray,
+        threads: int,
+        least_rows: int,
     ) -> None:
-        yuv = yuv_planes(out) if self._scene.output == "yuv420" else None
+        yuv = yuv_planes(out) if out.ndim == 2 else None
         height, width = (yuv[0] if yuv else out).shape[:2]
-        rows = max(strips.STRIP_PIXELS // width & ~1, _LEAST_ROWS)
+        rows = max(strips.STRIP_PIXELS // width & ~1, least_rows)
 
         def work(top: int) -> None:
             bottom = min(top + rows, height)
@@ -91,23 +100,41 @@ class OpenCvBackend:
 
 
 def _mosaic_rows(
-    frame: RawFrame, grid: np.ndarray, top: int, bottom: int, method: str
+    frame: RawFrame, grid: np.ndarray, top: int, bottom: int, method: str, noise: Noise | None
 ) -> np.ndarray:
-    (width, height), margin = frame.size, MARGINS[method]
-    rows = mirrored(top - margin - 1, bottom + margin + 1, height)
-    samples = unpack(frame.rows[rows], frame.layout, width)
+    """`top` is even. The strip has a border: the demosaic's margin, and one for the highlights."""
+    (width, height), border = frame.size, MARGINS[method] + 1
+    rows = mirrored(top - border, bottom + border, height)
+    if noise is None:
+        level = _widened(unpack(frame.rows[rows], frame.layout, width), border).astype(np.float32)
+    else:
+        level = _denoised_rows(frame, top, bottom, border, noise)
     gains = _gain_planes(grid, rows, frame.size)
-    level, balanced = samples.astype(np.float32), np.empty(samples.shape, np.float32)
-    for site in range(4):
-        at = np.s_[(site // 2 - margin - 1) % 2 :: 2, site % 2 :: 2]
-        colour = site ^ frame.layout.order.index("R")  # R, Gr, Gb, B
+    if gains.size > len(gains):
+        gains = _widened(gains.reshape(-1, width), border).reshape(4, *level.shape)
+    balanced = np.empty(level.shape, np.float32)
+    for site, colour in enumerate(colours_of_sites(frame.layout.order)):
+        at = np.s_[(site // 2 - border) % 2 :: 2, (site - border) % 2 :: 2]
         black, gain = frame.black_levels[colour], gains[(colour + 1) // 2]
         level[at] = (level[at] - black) / (frame.clip_level - black)
         balanced[at] = level[at] * (gain if gain.size == 1 else gain[at])
-    if level.max() > KNEE:
-        balanced = protect(balanced, cv2.dilate(level, _BLOCK), gains[3])
-    mosaic = cv2.copyMakeBorder(balanced[1:-1], 0, 0, margin, margin, cv2.BORDER_REFLECT_101)
-    return demosaic(mosaic, frame.layout.order, method)
+    lift = peak_lift(noise, frame.clip_level)
+    if level.max() + lift > KNEE:
+        balanced = protect(balanced, cv2.dilate(level, _BLOCK) + lift, gains[3])
+    return demosaic(balanced[1:-1, 1:-1], frame.layout.order, method)
+
+
+def _denoised_rows(frame: RawFrame, top: int, bottom: int, border: int, noise: Noise) -> np.ndarray:
+    """Float samples on the 16-bit scale, with a border of up to 4 pixels."""
+    steps = to_mosaic(read_sites(frame, top // 2, (bottom + 1) // 2, 3, noise))
+    # One pixel goes from the margin of six, which turns the Bayer order about.
+    order, black, spare = frame.layout.order[::-1], sum(frame.black_levels) / 4, 5 - border
+    samples = evened_greens(steps * np.float32(step_of(frame)), order, noise, black)
+    return samples[spare:, spare:][: bottom - top + 2 * border, : frame.size[0] + 2 * border]
+
+
+def _widened(rows: np.ndarray, border: int) -> np.ndarray:
+    return cv2.copyMakeBorder(rows, 0, 0, border, border, cv2.BORDER_REFLECT_101)
 
 
 def _linear_rows(

@@ -12,12 +12,13 @@ from c2lut.raw.frame import RawFrame
 class Balance:
     """One frame's gains, for strips that have a margin of so many blocks."""
 
-    def __init__(self, frame: RawFrame, grid: np.ndarray, margin: int) -> None:
+    def __init__(self, frame: RawFrame, grid: np.ndarray, margin: int, peak_lift: float) -> None:
         (width, self._height), order, step = frame.size, frame.layout.order, step_of(frame)
         black = np.array(frame.black_levels)[colours_of_sites(order)]
         self._black = (black / step).astype(np.float32)
         self._scale = (step / (frame.clip_level - black)).astype(np.float32)
-        self._knee = float((self._black + KNEE / self._scale).min())
+        self._knee = float((self._black + (KNEE - peak_lift) / self._scale).min())
+        self._peak_lift = peak_lift
         self._margin, self._is_flat = margin, grid.shape[:2] == (1, 1)
         # (site, grid row, block column), with each site's scale in it.
         self._lines = np.moveaxis(grid[..., channels_of_sites(order)] * self._scale, 2, 0)
@@ -28,13 +29,17 @@ class Balance:
 
     def of(self, sites: np.ndarray, top: int) -> np.ndarray:
         """Balanced float32 for the int16 sites of the strip that begins at this row of blocks."""
-        balanced = sites.astype(np.float32, order="C")
-        balanced -= self._black[:, None, None]
+        balanced = np.empty(sites.shape, np.float32)
         gains = self._lines if self._is_flat else self._gains(top - self._margin, sites.shape[1])
-        balanced *= gains
-        brightest = cv2.max(cv2.max(sites[0], sites[1]), cv2.max(sites[2], sites[3]))
-        if brightest.max() > self._knee:
-            self._protect(balanced.reshape(4, -1), gains.reshape(4, -1), brightest.ravel())
+        for site, gain, black, out in zip(
+            sites, gains, self._black.tolist(), balanced, strict=True
+        ):
+            factor = gain.item() if self._is_flat else 1
+            cv2.addWeighted(site, factor, site, 0, -black * factor, out, cv2.CV_32F)
+            if not self._is_flat:
+                cv2.multiply(out, gain, out)
+        if sites.max() > self._knee:
+            self._protect(balanced.reshape(4, -1), gains.reshape(4, -1), sites.max(axis=0).ravel())
         return balanced
 
     def _gains(self, first: int, rows: int) -> np.ndarray:
@@ -49,7 +54,7 @@ class Balance:
         at = np.flatnonzero(brightest > int(self._knee))
         gains = (gains if self._is_flat else gains.take(at, axis=1)) / self._scale[:, None]
         light = balanced.take(at, axis=1)
-        whitened = protect(light, (light / gains).max(axis=0), gains.min(axis=0))
+        whitened = protect(light, (light / gains).max(axis=0) + self._peak_lift, gains.min(axis=0))
         for plane, values in zip(balanced, whitened, strict=True):
             plane[at] = values
 

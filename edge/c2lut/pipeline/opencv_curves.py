@@ -8,13 +8,15 @@ import numpy as np
 from c2lut import srgb
 from c2lut.pipeline import quad
 
-# The index runs from quad.LEAST_LEVEL to 1, so that saturating it is all the clipping there is.
-INDEX_SCALE = 65535 / (1 - quad.LEAST_LEVEL)
-INDEX_OF_BLACK = -quad.LEAST_LEVEL * INDEX_SCALE
+# An index is a signed word, so that saturating it is the cut at white.
+_INDEX_OF_WHITE = 32767
+LEAST_INDEX = round(quad.LEAST_LEVEL * _INDEX_OF_WHITE)
 
 
 def as_index(light: np.ndarray) -> np.ndarray:
-    return cv2.addWeighted(light, INDEX_SCALE, light, 0, INDEX_OF_BLACK, dtype=cv2.CV_16U)
+    line = light.reshape(1, -1)
+    index = cv2.addWeighted(line, _INDEX_OF_WHITE, line, 0, 0, dtype=cv2.CV_16S)
+    return index.reshape(light.shape)
 
 
 class Curve:
@@ -23,16 +25,16 @@ class Curve:
 
     @classmethod
     def of_greys(cls, response: np.ndarray) -> "Curve":
-        """To the unrounded 8-bit code of a grey, from `quad.grey_response`."""
+        """To a grey's unrounded code plus `quad.CODE_OFFSET`, from `quad.grey_response`."""
         if response is quad.grey_levels():
-            return cls(_plain_codes())
+            return cls(_plain_codes() + quad.CODE_OFFSET)
         light = np.interp(_levels(), quad.grey_levels(), response).astype(np.float32)
-        return cls(255 * srgb.encode(light))
+        return cls(255 * srgb.encode(light) + quad.CODE_OFFSET)
 
     def __call__(self, index: np.ndarray) -> np.ndarray:
         if _has_16_bit_lut():
-            return cv2.LUT(index, self._values)
-        return self._values.take(index, mode="wrap")
+            return cv2.LUT(index.view(np.uint16), self._values)
+        return self._values.take(index.view(np.uint16), mode="wrap")
 
 
 @cache
@@ -42,7 +44,7 @@ def encoding() -> Curve:
 
 
 def _levels() -> np.ndarray:
-    return ((np.arange(65536) - INDEX_OF_BLACK) / INDEX_SCALE).clip(0, 1)
+    return np.arange(65536, dtype=np.uint16).view(np.int16).clip(0) / _INDEX_OF_WHITE
 
 
 @cache

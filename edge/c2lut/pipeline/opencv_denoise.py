@@ -41,9 +41,13 @@ def filter_noise(sites: np.ndarray, noise: Noise, black: float, clip_level: floa
 
 
 def _tolerance(sites: np.ndarray, noise: Noise, black: float, clip_level: float) -> np.ndarray:
-    upper, lower = (cv2.add(*pair) for pair in sites.view(np.uint16).reshape(2, 2, -1, sites.shape[2]))
+    upper, lower = (
+        cv2.add(*pair) for pair in sites.view(np.uint16).reshape(2, 2, -1, sites.shape[2])
+    )
     shot, floor = noise.times(denoise.TOLERANCE_DEVIATIONS)
-    squared = cv2.addWeighted(upper, shot / 4, lower, shot / 4, floor - shot * black, dtype=cv2.CV_32F)
+    squared = cv2.addWeighted(
+        upper, shot / 4, lower, shot / 4, floor - shot * black, dtype=cv2.CV_32F
+    )
     least, most = ((share * clip_level) ** 2 for share in denoise.TOLERANCE_RANGE)
     squared = _clipped(squared, min(max(floor, least), most), most)
     return cv2.sqrt(squared, squared).astype(np.int16)
@@ -51,12 +55,14 @@ def _tolerance(sites: np.ndarray, noise: Noise, black: float, clip_level: float)
 
 def _mend(sites: np.ndarray, tolerance: np.ndarray) -> None:
     """Few blocks hold a suspect, so the rule itself is applied to those alone."""
-    width, tall = sites.shape[2], sites.reshape(-1, sites.shape[2])
-    low, high = cv2.erode(tall, _CROSS), cv2.dilate(tall, _CROSS)
-    outlying = cv2.max(cv2.subtract(tall, high), cv2.subtract(low, tall))
-    suspicion = cv2.subtract(outlying, cv2.subtract(high, low, high), outlying)
-    margin = cv2.addWeighted(tolerance, denoise.STUCK_TOLERANCES, tolerance, 0, -1)
-    suspects = np.flatnonzero((suspicion.reshape(sites.shape).max(axis=0) > margin)[1:-1]) + width
+    width, suspicion = sites.shape[2], np.zeros_like(tolerance)
+    for site in sites:
+        low, high = cv2.erode(site, _CROSS), cv2.dilate(site, _CROSS)
+        outlying = cv2.max(cv2.subtract(site, high), cv2.subtract(low, site))
+        cv2.subtract(outlying, cv2.subtract(high, low, high), outlying)
+        cv2.max(suspicion, outlying, suspicion)
+    is_suspect = suspicion[1:-1] > tolerance[1:-1] // 2
+    suspects = np.flatnonzero(is_suspect) + width
     if len(suspects):
         lines = sites.reshape(4, -1)
         own, *neighbours = (

@@ -7,14 +7,14 @@ import numpy as np
 
 from c2lut.lut import strips
 from c2lut.pipeline import denoise
-from c2lut.pipeline.blocks import mirrored, to_mosaic
+from c2lut.pipeline.blocks import mirrored
 from c2lut.pipeline.opencv_denoise import filter_noise
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import Noise
 from c2lut.raw.unpack import unpack
 
 # A strip rereads its margins, so it is never thin.
-_STRIP_BLOCKS, _LEAST_ROWS = 48_000, 32
+_STRIP_BLOCKS, _LEAST_ROWS = 100_000, 32
 
 
 def strip_rows(width: int) -> int:
@@ -23,7 +23,7 @@ def strip_rows(width: int) -> int:
 
 
 def step_of(frame: RawFrame) -> float:
-    """What one step of a site is on the 16-bit scale. Sites have 15 bits up to the clipping level."""
+    """One step of a site on the 16-bit scale. Sites have 15 bits up to the clipping level."""
     return 2 / 2 ** (16 - max(int(np.ceil(frame.clip_level)), 1).bit_length())
 
 
@@ -31,53 +31,57 @@ def read_sites(
     frame: RawFrame, top: int, bottom: int, margin: int, noise: Noise | None
 ) -> np.ndarray:
     """(4, rows, columns) int16: these rows of blocks, with a mirrored margin all round."""
-    width, height = frame.size
+    width = frame.size[0]
     spare = 0 if noise is None else denoise.REACH
     border = 2 * (margin + spare)
-    rows = frame.rows[mirrored(2 * top - border, 2 * bottom + border, height)]
-    samples = _in_steps(unpack(rows, frame.layout, width), frame)
-    samples = cv2.copyMakeBorder(samples, 0, 0, border, border + width % 2, cv2.BORDER_REFLECT_101)
+    codes, bits = _codes(frame, 2 * top - border, 2 * bottom + border)
+    codes = cv2.copyMakeBorder(codes, 0, 0, border, border + width % 2, cv2.BORDER_REFLECT_101)
+    samples = _in_steps(codes, bits, frame)
     sites = np.empty((4, len(samples) // 2, samples.shape[1] // 2), np.int16)
     for row in (0, 1):
         cv2.split(samples[row::2].reshape(*sites.shape[1:], 2), list(sites[2 * row : 2 * row + 2]))
     return sites if noise is None else _filtered(sites, frame, noise)
 
 
-def denoised_mosaic(frame: RawFrame, noise: Noise, threads: int) -> RawFrame:
-    width, height = ((side + 1) // 2 for side in frame.size)
-    samples, rows = np.empty((2 * height, 2 * width), np.uint16), strip_rows(width)
-
-    def work(top: int) -> None:
-        sites = read_sites(frame, top, min(top + rows, height), 0, noise)
-        samples[2 * top : 2 * (top + rows)] = to_mosaic(sites)
-
-    strips.run(work, range(0, height, rows), threads)
-    return _frame_of(samples[: frame.size[1]], f"S{frame.layout.order}16", frame)
-
-
 def denoised_rgb(frame: RawFrame, noise: Noise, threads: int) -> RawFrame:
-    """The same for linear RGB. Each pixel is a block, with its green twice."""
+    """Filter a frame of linear RGB. Each pixel counts as a block, with its green twice."""
     (width, height), reach = frame.size, denoise.REACH
     samples, rows = np.empty((height, width, 3), np.uint16), strip_rows(width)
 
     def work(top: int) -> None:
-        wanted = mirrored(top - reach, min(top + rows, height) + reach, height)
-        rgb = _in_steps(unpack(frame.rows[wanted], frame.layout, width), frame)
+        codes, bits = _codes(frame, top - reach, min(top + rows, height) + reach)
+        rgb = _in_steps(codes.copy(), bits, frame)
         rgb = rgb.reshape(-1, width, 3)[:, mirrored(-reach, width + reach, width)]
-        sites = _filtered(np.stack([rgb[..., c] for c in (0, 1, 1, 2)]), frame, noise)
+        sites = _filtered(np.ascontiguousarray([rgb[..., c] for c in (0, 1, 1, 2)]), frame, noise)
         samples[top : top + rows] = np.moveaxis(sites[[0, 1, 3]], 0, 2)
 
     strips.run(work, range(0, height, rows), threads)
-    return _frame_of(samples.reshape(height, -1), frame.format, frame)
+    step = step_of(frame)
+    black, white = [level / step for level in frame.black_levels], frame.clip_level / step
+    return replace(frame, data=samples.reshape(height, -1), black_level=black, white_level=white)
 
 
-def _in_steps(samples: np.ndarray, frame: RawFrame) -> np.ndarray:
-    samples = np.ascontiguousarray(samples)
-    cv2.threshold(samples, np.ceil(frame.clip_level), 0, cv2.THRESH_TRUNC, samples)
-    if (lift := round(2 / step_of(frame))) > 1:
-        samples *= lift
-    samples >>= 1
-    return samples.view(np.int16)
+def _codes(frame: RawFrame, top: int, bottom: int) -> tuple[np.ndarray, int]:
+    """These rows as uint16, mirrored beyond the frame, and their depth. They may be a view."""
+    (width, height), layout = frame.size, frame.layout
+    inside = top >= 0 and bottom <= height
+    rows = frame.rows[top:bottom] if inside else frame.rows[mirrored(top, bottom, height)]
+    if layout.packing == "none" and layout.bits > 8 and rows.strides[0] % 2 == 0:
+        return rows.view("<u2"), layout.bits
+    return unpack(rows, layout, width), 16
+
+
+def _in_steps(codes: np.ndarray, bits: int, frame: RawFrame) -> np.ndarray:
+    """In place."""
+    code_step = 2 ** (16 - bits)
+    top_code = min(np.ceil(frame.clip_level / code_step), 2**bits - 1)
+    if codes.max() > top_code:
+        cv2.threshold(codes, top_code, 0, cv2.THRESH_TRUNC, codes)
+    if code_step < step_of(frame):
+        codes >>= 1
+    else:
+        codes *= round(code_step / step_of(frame))
+    return codes.view(np.int16)
 
 
 def _filtered(sites: np.ndarray, frame: RawFrame, noise: Noise) -> np.ndarray:
@@ -85,15 +89,3 @@ def _filtered(sites: np.ndarray, frame: RawFrame, noise: Noise) -> np.ndarray:
     in_steps = Noise(noise.shot / step, noise.floor / step**2)
     filter_noise(sites, in_steps, sum(frame.black_levels) / 4 / step, frame.clip_level / step)
     return sites[:, reach:-reach, reach:-reach]
-
-
-def _frame_of(steps: np.ndarray, name: str, frame: RawFrame) -> RawFrame:
-    step = step_of(frame)
-    black = [level / step for level in frame.black_levels]
-    return replace(
-        frame,
-        data=np.ascontiguousarray(steps),
-        format=name,
-        black_level=black,
-        white_level=frame.clip_level / step,
-    )

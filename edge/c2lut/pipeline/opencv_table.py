@@ -14,7 +14,6 @@ from c2lut.pipeline.opencv_curves import as_index, encoding
 _CELLS = 48  # a multiple of 3, for grey
 _SIDE = _CELLS + 1
 _LEVELS = 24  # spaced by squares
-_TINY = 1e-12  # added to each channel, so that black is a grey
 
 
 class SlicedTable:
@@ -33,8 +32,8 @@ class SlicedTable:
         self._lower, self._upper = (part.reshape(-1, _SIDE, 4) for part in (nodes[:-1], nodes[1:]))
 
     def codes(self, planes_rgb: np.ndarray) -> np.ndarray:
-        """(3, H, W) balanced float32 from 0 up, to (H, W, 4) uint8 with a spare channel."""
-        red, green, blue = planes_rgb + _TINY
+        """(3, H, W) balanced float32 above 0, which is overwritten, to (H, W, 4) uint8."""
+        red, green, blue = planes_rgb
         total, peak = cv2.add(cv2.add(red, blue), green), cv2.max(cv2.max(red, blue), green)
         across = cv2.divide(red, total, red, _CELLS)
         down = cv2.divide(blue, total, blue, _CELLS)
@@ -44,11 +43,17 @@ class SlicedTable:
         level *= _LEVELS**2
         lower = np.floor(cv2.sqrt(level, green), green)
         cv2.scaleAdd(lower, _SIDE, down, down)
-        upper_share = cv2.divide(level - lower * lower, cv2.addWeighted(lower, 2, lower, 0, 1))
-        upper_share *= scale
+        level -= lower * lower
+        upper_share = cv2.divide(level, cv2.addWeighted(lower, 2, lower, 0, 1, lower), level)
+        cv2.multiply(upper_share, scale, upper_share)
+        cv2.subtract(scale, upper_share, scale)
 
-        light = cv2.remap(self._lower, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-        upper = cv2.remap(self._upper, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-        cv2.multiply(light, cv2.cvtColor(scale - upper_share, cv2.COLOR_GRAY2RGBA), light)
+        light = cv2.remap(
+            self._lower, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
+        )
+        upper = cv2.remap(
+            self._upper, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
+        )
+        cv2.multiply(light, cv2.cvtColor(scale, cv2.COLOR_GRAY2RGBA), light)
         cv2.accumulateProduct(upper, cv2.cvtColor(upper_share, cv2.COLOR_GRAY2RGBA), light)
         return encoding()(as_index(light))

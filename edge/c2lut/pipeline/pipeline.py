@@ -1,5 +1,6 @@
 """One scene's table, baked for a back end."""
 
+from copy import copy
 from numbers import Real
 
 import numpy as np
@@ -72,6 +73,16 @@ class Pipeline:
     def backend(self) -> str:
         """The back end in use: "native" or "opencv"."""
         return self._backend
+
+    def to_yuv420(self) -> "Pipeline":
+        """The same tables, writing yuv420. The two 8-bit sRGB outputs bake them alike."""
+        if self._output not in ("srgb", "yuv420"):
+            raise Error(
+                f"only a pipeline for srgb can also write yuv420, not one for {self._output}"
+            )
+        other = copy(self)
+        other._output = "yuv420"
+        return other
 
     def process(
         self,

@@ -17,7 +17,7 @@ from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import Noise
 from c2lut.raw.unpack import unpack
 
-_MARGIN = 4  # pixels: the widest demosaic's, and one for the highlight rule
+_MARGIN = 6  # pixels: the widest demosaic's 3, one for highlights, one for greens; and even
 
 
 def process(
@@ -25,15 +25,20 @@ def process(
 ) -> np.ndarray:
     """Develop a raw frame, and filter out `noise` if it is given.
 
-    `method` is "bilinear", "best", "half", "quad", or "quad_half" for the blocks alone.
+    `method` is "bilinear", "best", "half", "quad", or "quad_half", which is "half" with gains
+    and highlights taken block by block.
     """
     if frame.layout.order == "RGB":
         rgb = _balanced_rgb(scene, frame, noise)
         return _finish(scene, _bin(rgb) if method.endswith("half") else rgb)
-    level = _levels(frame, noise)
+    sites, lift = _sites(frame, noise), denoise.peak_lift(noise, frame.clip_level)
     if method.startswith("quad"):
-        return _develop_blocks(scene, frame, level, method == "quad_half")
-    mosaic = _balanced_mosaic(scene, frame, level, MARGINS[method])
+        return _develop_blocks(scene, frame, _levels(frame, sites), lift, method == "quad_half")
+    if noise is not None:
+        black, order = float(np.mean(frame.black_levels)), frame.layout.order[::-1]
+        evened = denoise.evened_greens(blocks.to_mosaic(sites), order, noise, black)
+        sites = blocks.to_sites(np.pad(evened, 1))
+    mosaic = _balanced_mosaic(scene, frame, _levels(frame, sites), lift, MARGINS[method])
     return _finish(scene, np.moveaxis(demosaic(mosaic, frame.layout.order, method), 0, 2))
 
 
@@ -59,14 +64,16 @@ def _balanced_rgb(scene: Scene, frame: RawFrame, noise: Noise | None) -> np.ndar
     return protect(level * gains[..., :3], level.max(axis=2, keepdims=True), gains[..., 3:])
 
 
-def _levels(frame: RawFrame, noise: Noise | None) -> np.ndarray:
-    """The sites of the frame's blocks, and of a margin around them. They clip at 1."""
+def _sites(frame: RawFrame, noise: Noise | None) -> np.ndarray:
+    """The samples of the frame's blocks, and of a margin around them."""
     width, height = frame.size
     samples = unpack(frame.rows, frame.layout, width).astype(np.float64)
     margin = _MARGIN + (0 if noise is None else 2 * denoise.REACH)
     sites = blocks.to_sites(_extended(samples, margin, (width + width % 2, height + height % 2)))
-    if noise is not None:
-        sites = _denoised(sites, frame, noise)
+    return sites if noise is None else _denoised(sites, frame, noise)
+
+
+def _levels(frame: RawFrame, sites: np.ndarray) -> np.ndarray:
     black = np.array(frame.black_levels)[blocks.colours_of_sites(frame.layout.order), None, None]
     return (sites - black) / (frame.clip_level - black)
 
@@ -75,7 +82,9 @@ def _denoised(sites: np.ndarray, frame: RawFrame, noise: Noise) -> np.ndarray:
     return denoise.denoise(sites, noise, float(np.mean(frame.black_levels)), frame.clip_level)
 
 
-def _balanced_mosaic(scene: Scene, frame: RawFrame, sites: np.ndarray, margin: int) -> np.ndarray:
+def _balanced_mosaic(
+    scene: Scene, frame: RawFrame, sites: np.ndarray, lift: float, margin: int
+) -> np.ndarray:
     (width, height), spare = frame.size, _MARGIN - margin
     level = blocks.to_mosaic(sites)
     rows = blocks.mirrored(-_MARGIN, len(level) - _MARGIN, height)
@@ -86,21 +95,25 @@ def _balanced_mosaic(scene: Scene, frame: RawFrame, sites: np.ndarray, margin: i
     balanced = level * np.take_along_axis(gains, channel[..., None], axis=2)[..., 0]
     # Any 3x3 block holds all three colours, so it shows whether one of them has clipped.
     nearby = np.lib.stride_tricks.sliding_window_view(np.pad(level, 1), (3, 3))
-    mosaic = protect(balanced, nearby.max(axis=(2, 3)), gains[..., 3])
+    mosaic = protect(balanced, nearby.max(axis=(2, 3)) + lift, gains[..., 3])
     return mosaic[spare : _MARGIN + height + margin, spare : _MARGIN + width + margin]
 
 
-def _develop_blocks(scene: Scene, frame: RawFrame, level: np.ndarray, half: bool) -> np.ndarray:
+def _develop_blocks(
+    scene: Scene, frame: RawFrame, level: np.ndarray, lift: float, half: bool
+) -> np.ndarray:
     (width, height), order = frame.size, frame.layout.order
-    level = level[:, 1:-1, 1:-1]
+    spare = _MARGIN // 2 - quad.REACH
+    level = level[:, spare:-spare, spare:-spare]
     rows, columns = (2 * (np.arange(count) - quad.REACH) + 0.5 for count in level.shape[1:])
     gains = np.moveaxis(_gains_at(scene, frame, rows, columns), 2, 0)
     gains = gains[blocks.channels_of_sites(order)]
-    sites = protect(level * gains, level.max(axis=0), gains.min(axis=0))
-    colours = quad.block_colours(sites, order)
+    sites = protect(level * gains, level.max(axis=0) + lift, gains.min(axis=0))
     if half:
-        return _finish(scene, colours[: height // 2, : width // 2])
+        binned = demosaic(blocks.to_mosaic(sites[:, 1:-1, 1:-1]), order, "half")
+        return _finish(scene, np.moveaxis(binned, 0, 2)[: height // 2, : width // 2])
 
+    colours = quad.block_colours(sites, order)
     least, most = (-np.inf, np.inf) if scene.keeps_excess else (quad.LEAST_LEVEL, 1)
     lumas = colours.clip(0, most) @ quad.LUMA_RGB, quad.pixel_luma(sites.clip(least, most))
     greys = [_as_grey(scene, luma.clip(0, most)) for luma in lumas]

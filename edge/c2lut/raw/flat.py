@@ -15,6 +15,10 @@ _TOLERANCE = 0.01  # of the flat field's width and height
 _WHOLE = (0, 0, 1, 1)
 
 
+def has_flat_field(extras: Mapping[str, np.ndarray]) -> bool:
+    return "shading/gains_rgb" in extras
+
+
 @dataclass(frozen=True, eq=False)
 class FlatField:
     gains_rgb: np.ndarray  # cell-centred on the frame that they were measured on
@@ -30,7 +34,7 @@ class FlatField:
     @classmethod
     def stored_in(cls, extras: Mapping[str, np.ndarray], sensor: str) -> "FlatField | None":
         """From a model's extras. Where they lack the crop, the size of a Pi's mode tells it."""
-        if "shading/gains_rgb" not in extras:
+        if not has_flat_field(extras):
             return None
         gains_rgb = checked_shading(extras["shading/gains_rgb"])
         size, crop, flips = None, None, None

@@ -58,7 +58,10 @@ def _facts(record: Record) -> dict[str, Any]:
         facts["as_shot_manual"] = True
     if isinstance(lux := record.get("Lux"), int | float) and 0 <= lux < _MAX_LUX:
         facts["lux"] = float(lux)
-    if isinstance(gain := record.get("AnalogueGain"), int | float) and 0 < gain <= MAX_ANALOGUE_GAIN:
+    if (
+        isinstance(gain := record.get("AnalogueGain"), int | float)
+        and 0 < gain <= MAX_ANALOGUE_GAIN
+    ):
         facts["analogue_gain"] = float(gain)
     if "ColourCorrectionMatrix" in record:
         facts["rgb_to_xyz"] = _rgb_to_xyz(*np.ravel(record["ColourCorrectionMatrix"]).tolist())

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from c2lut.raw.crop import COLUMN_STEP
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.sensors import find_sensor
 from c2lut.raw.unpack import unpack
 
 _READ_NOISE_ELECTRONS = 3
 
-_ROW_PAIRS, _GROUP = 24, 32
+_ROW_PAIRS, _GROUP, _LEAST_GROUP = 16, 32, 8
+_COLOURED_RATIO = 3  # with red or blue this far above green, green says too little of the noise
 # Texture only ever adds to a group's variance, so the quietest groups are believed.
 _QUIET_SHARE = 0.2
 _QUIET_VARIANCE = 0.7  # what pure noise has at that quantile, as a share of its true variance
@@ -35,8 +35,8 @@ class Noise(NamedTuple):
         """With deviations that many times as large."""
         return Noise(self.shot * factor**2, self.floor * factor**2)
 
-    def deviation(self, signal: float) -> float:
-        return float(np.sqrt(self.shot * signal + self.floor))
+    def deviation(self, signal: np.ndarray | float) -> np.ndarray:
+        return np.sqrt(self.shot * signal + self.floor)
 
 
 def noise_of(frame: RawFrame, sensor: str | None = None) -> Noise:
@@ -65,7 +65,7 @@ class NoiseGauge:
         # A mode that averages four photosites has half the noise, and one that skips has it all.
         signal = 0.05 * frame.clip_level
         share = self._measure(frame).deviation(signal) / modelled.deviation(signal)
-        return modelled.times(min(max(share, 0.5), 1))
+        return modelled.times(float(np.clip(share, 0.5, 1)))
 
     def _measure(self, frame: RawFrame) -> Noise:
         now_ns, then_ns, gain = frame.timestamp_ns, self._measured_ns, frame.analogue_gain or 1.0
@@ -97,27 +97,36 @@ def measured_noise(frame: RawFrame) -> Noise:
 
 
 def _runs(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
-    """The signal and the variance of green, for each run that has nothing clipped."""
+    """The signal and the variance of each run that has nothing clipped."""
     (width, height), order = frame.size, frame.layout.order
+    length = min(_GROUP, width // 2)
+    if length < _LEAST_GROUP:
+        return np.empty(0), np.empty(0)
     pairs = min(_ROW_PAIRS, height // 2)
     tops = 2 * ((2 * np.arange(pairs) + 1) * (height // 2) // (2 * pairs))
-    upper, lower = (unpack(frame.rows[tops + row], frame.layout, width) for row in (0, 1))
+    rows = [unpack(frame.rows[tops + row], frame.layout, width) for row in (0, 1)]
     if order == "RGB":
-        first, second = upper[:, 1::6], lower[:, 4::6]
+        planes = [rows[0][:, 0::6], rows[0][:, 1::6], rows[1][:, 4::6], rows[0][:, 2::6]]
     else:
-        column = order.index("G")
-        first, second = upper[:, column::2], lower[:, 1 - column :: 2]
-    length = min(_GROUP, width // 2)
-    if length < COLUMN_STEP:
-        return np.empty(0), np.empty(0)
-    end = width // 2 // length * length
-    first, second = (green[:, :end].astype("f4").reshape(-1, length) for green in (first, second))
+        sites = np.arange(4) ^ order.index("R")
+        planes = [rows[site // 2][:, site % 2 :: 2] for site in sites]
+    end, blacks = width // 2 // length * length, frame.black_levels
+    runs = [plane[:, :end].astype(np.float32).reshape(-1, length) for plane in planes]
     # The two greens see nearly the same picture, so their difference is mostly noise.
-    steps = np.diff(first - second, axis=1)
-    variances = np.einsum("ij,ij->i", steps, steps) / (4 * (length - 1))
-    signals = np.maximum(first.mean(axis=1) - frame.black_levels[1], 0)
-    clear = first.max(axis=1) < frame.clip_level
-    return signals[clear], np.maximum(variances[clear], 1)
+    found = [_measures(runs[1], np.diff(runs[1] - runs[2]) / 2, blacks[1], frame.clip_level)]
+    green = max(runs[1].mean() - blacks[1], _CROSSINGS[0])
+    for colour in (0, 3):
+        if runs[colour].mean() - blacks[colour] > _COLOURED_RATIO * green:
+            bends = np.diff(runs[colour], 2) / 6**0.5
+            found.append(_measures(runs[colour], bends, blacks[colour], frame.clip_level))
+    signals, variances = np.hstack(found)
+    return signals, variances
+
+
+def _measures(runs: np.ndarray, noise: np.ndarray, black: float, clip_level: float) -> np.ndarray:
+    signals = np.maximum(runs.mean(axis=1) - black, 0)
+    variances = np.maximum(np.einsum("ij,ij->i", noise, noise) / noise.shape[1], 1)
+    return np.stack([signals, variances])[:, runs.max(axis=1) < clip_level]
 
 
 def _rounding_variance(frame: RawFrame) -> float:

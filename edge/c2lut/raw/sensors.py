@@ -17,7 +17,8 @@ class Sensor:
     order: str | None  # the Bayer order without flips; None if flips do not show in it
     whole: tuple[Size, ...]  # modes that see the whole sensor, the full size first
     cropped: dict[Size, tuple[int, int, int, int]]  # others: left, top, width, height in pixels
-    noise_slope: float  # at gain 1, a signal's deviation over its root, on the 16-bit scale
+    # At gain 1, a signal's deviation over its root, on the 16-bit scale: a Pi 4's rpi.noise.
+    noise_slope: float = 3.0
 
     @property
     def sizes(self) -> tuple[Size, ...]:
@@ -61,7 +62,12 @@ SENSORS = (
         3.67,
     ),
     Sensor(
-        "imx708", 4096, "BGGR", ((4608, 2592), (2304, 1296)), {(1536, 864): (768, 432, 3072, 1728)}, 2.5
+        "imx708",
+        4096,
+        "BGGR",
+        ((4608, 2592), (2304, 1296)),
+        {(1536, 864): (768, 432, 3072, 1728)},
+        2.5,
     ),
     Sensor(
         "imx477",

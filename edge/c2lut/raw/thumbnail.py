@@ -70,11 +70,15 @@ def sample_image(rgb: np.ndarray) -> RawFrame:
     picked = rgb[np.repeat(_spread(0, len(rgb)), 2)]
     if picked.shape[1] < 2 * THUMBNAIL_SIZE[0]:
         picked = np.repeat(picked, 2, axis=1)
+    return frame_of_image(picked, white_level=None)
+
+
+def frame_of_image(rgb: np.ndarray, white_level: float | None = 65535) -> RawFrame:
+    """Such an image as a frame of 16-bit linear RGB."""
     top = np.iinfo(rgb.dtype).max if rgb.dtype.kind == "u" else 1
-    codes = (np.nan_to_num(picked.astype(np.float32)).clip(0, top) * (65535 / top) + 0.5).astype(
-        "u2"
-    )
-    return RawFrame(codes.reshape(len(codes), -1), LINEAR_RGB)
+    levels = np.nan_to_num(rgb.astype(np.float32)).clip(0, top)
+    codes = (levels * (65535 / top) + 0.5).astype(np.uint16)
+    return RawFrame(codes.reshape(len(codes), -1), LINEAR_RGB, white_level=white_level)
 
 
 def thumbnail(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.pipeline.outputs import RGB_TO_YCBCR
 
 # From RGB to each format's bytes. libcamera's names read backwards: "RGB888" is B, G, R.
 _FROM_RGB = {
@@ -28,6 +29,7 @@ class MainStream:
         if self.format not in (*_FROM_RGB, *_YUV_FORMATS):
             formats = ", ".join((*_YUV_FORMATS, *_FROM_RGB))
             raise Error(f"the main stream's format must be one of {formats}, not {self.format}")
+        self.is_yuv = self.format in _YUV_FORMATS
         self._to_ycbcr = _ycbcr_matrix(config["colour_space"])
 
     def planes(self, rows: np.ndarray) -> list[np.ndarray]:
@@ -45,13 +47,27 @@ class MainStream:
         return [rows[:height, :width], blue, red]
 
     def encoded(self, rgb: np.ndarray) -> list[np.ndarray]:
-        """An sRGB picture of the stream's size, as the contents of `planes`."""
-        if self.format in _FROM_RGB:
-            code = _FROM_RGB[self.format]
-            return [rgb if code is None else cv2.cvtColor(rgb, code)]
-        ycbcr = cv2.transform(rgb, self._to_ycbcr)
-        small = cv2.resize(ycbcr, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-        return [cv2.extractChannel(ycbcr, 0), *cv2.split(small)[1:]]
+        """An sRGB picture of the stream's size, as the contents of an RGB stream's `planes`."""
+        code = _FROM_RGB[self.format]
+        return [rgb if code is None else cv2.cvtColor(rgb, code)]
+
+    def recoded(self, planes: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """The same for a YUV stream, from the planes of our yuv420: full-range BT.601."""
+        luma, blue, red = planes
+        matrix = self._to_ycbcr[:, :3] @ np.linalg.inv(RGB_TO_YCBCR)
+        if np.allclose(matrix, np.eye(3), atol=1e-4):
+            return list(planes)
+        centres = -128 * matrix[:, 1:].sum(axis=1)
+        tint, *chromas = (
+            cv2.addWeighted(blue, row[1], red, row[2], 128 + centre)
+            for row, centre in zip(matrix, centres, strict=True)
+        )
+        # BT.709 moves a little of the colour into luma.
+        tint = cv2.merge([tint, tint]).reshape(len(tint), -1)
+        recoded, offset = np.empty(luma.shape, np.uint8), self._to_ycbcr[0, 3] - 128
+        for row in (0, 1):
+            cv2.addWeighted(luma[row::2], matrix[0, 0], tint, 1, offset, recoded[row::2])
+        return [recoded, *chromas]
 
 
 def copy_planes(sources: Sequence[np.ndarray], targets: Sequence[np.ndarray]) -> None:

@@ -233,9 +233,12 @@ INLINE words q14_ratio(words a, words b) {
     const ints zero = _mm256_setzero_si256();
     ints halves[2];
     UNROLLED for (int k = 0; k < 2; k++) {
-        const ints over = k ? _mm256_unpackhi_epi16((ints)a, zero) : _mm256_unpacklo_epi16((ints)a, zero);
-        const ints under = k ? _mm256_unpackhi_epi16((ints)b, zero) : _mm256_unpacklo_epi16((ints)b, zero);
-        halves[k] = _mm256_cvtps_epi32(_mm256_cvtepi32_ps(over) * 16384 * _mm256_rcp_ps(_mm256_cvtepi32_ps(under)));
+        const ints over =
+            k ? _mm256_unpackhi_epi16((ints)a, zero) : _mm256_unpacklo_epi16((ints)a, zero);
+        const ints under =
+            k ? _mm256_unpackhi_epi16((ints)b, zero) : _mm256_unpacklo_epi16((ints)b, zero);
+        halves[k] = _mm256_cvtps_epi32(_mm256_cvtepi32_ps(over) * 16384 *
+                                       _mm256_rcp_ps(_mm256_cvtepi32_ps(under)));
     }
     return (words)_mm256_packs_epi32(halves[0], halves[1]);
 }
@@ -341,8 +344,10 @@ INLINE Codes linear_planes(const Linear *linear) {
     UNROLLED for (int i = 0; i < 4; i++) pairs[i] =
         _mm256_packs_epi32(_mm256_srai_epi32(linear->pair[i], SUM_BITS - 15),
                            _mm256_srai_epi32(linear->pair[i + 4], SUM_BITS - 15));
-    const ints early[2] = {_mm256_unpacklo_epi16(pairs[0], pairs[1]), _mm256_unpacklo_epi16(pairs[2], pairs[3])};
-    const ints late[2] = {_mm256_unpackhi_epi16(pairs[0], pairs[1]), _mm256_unpackhi_epi16(pairs[2], pairs[3])};
+    const ints early[2] = {_mm256_unpacklo_epi16(pairs[0], pairs[1]),
+                           _mm256_unpacklo_epi16(pairs[2], pairs[3])};
+    const ints late[2] = {_mm256_unpackhi_epi16(pairs[0], pairs[1]),
+                          _mm256_unpackhi_epi16(pairs[2], pairs[3])};
     mixed[0] = _mm256_unpacklo_epi32(early[0], early[1]);
     mixed[1] = _mm256_unpacklo_epi32(late[0], late[1]);
     mixed[2] = _mm256_unpackhi_epi32(early[0], early[1]);

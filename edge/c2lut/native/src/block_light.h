@@ -21,8 +21,9 @@ INLINE Pair signed_floats(words values) {
 
 /* The rules of highlights.py, with each block judged by its own four samples. */
 __attribute__((noinline)) static void protect_vector(const uint16_t *raw, const uint16_t *above,
-                                                     const uint16_t *below, words share, words excess,
- const BlockScale *scale, uint16_t *balanced) {
+                                                     const uint16_t *below, words share,
+                                                     words excess, const BlockScale *scale,
+                                                     uint16_t *balanced) {
     floats level[2][4], gain[2][4], result[2][4];
     UNROLLED for (int s = 0; s < 4; s++) {
         const Site *site = &scale->sites[s];
@@ -39,7 +40,7 @@ __attribute__((noinline)) static void protect_vector(const uint16_t *raw, const 
         const floats brightest = larger(larger(l[0], l[1]), larger(l[2], l[3]));
         const floats least_gain = smaller(smaller(g[0], g[1]), smaller(g[2], g[3]));
         const floats ceiling = larger(least_gain, splat(1e-20f));
-        const floats clipped = unit((brightest - KNEE) * (1 / (1 - KNEE)));
+        const floats clipped = unit((brightest - scale->knee_level) * (1 / (1 - KNEE)));
         const floats lift = reciprocal(smaller(ceiling, splat(1)));
         UNROLLED for (int s = 0; s < 4; s++) {
             const floats light = l[s] * g[s], cut = smaller(light, ceiling) * lift;
@@ -78,7 +79,8 @@ static void balance_sites(const uint16_t *raw, BlockGains gains, const BlockScal
         top = word_max(word_max(load_words(at), load_words(at + PLANE)),
                        word_max(load_words(at + 2 * PLANE), load_words(at + 3 * PLANE)));
         if (any_above(top, scale->knee))
-            protect_vector(at, gains.above + i, gains.below + i, share, reduced(top, repeated(scale->knee)), scale, balanced + i);
+            protect_vector(at, gains.above + i, gains.below + i, share,
+                           reduced(top, repeated(scale->knee)), scale, balanced + i);
     }
 }
 
@@ -104,7 +106,9 @@ INLINE Centring start_centring(const uint16_t *const rows[3], int site) {
     return plane;
 }
 
-INLINE words centred(Centring *plane, ptrdiff_t i, int is_odd) {
+INLINE words centred(Centring *plane, ptrdiff_t i, int is_odd, int is_binned) {
+    if (is_binned)
+        return load_words(plane->own + i - !is_odd);
     const words now = centred_down(plane, i), earlier = delayed(plane->before, now, 1);
     plane->before = now;
     return is_odd ? quarter_way(now, earlier) : quarter_way(earlier, now);
@@ -115,8 +119,8 @@ INLINE int even_colour_site(const BlockScale *scale) {
     return scale->red_site % 2 ? scale->red_site ^ 3 : scale->red_site;
 }
 
-static int block_colours(const uint16_t *const rows[3], const BlockScale *scale, int count,
-                         BlockColours *restrict out) {
+INLINE int find_colours(const uint16_t *const rows[3], const BlockScale *scale, int is_binned,
+                        int count, BlockColours *restrict out) {
     const int even = even_colour_site(scale), odd = even ^ 3, first = scale->red_site % 2 * 2;
     Centring even_colour = start_centring(rows, even), odd_green = start_centring(rows, even ^ 1);
     Centring odd_colour = start_centring(rows, odd), even_green = start_centring(rows, odd ^ 1);
@@ -124,8 +128,10 @@ static int block_colours(const uint16_t *const rows[3], const BlockScale *scale,
     const int channels[3] = {first, 1, 2 - first};
     words peaks[3] = {{0}};
     _Pragma("GCC unroll 2") for (ptrdiff_t i = 0; i < count; i += WORDS) {
-        const words greens = halfway(centred(&even_green, i, 0), centred(&odd_green, i, 1));
-        const words colours[3] = {centred(&even_colour, i, 0), greens, centred(&odd_colour, i, 1)};
+        const words greens =
+            halfway(centred(&even_green, i, 0, is_binned), centred(&odd_green, i, 1, is_binned));
+        const words colours[3] = {centred(&even_colour, i, 0, is_binned), greens,
+                                  centred(&odd_colour, i, 1, is_binned)};
         words levels[3];
         UNROLLED for (int c = 0; c < 3; c++) {
             const words colour = signed_max(colours[c], repeated(0));
@@ -134,10 +140,18 @@ static int block_colours(const uint16_t *const rows[3], const BlockScale *scale,
             store_words(out->steps[channels[c]] + i, colour);
             store_words(out->levels[channels[c]] + i, levels[c]);
         }
-        store_words(out->luma + i, average(average(levels[0], levels[2]), levels[1]));
+        if (!is_binned)
+            store_words(out->luma + i, average(average(levels[0], levels[2]), levels[1]));
     }
     UNROLLED for (int c = 0; c < 3; c++) peaks[c] = reduced(peaks[c], repeated(sites[c].white));
     return any_above(peaks[0] | peaks[1] | peaks[2], 0);
+}
+
+static int block_colours(const uint16_t *const rows[3], const BlockScale *scale, int is_binned,
+                         int count, BlockColours *out) {
+    if (is_binned)
+        return find_colours(rows, scale, 1, count, out);
+    return find_colours(rows, scale, 0, count, out);
 }
 
 static void block_light(const BlockColours *colours, const BlockScale *scale, int count,
@@ -174,8 +188,8 @@ static void fit_levels(BlockColours *colours, const BlockScale *scale, int count
                              LEVEL_WHITE * reciprocal(largest.second)};
         UNROLLED for (int c = 0; c < 3; c++) {
             uint16_t *levels = colours->levels[c] + i;
-            const words fitted =
-                narrowed(light[c].first * shrink.first + 0.5f, light[c].second * shrink.second + 0.5f);
+            const words fitted = narrowed(light[c].first * shrink.first + 0.5f,
+                                          light[c].second * shrink.second + 0.5f);
             store_words(levels, word_if_equal(beyond, repeated(0), load_words(levels), fitted));
         }
     }

@@ -5,7 +5,7 @@
 
 enum {
     BLOCK_RUN = RUN / 2, /* a run of lookups, which is twice as many pixels wide */
-    BLOCK_MARGIN = 8, /* blocks on each side of a tile, so that a span is whole vectors */
+    BLOCK_MARGIN = 8,    /* blocks on each side of a tile, so that a span is whole vectors */
     PLANE = BLOCK_RUN + 2 * BLOCK_MARGIN + 2 * BLOCK,
     STRICTNESS = 4 * PLANE,       /* the fifth plane, of a row that is being denoised */
     STRICTNESS_OF_ONE = 32 << 15, /* for a tolerance of one step */
@@ -21,10 +21,10 @@ typedef struct {
 } Factor;
 
 typedef struct {
-    float level_unit, gain_unit;     /* one step of a sample, and of its gain */
-    float unit, steps;               /* one step of the balanced site, and its inverse */
-    uint16_t black, white;           /* of the sample, and of the balanced site */
-    Factor to_level, to_luma; /* these make white LEVEL_WHITE, and a quarter of that */
+    float level_unit, gain_unit; /* one step of a sample, and of its gain */
+    float unit, steps;           /* one step of the balanced site, and its inverse */
+    uint16_t black, white;       /* of the sample, and of the balanced site */
+    Factor to_level, to_luma;    /* these make white LEVEL_WHITE, and a quarter of that */
 } Site;
 
 /* Strictness is the inverse root of shot * doubled signal + floor, from least to most. */
@@ -41,6 +41,7 @@ typedef struct {
 typedef struct {
     uint16_t top_code, lift; /* a sample is min(code, top_code) * lift / 2 */
     uint16_t knee;           /* no sample up to this one is a highlight */
+    float knee_level;
     int red_site;
     Site sites[4];
     Strictness strictness;

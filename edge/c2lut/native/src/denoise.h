@@ -4,7 +4,7 @@
  * block's strictness: the factor, in Q15, that turns a difference into 32nds of its tolerance.
  */
 
-enum { STUCK_32NDS = 21, SPILL_ALLOWANCE = 4 };
+enum { STUCK_32NDS = 21, SPILL_ALLOWANCE = 4, MENDING_SLOPE = 4 };
 
 INLINE words in_15_bits(words codes, words top, int lift) {
     return lift == 1 ? word_min(codes, top) >> 1 : word_min(codes, top) * repeated(lift / 2);
@@ -20,16 +20,38 @@ INLINE void split_lifted(const uint16_t *codes, words top, int lift, int count, 
     }
 }
 
-static void split_sites(const uint16_t *codes, const BlockScale *scale, int count, uint16_t *sites) {
+static void split_sites(const uint16_t *codes, const BlockScale *scale, int count,
+                        uint16_t *sites) {
     if (scale->lift == 1)
         split_lifted(codes, repeated(scale->top_code), 1, count, sites);
     else
         split_lifted(codes, repeated(scale->top_code), scale->lift, count, sites);
 }
 
-static void join_sites(const uint16_t *sites, int count, uint16_t *codes) {
-    for (int i = 0; i < count; i += WORDS)
-        store_word_pairs(codes + 2 * i, load_words(sites + i), load_words(sites + i + PLANE));
+/* As `evened_greens`. The other green lies at the four corners: two in `own`, two in `beside`. */
+INLINE words evened(words green, const uint16_t *own, const uint16_t *beside, Strictness model) {
+    const words corners = average(average(load_words(own), load_words(own + 1)),
+                                  average(load_words(beside), load_words(beside + 1)));
+    const Pair signal = to_floats(reduced(green + green, repeated(model.doubled_black)));
+    const float deviations = STRICTNESS_OF_ONE / 18.f; /* a third of one; a tolerance is six */
+    const words most = narrowed(
+        smaller(root(signal.first * model.shot + model.floor) * deviations, splat(32767)),
+        smaller(root(signal.second * model.shot + model.floor) * deviations, splat(32767)));
+    return green + word_min(reduced(corners, green) >> 1, most) -
+           word_min(reduced(green, corners) >> 1, most);
+}
+
+static void join_sites(const uint16_t *sites, const uint16_t *beside, int is_lower,
+                       const BlockScale *scale, int count, uint16_t *codes) {
+    const int green =
+        (scale->red_site ^ 1) / 2 == is_lower ? scale->red_site ^ 1 : scale->red_site ^ 2;
+    const int is_odd = green % 2, corner = (green ^ 3) * PLANE - !is_odd;
+    for (int i = 0; i < count; i += WORDS) {
+        const words colour = load_words(sites + (green ^ 1) * PLANE + i);
+        const words even = evened(load_words(sites + green * PLANE + i), sites + corner + i,
+                                  beside + corner + i, scale->strictness);
+        store_word_pairs(codes + 2 * i, is_odd ? colour : even, is_odd ? even : colour);
+    }
 }
 
 /* How far a sample lies above and below the four nearest of its colour, and how far they differ. */
@@ -53,22 +75,25 @@ __attribute__((noinline)) static void mend_vector(const uint16_t *above, const u
     const words margin =
         narrowed(stuck * reciprocal(strictness.first), stuck * reciprocal(strictness.second));
     Outlying sites[4];
-    words total = repeated(0);
+    words unrest[4];
     UNROLLED for (int s = 0; s < 4; s++) {
         sites[s] = outlying(above + s * PLANE, row + s * PLANE, below + s * PLANE);
-        total = increased(total, sites[s].above | sites[s].below);
+        const words spread = (sites[s].above | sites[s].below) + sites[s].range;
+        unrest[s] = word_min(reduced(spread, margin), repeated(32767 / SPILL_ALLOWANCE));
     }
+    const words total = (unrest[0] + unrest[1]) + (unrest[2] + unrest[3]);
     UNROLLED for (int s = 0; s < 4; s++) {
-        const words size = sites[s].above | sites[s].below;
-        const words spill = word_min(total - size, repeated(32767 / SPILL_ALLOWANCE));
+        const words spill = word_min(total - unrest[s], repeated(32767 / SPILL_ALLOWANCE));
         const words allowed = increased(margin + sites[s].range, spill * SPILL_ALLOWANCE);
-        const words cut = reduced(size, allowed) * 2;
+        const words beyond = reduced(sites[s].above | sites[s].below, allowed);
+        const words cut = word_min(beyond, repeated(65535 / MENDING_SLOPE)) * MENDING_SLOPE;
         store_words(out + s * PLANE, load_words(row + s * PLANE) - word_min(cut, sites[s].above) +
                                          word_min(cut, sites[s].below));
     }
 }
 
-/* Copies a vector of blocks, with their strictness. Returns how far a site may be stuck, in 32nds. */
+/* Copies a vector of blocks, with their strictness. Returns how far a site may be stuck, in 32nds.
+ */
 INLINE words copy_and_judge(const uint16_t *above, const uint16_t *row, const uint16_t *below,
                             Strictness model, uint16_t *out) {
     words own[4], suspect = repeated(0);
@@ -98,9 +123,9 @@ static void mend(const uint16_t *const rows[3], const BlockScale *scale, int cou
             worst = i ? word_max(worst, suspects[i / WORDS]) : suspects[0];
         }
         if (__builtin_expect(any_above(worst, STUCK_32NDS - 1), 0))
-            UNROLLED for (int i = 0; i < BLOCK; i += WORDS)
-                if (any_above(suspects[i / WORDS], STUCK_32NDS - 1))
-                    mend_vector(above + i, row + i, below + i, out + i);
+            UNROLLED for (int i = 0; i < BLOCK;
+                          i += WORDS) if (any_above(suspects[i / WORDS], STUCK_32NDS - 1))
+                mend_vector(above + i, row + i, below + i, out + i);
         above += BLOCK, row += BLOCK, below += BLOCK, out += BLOCK;
     }
 }

@@ -62,8 +62,9 @@ static const uint16_t *read_samples(Tile *tile, int y) {
     if (!tile->job->settings.denoise)
         return read_mosaic_row(tile, y, -MARGIN, whole_blocks(tile->width) + MARGIN, DEMOSAIC_REACH,
                                codes);
-    const uint16_t *sites = sites_at(tile, y >> 1) + (y & 1) * 2 * PLANE;
-    tile->kernels->join_sites(sites, block_span(tile), codes - 2 * BLOCK_MARGIN);
+    const uint16_t *beside = sites_at(tile, (y >> 1) + (y & 1 ? 1 : -1));
+    tile->kernels->join_sites(sites_at(tile, y >> 1), beside, y & 1, tile->scale, block_span(tile),
+                              codes - 2 * BLOCK_MARGIN);
     return codes;
 }
 
@@ -71,7 +72,8 @@ static void balance_row(Tile *tile, int y) {
     const Settings *settings = &tile->job->settings;
     const int source_y = mirrored(y, settings->height), site = first_site(tile, y);
     const uint16_t *samples = tile->samples[y & 3] = read_samples(tile, y);
-    Gains gains = gains_at(tile, source_y, y & 1, CHANNEL_OF_COLOUR[site], CHANNEL_OF_COLOUR[site ^ 1]);
+    Gains gains =
+        gains_at(tile, source_y, y & 1, CHANNEL_OF_COLOUR[site], CHANNEL_OF_COLOUR[site ^ 1]);
     tile->peaks[y & 7] = tile->kernels->balance(
         samples - MARGIN, range_of(tile, site, site ^ 1), from_margin(gains),
         whole_blocks(tile->width) + 2 * MARGIN, balanced_row(tile, y) - MARGIN);
@@ -88,9 +90,10 @@ static Peaks peaks_of(const Tile *tile, int first_y, int last_y) {
 }
 
 static void protect_row(Tile *tile, int y) {
-    if (peaks_of(tile, y - 1, y + 1).level <= KNEE)
-        return;
     const Settings *settings = &tile->job->settings;
+    const float knee = KNEE - settings->peak_lift;
+    if (peaks_of(tile, y - 1, y + 1).level <= knee)
+        return;
     const int span = whole_blocks(tile->width) + 2 * MARGIN;
     const void *rows[3];
     Range ranges[3];
@@ -102,7 +105,8 @@ static void protect_row(Tile *tile, int y) {
     float *level = columns(&tile->brightest) - MARGIN;
     Gains ceiling = gains_at(tile, mirrored(y, settings->height), CEILING, CEILING, CEILING);
     tile->kernels->brightest(rows, ranges, span, level);
-    tile->kernels->protect(balanced_row(tile, y) - MARGIN, level, 1, from_margin(ceiling), span);
+    tile->kernels->protect(balanced_row(tile, y) - MARGIN, level, 1, knee, from_margin(ceiling),
+                           span);
 }
 
 /* Interpolate three rows of a mosaic, around row y, into the light planes. */
@@ -164,7 +168,7 @@ void develop_mosaic(Tile *tile) {
     const int reach = method == BEST ? 3 : method == BILINEAR ? 1 : 0;
     const int top = tile->top, bottom = top + tile->height;
     start_gains(tile);
-    start_sites(tile, (top - reach - 1) >> 1);
+    start_sites(tile, (top - reach - 2) >> 1);
     balance_row(tile, top - reach - 1);
     balance_row(tile, top - reach);
     for (int y = top - reach; y < bottom + reach; y++) {
@@ -208,7 +212,7 @@ static int balance_rgb(Tile *tile, int y, Planes light) {
         Gains ceiling = gains_at(tile, y, CEILING, CEILING, CEILING);
         kernels->brightest(rows, ranges, count, columns(&tile->brightest));
         for (int c = 0; c < 3; c++)
-            kernels->protect(light.channel[c], columns(&tile->brightest), 0, ceiling, count);
+            kernels->protect(light.channel[c], columns(&tile->brightest), 0, KNEE, ceiling, count);
     }
     return peaks.balanced > 1;
 }

@@ -143,9 +143,9 @@ INLINE void look_up_fixed(const Table *table, int trilinear, int source, const v
     for (ptrdiff_t done = 0; done < count;) {
         const ptrdiff_t vectors = least(count - (int)done, BATCH) / WORDS;
         for (Plan *plan = plans; plan < plans + vectors; plan++, done += WORDS) {
-            Place place = source == LIGHT ? take_by_octaves(&light, points)
+            Place place = source == LIGHT    ? take_by_octaves(&light, points)
                           : source == LEVELS ? place_levels(rgb, done)
-                                          : place_evenly(load_codes(rgb, source, done), points);
+                                             : place_evenly(load_codes(rgb, source, done), points);
             const words *cell = place.cell;
             words line = (cell[0] - cell[1]) * repeated(points) + (cell[1] - cell[2]);
             Offsets near = node_offsets(line, points, cell[2]);
@@ -202,7 +202,8 @@ static void levels_to_srgb8(const Table *table, const BlockColours *colours, int
         look_up_fixed(table, 0, LEVELS, colours, none, count, out, BYTES);
 }
 
-static void levels_to_codes(const Table *table, const Curve *srgb, BlockColours *colours, int count) {
+static void levels_to_codes(const Table *table, const Curve *srgb, BlockColours *colours,
+                            int count) {
     const Planes none = {{NULL}};
     const Curve curve = *srgb;
     const Planar planar = {colours, &curve};

@@ -24,6 +24,7 @@ typedef struct {
      * count up to 65535, and raw ones up to the top code of their depth. */
     float black[4], scale[4];
     float tolerance_shot, tolerance_floor; /* its square is shot * signal + floor, in codes */
+    float peak_lift;                       /* what the highlight rule adds to denoised levels */
 } Settings;
 
 typedef struct {

@@ -62,7 +62,8 @@ typedef struct {
                  float *gains);
     Peaks (*balance)(const void *samples, Range range, Gains gains, int count, float *balanced);
     void (*brightest)(const void *const rows[3], const Range ranges[3], int count, float *level);
-    void (*protect)(float *balanced, const float *brightest, int reach, Gains ceiling, int count);
+    void (*protect)(float *balanced, const float *brightest, int reach, float knee, Gains ceiling,
+                    int count);
     void (*fit_cube)(Planes light, int count, float *excess);
 
     /* These start on a red or blue site. The planes are that colour, green, then the other. */
@@ -84,7 +85,9 @@ typedef struct {
 
     /* These take rows of blocks, and count blocks. Splitting and joining do one row of pixels. */
     void (*split_sites)(const uint16_t *codes, const BlockScale *scale, int count, uint16_t *sites);
-    void (*join_sites)(const uint16_t *sites, int count, uint16_t *codes);
+    /* `beside` is the row of blocks that holds this row's other neighbours. Greens are evened. */
+    void (*join_sites)(const uint16_t *sites, const uint16_t *beside, int is_lower,
+                       const BlockScale *scale, int count, uint16_t *codes);
     void (*mend)(const uint16_t *const rows[3], const BlockScale *scale, int count, uint16_t *out);
     /* Along a row, then between it and the row `distance` above, which this finishes. `taken`
      * carries what that one gave upwards. All three change in place. */
@@ -92,13 +95,15 @@ typedef struct {
     void (*quantise_gains)(const float *gains, float factor, int count, uint16_t *out);
     void (*balance_sites)(const uint16_t *raw, BlockGains gains, const BlockScale *scale, int count,
                           uint16_t *balanced);
-    /* Returns whether any colour lies beyond the cube. */
-    int (*block_colours)(const uint16_t *const rows[3], const BlockScale *scale, int count,
-                         BlockColours *out);
+    /* At the blocks' centres, unless they are merely binned. Returns whether any colour lies beyond
+     * the cube. */
+    int (*block_colours)(const uint16_t *const rows[3], const BlockScale *scale, int is_binned,
+                         int count, BlockColours *out);
     void (*block_light)(const BlockColours *colours, const BlockScale *scale, int count,
                         Planes light);
     void (*fit_levels)(BlockColours *colours, const BlockScale *scale, int count);
-    void (*levels_to_codes)(const Table *table, const Curve *srgb, BlockColours *colours, int count);
+    void (*levels_to_codes)(const Table *table, const Curve *srgb, BlockColours *colours,
+                            int count);
     void (*levels_to_srgb8)(const Table *table, const BlockColours *colours, int count,
                             uint8_t *out);
     /* Luma down the columns of the middle row. The newest row's sites replace the oldest's. */

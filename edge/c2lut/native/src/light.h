@@ -84,10 +84,11 @@ static void brightest(const void *const rows[3], const Range ranges[3], int coun
         brightest_as(rows, 0, ranges, count, level);
 }
 
-static void protect(float *balanced, const float *level, int reach, Gains ceiling, int count) {
+static void protect(float *balanced, const float *level, int reach, float knee, Gains ceiling,
+                    int count) {
     for (int i = 0; i < count; i += LANES) {
         floats near = larger(load(level + i - reach), load(level + i + reach));
-        floats share = unit((larger(near, load(level + i)) - KNEE) * (1 / (1 - KNEE)));
+        floats share = unit((larger(near, load(level + i)) - knee) * (1 / (1 - KNEE)));
         floats top =
             load(ceiling.above + i) * (1 - ceiling.share) + load(ceiling.below + i) * ceiling.share;
         floats light = load(balanced + i);

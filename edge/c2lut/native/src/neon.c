@@ -234,7 +234,9 @@ INLINE Codes load_rgb_64ths(const uint8_t *rgb) {
     return codes;
 }
 
-INLINE void store_64ths(uint8_t *to, words codes) { vst1_u8(to, vqrshrun_n_s16((int16x8_t)codes, 6)); }
+INLINE void store_64ths(uint8_t *to, words codes) {
+    vst1_u8(to, vqrshrun_n_s16((int16x8_t)codes, 6));
+}
 INLINE uint8x8_t code_bytes(words codes) { return vqrshrun_n_s16((int16x8_t)codes, 5); }
 
 INLINE void store_code_pairs(uint8_t *out, words even, words odd) {

@@ -51,7 +51,8 @@ static void yuv420(const uint8_t *upper_rgb, const uint8_t *lower_rgb, int count
             UNROLLED for (int c = 0; c < 3; c++) columns[k / 2][c] += codes.channel[c];
             store_64ths((k % 2 ? lower_y : upper_y) + at, luma_of(codes.channel));
         }
-        UNROLLED for (int c = 0; c < 3; c++) block[c] = pair_sums(columns[0][c], columns[1][c]) >> 2;
+        UNROLLED for (int c = 0; c < 3; c++) block[c] =
+            pair_sums(columns[0][c], columns[1][c]) >> 2;
         store_chroma(cb + i / 2, cr + i / 2, block);
     }
 }

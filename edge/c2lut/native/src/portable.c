@@ -203,7 +203,9 @@ INLINE void store_64ths(uint8_t *to, words codes) {
         to[i] = (uint8_t)bounded(((int16_t)codes[i] + 32) >> 6, 0, 255);
 }
 
-INLINE uint8_t code_byte(uint16_t code) { return (uint8_t)bounded(((int16_t)code + 16) >> 5, 0, 255); }
+INLINE uint8_t code_byte(uint16_t code) {
+    return (uint8_t)bounded(((int16_t)code + 16) >> 5, 0, 255);
+}
 
 INLINE void store_code_pairs(uint8_t *out, words even, words odd) {
     for (int i = 0; i < 8; i++)

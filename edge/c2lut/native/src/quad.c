@@ -17,7 +17,8 @@ static void balance_blocks(Tile *tile, int y) {
     kernels->balance_sites(sites_at(tile, y), block_gains_at(tile, y), tile->scale, span, sites);
     if (has_8_bit_detail(&tile->job->settings))
         kernels->luma_down(sites, tile->scale, span_of(tile->luma[y & 1].padded),
-                           span_of(tile->luma[~y & 1].padded), span, span_of(tile->luma_down.padded));
+                           span_of(tile->luma[~y & 1].padded), span,
+                           span_of(tile->luma_down.padded));
 }
 
 static void emit_8_bit_blocks(Tile *tile, int y) {
@@ -30,7 +31,8 @@ static void emit_8_bit_blocks(Tile *tile, int y) {
 static void emit_8_bit_pixels(Tile *tile, int y) {
     const int count = block_count(tile);
     tile->kernels->levels_to_codes(&tile->table, &tile->scale->srgb, &tile->block_colours, count);
-    const Detail detail = {span_of(tile->luma_down.padded) + BLOCK_MARGIN, &tile->block_colours, &tile->scale->greys};
+    const Detail detail = {span_of(tile->luma_down.padded) + BLOCK_MARGIN, &tile->block_colours,
+                           &tile->scale->greys};
     const RowPair pair = open_pair(tile, tile->left, 2 * y, tile->width);
     if (tile->job->settings.target == OUT_YUV420)
         tile->kernels->spread_yuv420(detail, count, pair.to);
@@ -46,7 +48,8 @@ static void emit_blocks(Tile *tile, int y) {
     const uint16_t *rows[3];
     for (int k = 0; k < 3; k++)
         rows[k] = balanced_blocks(tile, y - 1 + k) + BLOCK_MARGIN;
-    const int beyond_cube = kernels->block_colours(rows, tile->scale, count, &tile->block_colours);
+    const int beyond_cube =
+        kernels->block_colours(rows, tile->scale, half, count, &tile->block_colours);
     if (settings->grid == FIXED_OCTAVES) {
         if (beyond_cube)
             kernels->fit_levels(&tile->block_colours, tile->scale, count);

@@ -22,7 +22,8 @@ static void find_luma(const Tile *tile, const uint16_t *const rows[3], float lea
                       int count, float luma[4][BLOCKS]) {
     float down[4][BLOCKS + 2];
     for (int column = 0; column < 2; column++) {
-        const float units[2] = {tile->scale->sites[column].unit, tile->scale->sites[2 + column].unit};
+        const float units[2] = {tile->scale->sites[column].unit,
+                                tile->scale->sites[2 + column].unit};
         for (int i = 0; i < count + 2; i++) {
             float l[6];
             UNROLLED for (int k = 0; k < 6; k++) {
@@ -57,7 +58,8 @@ static void write_row(Tile *tile, int y, const float *colours, const float *slop
     for (int i = 0; i < count / 2; i++) {
         UNROLLED for (int c = 0; c < 3; c++) {
             light[6 * i + c] = colours[3 * i + c] + slopes[3 * i + c] * (even[i] - block_grey[i]);
-            light[6 * i + 3 + c] = colours[3 * i + c] + slopes[3 * i + c] * (odd[i] - block_grey[i]);
+            light[6 * i + 3 + c] =
+                colours[3 * i + c] + slopes[3 * i + c] * (odd[i] - block_grey[i]);
         }
     }
     if (target != OUT_FLOAT)

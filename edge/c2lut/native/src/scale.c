@@ -48,7 +48,8 @@ static Site site_of(const Settings *settings, int colour, float per_code, float 
 }
 
 static Strictness strictness_of(const Settings *settings, const BlockScale *scale, float clip) {
-    const float per_code = scale->lift / 2.f, squared = (float)STRICTNESS_OF_ONE * STRICTNESS_OF_ONE;
+    const float per_code = scale->lift / 2.f,
+                squared = (float)STRICTNESS_OF_ONE * STRICTNESS_OF_ONE;
     int black = 0;
     for (int s = 0; s < 4; s++)
         black += scale->sites[s].black;
@@ -82,7 +83,8 @@ static void fit_curve(const Array *greys, Curve *curve) {
             const float level = (end / 2 * (1 + reach * (float)k) - CURVE_RAISE) / LEVEL_WHITE;
             code[k] = 64 * srgb_code(limited(greys ? grey_response(greys, level) : level, 0, 1));
         }
-        const float bend = limited((code[0] - 2 * code[1] + code[2]) / (2 * reach * reach), -8000, 8000);
+        const float bend =
+            limited((code[0] - 2 * code[1] + code[2]) / (2 * reach * reach), -8000, 8000);
         const float slope = (code[2] - code[0]) / (2 * reach) + 2 * bend * (1 - reach);
         curve->top[octave] = (uint16_t)lrintf(code[0] + slope - bend);
         curve->slope[octave] = (uint16_t)lrintf(slope);
@@ -99,12 +101,13 @@ void prepare_scale(const Job *job, BlockScale *scale) {
         scale->lift *= 2;
     scale->red_site = settings->red_site;
     const float per_code = scale->lift / 2.f;
+    scale->knee_level = KNEE - settings->peak_lift;
     float largest[4], knee = 32767;
     find_largest_gains(&job->gains, largest);
     for (int s = 0; s < 4; s++) {
         const int colour = s ^ settings->red_site;
         scale->sites[s] = site_of(settings, colour, per_code, largest[CHANNEL_OF_COLOUR[colour]]);
-        knee = fminf(knee, scale->sites[s].black + KNEE / scale->sites[s].level_unit);
+        knee = fminf(knee, scale->sites[s].black + scale->knee_level / scale->sites[s].level_unit);
     }
     scale->knee = (uint16_t)rounded(knee - 1, 0, 32767);
     scale->strictness = strictness_of(settings, scale, clip * per_code);

@@ -70,7 +70,8 @@ Gains gains_at(Tile *tile, int y, int cache, int even_channel, int odd_channel) 
 }
 
 static const uint16_t *cached_blocks(Tile *tile, int grid_row) {
-    _Static_assert((int)MARGIN == (int)BLOCK_MARGIN, "gains for pixels and blocks share their rows");
+    _Static_assert((int)MARGIN == (int)BLOCK_MARGIN,
+                   "gains for pixels and blocks share their rows");
     uint16_t *planes = span_of(tile->block_gains[grid_row & 1].padded);
     if (tile->block_grid_row[grid_row & 1] == grid_row)
         return planes;
@@ -85,8 +86,8 @@ static const uint16_t *cached_blocks(Tile *tile, int grid_row) {
             continue;
         }
         spread_row(tile, grid_row, (const int[2]){channel, channel}, spread);
-        tile->kernels->quantise_gains(spread - MARGIN, 1 / (32767 * sites[s].gain_unit),
-                                      span, planes + s * PLANE);
+        tile->kernels->quantise_gains(spread - MARGIN, 1 / (32767 * sites[s].gain_unit), span,
+                                      planes + s * PLANE);
     }
     return planes;
 }
@@ -96,6 +97,7 @@ BlockGains block_gains_at(Tile *tile, int y) {
     const int rows = settings->gain_rows;
     float share;
     const int above = locate(2 * y + 0.5, (double)rows / settings->height, rows, &share);
-    return (BlockGains){cached_blocks(tile, above), cached_blocks(tile, lesser(above + 1, rows - 1)),
+    return (BlockGains){cached_blocks(tile, above),
+                        cached_blocks(tile, lesser(above + 1, rows - 1)),
                         (uint16_t)(share * 32767 + 0.5f)};
 }

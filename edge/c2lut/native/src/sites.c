@@ -13,14 +13,18 @@ static void read_blocks(Tile *tile, int y, int reach, uint16_t *sites) {
 }
 
 static uint16_t *raw_row(Tile *tile, int y) { return span_of(tile->raw[ring_of_3(y)].padded); }
-static uint16_t *clean_row(Tile *tile, int y) { return span_of(tile->clean[y & 3].padded); }
+
+/* Evening the greens looks back at finished rows. The quad demosaic keeps to less of the cache. */
+static uint16_t *clean_row(Tile *tile, int y) {
+    return span_of(tile->clean[y & (is_quad(&tile->job->settings) ? 3 : 7)].padded);
+}
 
 /* Take in row y. Each step trails the one before by as far as it looks ahead, and begins with the
  * first row that reaches a result. */
 static void advance(Tile *tile, int y) {
     const Kernels *kernels = tile->kernels;
     const int span = block_span(tile), taken_in = y - tile->first_raw_row;
-    read_blocks(tile, y, DEMOSAIC_REACH + 2 * NOISE_REACH, raw_row(tile, y));
+    read_blocks(tile, y, DEMOSAIC_REACH + 2 * (NOISE_REACH + 1), raw_row(tile, y));
     if (taken_in < 2)
         return;
     const uint16_t *const rows[3] = {raw_row(tile, y - 2), raw_row(tile, y - 1), raw_row(tile, y)};

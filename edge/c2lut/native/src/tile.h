@@ -63,7 +63,7 @@ typedef struct {
     /* Rings of blocks. */
     CodeRow unsplit;
     BlockRow raw[3], taken[3];
-    CleanRow clean[4];
+    CleanRow clean[8];
     int first_raw_row, next_raw_row;
     BlockRow block_gains[2], sites[3], luma[2], luma_down;
     int block_grid_row[2];
@@ -134,7 +134,8 @@ BlockGains block_gains_at(Tile *tile, int y);
 void prepare_scale(const Job *job, BlockScale *scale);
 float grey_response(const Array *greys, float level);
 
-/* sites.c. Rows are asked for in order, and each lasts until the next is. */
+/* sites.c. Rows are asked for in order, and each lasts until the next is; without the
+ * quad demosaic, the two before stay as well. */
 void start_sites(Tile *tile, int first_y);
 const uint16_t *sites_at(Tile *tile, int y);
 

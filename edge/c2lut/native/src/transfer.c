@@ -112,7 +112,8 @@ RowPair open_pair(Tile *tile, int x, int upper_y, int count) {
     if (tile->job->settings.target != OUT_YUV420) {
         for (int k = 0; k < 2; k++) {
             pair.target[k] = upper_y + k < image->shape[0] ? pixel_at(image, x, upper_y + k) : NULL;
-            const int in_place = whole && pair.target[k] && is_plain_run(image, pair.target[k], count);
+            const int in_place =
+                whole && pair.target[k] && is_plain_run(image, pair.target[k], count);
             pair.to[k] = in_place ? pair.target[k] : tile->row_pair[k];
         }
         return pair;
