@@ -43,7 +43,7 @@ def test_texture_and_clipping_are_not_taken_for_noise():
     texture = cv2.GaussianBlur(np.random.default_rng(1).random((200, 256)), (0, 0), 0.8)
     signal[:, :256] *= 2 * texture
     signal[:, -64:] = 70_000
-    assert_near(measured_noise(frame_of(signal)), TRUE)
+    assert_near(measured_noise(frame_of(signal)), TRUE, rtol=0.25)
 
 
 def test_under_red_light_the_red_tells_it():

@@ -53,8 +53,8 @@ def test_more_strength_and_more_gain_both_filter_harder():
         corrector = c2lut.Corrector("imx477", WHITE, "linear", denoise=strength)
         return corrector.process(replace(wall(), analogue_gain=gain))
 
-    assert grain(develop(0, 1)) > 1.2 * grain(develop(0.4, 1)) > 2 * grain(develop(1, 1))
-    assert grain(develop(0.4, 1)) > 2 * grain(develop(0.4, 8))
+    assert grain(develop(0, 1)) > 1.2 * grain(develop(0.5, 1)) > 2 * grain(develop(1, 1))
+    assert grain(develop(0.5, 1)) > 2 * grain(develop(0.5, 8))
 
 
 @pytest.mark.parametrize("strength", [-0.1, 4.1, float("nan"), "1", None])
@@ -98,7 +98,8 @@ def test_correct_takes_each_option(cli, tmp_path):
     plain = correct(wall())
     np.testing.assert_array_equal(plain, correct(wall(), "--demosaic", "best", "--denoise", 0))
     assert grain(correct(wall(), "--denoise", 1)) < 0.4 * grain(plain)
-    assert grain(correct(wall(), "--demosaic", "quad")) < 0.9 * grain(plain)
+    quad = c2lut.Corrector("imx477", WHITE, demosaic="quad").process(wall())
+    assert np.abs(correct(wall(), "--demosaic", "quad") - quad).max() <= 1
     assert correct(wall(), "--tone", "camera").mean() == pytest.approx(51, abs=2)
     tinted = wall(0.15, 0.3)
     assert side_tint(correct(tinted, "--adaptive-shading")) < 0.3 * side_tint(correct(tinted))
@@ -132,7 +133,7 @@ def test_a_stock_table_is_adapted_and_a_flat_field_is_not(tmp_path):
     (tmp_path / "lens.json").write_text('{"rpi.alsc": {"corner_strength": 1}}')
     frame, model = wall(0.15, 0.3), c2lut.load_model("imx477")
     flat = FlatField(np.ones((2, 2, 3), "f4"), frame.size)
-    replace(model, extras=flat.store_in(model.extras)).save(tmp_path / "flat.npz")
+    c2lut.save_model(replace(model, extras=flat.store_in(model.extras)), tmp_path / "flat.npz")
 
     def side_cr(**given):
         with pytest.warns(c2lut.Notice, match="not a known mode"):

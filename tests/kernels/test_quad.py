@@ -51,9 +51,9 @@ def test_any_frame_matches_the_reference(
     if output == "srgb16":
         found, wanted = srgb.decode(found / 65535), srgb.decode(wanted / 65535)
     # Samples have 15 bits here. In codes, detail can multiply a dark channel's error.
-    tolerance = 5 if OUTPUTS[output] == np.uint8 else 3e-3 * max(np.abs(wanted).max(), 1)
+    tolerance = 4 if OUTPUTS[output] == np.uint8 else 3e-3 * max(np.abs(wanted).max(), 1)
     np.testing.assert_allclose(found, wanted, rtol=0, atol=tolerance)
-    assert np.abs(found - wanted).mean() < tolerance / 8
+    assert np.abs(found - wanted).mean() < tolerance / 6
     assert_only_written_inside(out, memory)
 
 

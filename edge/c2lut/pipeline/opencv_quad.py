@@ -151,7 +151,7 @@ def _spread_codes(codes: np.ndarray, block_grey: np.ndarray, pixel_grey: np.ndar
         base = _twice_across(raised - slope * block_grey)
         pixels[0::2] += base
         pixels[1::2] += base
-    return cv2.convertScaleAbs(pixels, beta=-quad.CODE_OFFSET)
+    return cv2.convertScaleAbs(cv2.max(pixels, quad.CODE_OFFSET, pixels), beta=-quad.CODE_OFFSET)
 
 
 def _twice_across(plane: np.ndarray) -> np.ndarray:

@@ -24,8 +24,8 @@ LUMA_RGB = np.array([0.25, 0.5, 0.25])
 LEAST_LEVEL = -1 / 16
 
 # In 8-bit codes, and in linear light: what keeps a ratio steady at black, and its limit.
-CODE_OFFSET, MAX_CODE_SLOPE = 1, 2
-LIGHT_OFFSET, MAX_LIGHT_SLOPE = 3e-4, 8
+CODE_OFFSET, MAX_CODE_SLOPE = 8, 2
+LIGHT_OFFSET, MAX_LIGHT_SLOPE = 2.4e-3, 8
 
 GREY_POINTS = 257
 

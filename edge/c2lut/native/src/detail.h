@@ -5,7 +5,7 @@
  * offset keeps the filter's undershoot above zero, for the unsigned averages.
  */
 
-enum { LUMA_OFFSET = 3072 };
+enum { LUMA_OFFSET = 3072, CODE_OFFSET = 8 * 64 };
 
 /* Twice the taps -1, 4, 10, 4, -1 over 16. */
 INLINE words filtered(const words line[5]) {
@@ -61,7 +61,7 @@ typedef struct {
 } Line;
 
 INLINE Line line_through(words code, words grey) {
-    const words slope = q14_ratio(code + 64, grey + 64);
+    const words slope = q14_ratio(code + CODE_OFFSET, grey + CODE_OFFSET);
     return (Line){(code >> 1) - q15_product(grey, slope), slope};
 }
 

@@ -3,7 +3,7 @@
 #include "tile.h"
 
 #define LEAST_LEVEL (-1.f / 16) /* these three as in quad.py */
-#define LIGHT_OFFSET 3e-4f
+#define LIGHT_OFFSET 2.4e-3f
 #define MAX_LIGHT_SLOPE 8.f
 
 enum { BLOCKS = RUN / 2 };
