@@ -1,8 +1,11 @@
 """Raw frames for the kernel tests."""
 
+from functools import cache
+
 import numpy as np
 
 import c2lut
+from c2lut.pipeline import Pipeline
 from c2lut.raw.formats import BAYER_ORDERS, parse_format
 from c2lut.raw.pack import pack
 from tests.kernels.arrays import camera_table, laid_out
@@ -11,6 +14,12 @@ TABLE, WHITE = camera_table(), (0.5, 1.0, 0.625)
 PACKINGS = ("8", "10", "12", "14", "16", "10_CSI2P", "12_CSI2P", "14_CSI2P")
 FORMATS = [f"S{order}{packing}" for order in BAYER_ORDERS for packing in PACKINGS]
 FORMATS += [f"{order}_PISP_COMP1" for order in BAYER_ORDERS] + ["LINEAR_RGB16"] * 3
+
+
+@cache
+def pipeline_for(backend, output="srgb", interpolation="tetrahedral"):
+    """Kept, since an emulated processor takes longer over a table than over a test's frame."""
+    return Pipeline(TABLE, 2, WHITE, output=output, interpolation=interpolation, backend=backend)
 
 
 def shot(rgb, order="RGGB", **facts):

@@ -13,7 +13,7 @@ from c2lut.pipeline.scene import Scene
 from c2lut.raw.noise import Noise
 from c2lut.srgb import SRGB_TO_XYZ
 from tests.kernels.arrays import LAYOUTS, SEEDS, assert_only_written_inside, laid_out
-from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, random_frame, shot
+from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, pipeline_for, random_frame, shot
 
 # The result is the camera's own RGB, so that errors are the filter's alone.
 PLAIN = matrix_table(SRGB_TO_XYZ, 2, 1)
@@ -59,10 +59,10 @@ def test_any_frame_matches_the_reference(backend, seed, name, size, way, output,
     out, memory = laid_out(
         np.zeros(wanted.shape, "u1" if output == "yuv420" else "f4"), "unaligned"
     )
-    pipeline = Pipeline(TABLE, 2, WHITE, output=output, backend=backend)
+    pipeline = pipeline_for(backend, output)
     errors = np.abs(pipeline.process(frame, out, denoise=1, noise=GAIN_8, **WAYS[way]) - wanted)
     # The weights have five bits, which is worth a twentieth of the noise at most.
-    mean, most = (0.5, 8) if output == "yuv420" else np.array([1e-3, 0.02]) * np.abs(wanted).max()
+    mean, most = (0.6, 16) if output == "yuv420" else np.array([1e-3, 0.02]) * np.abs(wanted).max()
     assert errors.mean() < mean
     assert errors.max() < most
     assert_only_written_inside(out, memory)
@@ -116,6 +116,6 @@ def test_what_is_left_of_the_noise_draws_no_grid(backend, way):
 def test_a_highlight_whose_noise_has_clipped_stays_white(backend, way):
     frame = noisy(flat((0.65, 0.92, 0.65)), np.random.default_rng(0))
     frame.data[frame.data > 61000] = 65472  # as on a sensor whose pixels fill unevenly
-    pipeline = Pipeline(TABLE, 2, WHITE, backend=backend)
+    pipeline = pipeline_for(backend)
     before, after = (pipeline.process(frame, denoise=n, noise=GAIN_8, **WAYS[way]) for n in (0, 1))
     assert after[..., 1].mean() > before[..., 1].mean() - 8

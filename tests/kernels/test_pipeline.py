@@ -14,7 +14,7 @@ from tests.kernels.arrays import (
     camera_table,
     laid_out,
 )
-from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, random_frame, shot
+from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, pipeline_for, random_frame, shot
 
 
 def assert_close(found, wanted, output):
@@ -46,9 +46,7 @@ def test_any_frame_matches_the_reference(
     out, memory = laid_out(
         np.zeros(wanted.shape, OUTPUTS[output]), "unaligned" if output == "yuv420" else layouts[1]
     )
-    pipeline = Pipeline(
-        TABLE, 2, WHITE, output=output, interpolation=interpolation, backend=backend
-    )
+    pipeline = pipeline_for(backend, output, interpolation)
     how = {"half": True} if method == "half" else {"demosaic": method}
     assert_close(pipeline.process(frame, out, **how), wanted, output)
     assert_only_written_inside(out, memory)
@@ -75,7 +73,7 @@ def test_any_linear_image_matches_the_reference(backend, seed, size, dtype, outp
 @given(seed=SEEDS, width=st.integers(2, 300), output=st.sampled_from(["srgb", "yuv420"]))
 def test_every_instruction_set_is_within_one_code_of_plain_c(instruction_set, seed, width, output):
     frame = shot(np.random.default_rng(seed).uniform(0, 1.05, (5, width, 3)) ** 3)
-    pipeline = Pipeline(TABLE, 2, WHITE, output=output, backend="native")
+    pipeline = pipeline_for("native", output)
     found = pipeline.process(frame).astype(int)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("C2LUT_INSTRUCTIONS", "portable")
@@ -88,7 +86,7 @@ def test_every_instruction_set_is_within_one_code_of_plain_c(instruction_set, se
 def test_clipped_highlights_stay_white(backend, digital_gain, level, how):
     shading = np.random.default_rng(0).uniform(1, 1.3, (2, 3, 3))
     frame = shot(flat(level), digital_gain=digital_gain, shading=shading)
-    assert Pipeline(TABLE, 2, WHITE, backend=backend).process(frame, **how).min() >= 254
+    assert pipeline_for(backend).process(frame, **how).min() >= 254
 
 
 @pytest.mark.parametrize("demosaic", ["bilinear", "quad"])
@@ -117,20 +115,20 @@ def test_greys_stay_grey_from_black_to_white(backend, interpolation):
 def test_red_is_red_in_every_order_and_output(backend, order):
     frame = shot(flat((0.3, 0.03, 0.02)), order)
     for output, channel in {"srgb": 0, "srgb_bgr": 2, "srgb16": 0, "linear": 0, "xyz": 0}.items():
-        image = Pipeline(TABLE, 2, WHITE, output=output, backend=backend).process(frame)
+        image = pipeline_for(backend, output).process(frame)
         assert np.all(image.argmax(axis=2) == channel)
 
 
 def test_the_best_demosaic_halves_false_colour_at_edges(backend):
     stripes = np.repeat(np.tile([0.1, 0.6], 10), 5)[None, :, None] * np.ones((12, 1, 1)) * WHITE
-    pipeline = Pipeline(TABLE, 2, WHITE, backend=backend)
+    pipeline = pipeline_for(backend)
     plain, best = (pipeline.process(shot(stripes), demosaic=name) for name in ("bilinear", "best"))
     assert np.ptp(best, axis=2).mean() < np.ptp(plain, axis=2).mean() / 2
 
 
 def test_threads_change_nothing(backend):
     frame = shot(np.random.default_rng(0).random((270, 380, 3)))
-    pipeline = Pipeline(TABLE, 2, WHITE, backend=backend)
+    pipeline = pipeline_for(backend)
     np.testing.assert_array_equal(*(pipeline.process(frame, threads=count) for count in (1, 3)))
 
 
@@ -139,5 +137,5 @@ def test_a_look_is_folded_into_the_table(backend):
     look = c2lut.Lut(0.1 + 0.6 * grid + 0.2 * grid[..., ::-1] ** 2)
     rgb = (np.random.default_rng(0).uniform(0.2, 0.5, (9, 40, 3)) * WHITE).astype(np.float32)
     folded = Pipeline(TABLE, 2, WHITE, backend=backend, look=look).apply(rgb)
-    after = look.apply(Pipeline(TABLE, 2, WHITE, output="srgb16", backend=backend).apply(rgb))
+    after = look.apply(pipeline_for(backend, "srgb16").apply(rgb))
     assert np.abs(folded - after / 257).mean() < 0.5

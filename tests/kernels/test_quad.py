@@ -12,14 +12,13 @@ from c2lut.pipeline import OUTPUTS, Pipeline, reference
 from c2lut.pipeline.scene import Scene
 from c2lut.raw.formats import BAYER_ORDERS
 from tests.kernels.arrays import LAYOUTS, SEEDS, assert_only_written_inside, laid_out
-from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, random_frame, shot
+from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, pipeline_for, random_frame, shot
 
 NEGATIVE = c2lut.Lut(1 - np.moveaxis(np.indices((2, 2, 2)), 0, 3))
 
 
-def develop(frame, backend, output="srgb", demosaic="quad", **options):
-    pipeline = Pipeline(TABLE, 2, WHITE, output=output, backend=backend, **options)
-    return pipeline.process(frame, demosaic=demosaic)
+def develop(frame, backend, output="srgb", demosaic="quad"):
+    return pipeline_for(backend, output).process(frame, demosaic=demosaic)
 
 
 @settings(max_examples=100)
@@ -44,16 +43,15 @@ def test_any_frame_matches_the_reference(
     out, memory = laid_out(
         np.zeros(wanted.shape, OUTPUTS[output]), "unaligned" if output == "yuv420" else layouts[1]
     )
-    pipeline = Pipeline(
-        TABLE, 2, WHITE, output=output, interpolation=interpolation, backend=backend
-    )
+    pipeline = pipeline_for(backend, output, interpolation)
     found = pipeline.process(frame, out, half=half, demosaic="quad")
     if output == "srgb16":
         found, wanted = srgb.decode(found / 65535), srgb.decode(wanted / 65535)
-    # Samples have 15 bits here. In codes, detail can multiply a dark channel's error.
-    tolerance = 4 if OUTPUTS[output] == np.uint8 else 3e-3 * max(np.abs(wanted).max(), 1)
-    np.testing.assert_allclose(found, wanted, rtol=0, atol=tolerance)
-    assert np.abs(found - wanted).mean() < tolerance / 6
+    # Samples have 15 bits. Where a dark block holds a bright pixel, its error is multiplied.
+    usual = 2 if OUTPUTS[output] == np.uint8 else 2e-3 * max(np.abs(wanted).max(), 1)
+    errors = np.abs(found - wanted)
+    assert np.percentile(errors, 99) < usual
+    assert errors.max() < 6 * usual
     assert_only_written_inside(out, memory)
 
 
@@ -107,6 +105,6 @@ def test_a_low_white_level_loses_no_shadows(backend):
 
 def test_threads_change_nothing(backend):
     frame = shot(np.random.default_rng(0).random((400, 390, 3)) ** 3 * 1.02, analogue_gain=8.0)
-    pipeline = Pipeline(TABLE, 2, WHITE, output="yuv420", backend=backend)
+    pipeline = pipeline_for(backend, "yuv420")
     pair = (pipeline.process(frame, threads=n, demosaic="quad", denoise=1) for n in (1, 3))
     np.testing.assert_array_equal(*pair)

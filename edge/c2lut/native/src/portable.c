@@ -4,6 +4,15 @@
 
 #include "kernels.h"
 
+/* Where lanes become scalars, forcing them all inline would take a Pi many minutes to compile. */
+#undef INLINE
+#define INLINE static inline
+#if defined(__SSE2__) || defined(__ARM_NEON)
+#define BULKY INLINE
+#else
+#define BULKY static __attribute__((noinline))
+#endif
+
 #define NAME "portable"
 enum { LANES = 4 };
 typedef float floats __attribute__((vector_size(16)));
@@ -84,7 +93,7 @@ INLINE Product long_product(words a, words b) {
     return (Product){EACH(words, (uint16_t)((uint32_t)a[i] * b[i] >> 16)), a * b};
 }
 
-INLINE words q15_product(words a, words b) {
+BULKY words q15_product(words a, words b) {
     return EACH(words, (uint16_t)(((int16_t)a[i] * (int16_t)b[i] + 16384) >> 15));
 }
 
@@ -133,11 +142,11 @@ INLINE words picked(const uint8_t *bytes, int step, const uint8_t pick[16]) {
                 (uint16_t)(byte_at(bytes, pick[2 * i]) | byte_at(bytes, pick[2 * i + 1]) << 8));
 }
 
-INLINE words signed_max(words a, words b) {
+BULKY words signed_max(words a, words b) {
     return chosen_words((words)((signed_words)a > (signed_words)b), a, b);
 }
 
-INLINE words signed_min(words a, words b) {
+BULKY words signed_min(words a, words b) {
     return chosen_words((words)((signed_words)a < (signed_words)b), a, b);
 }
 
@@ -145,15 +154,15 @@ INLINE int bounded(int value, int low, int high) {
     return value < low ? low : value > high ? high : value;
 }
 
-INLINE words signed_sum(words a, words b) {
+BULKY words signed_sum(words a, words b) {
     const words sum = a + b, overflowed = (words)((signed_words)((a ^ sum) & (b ^ sum)) < 0);
     return chosen_words(overflowed, 32767 + (a >> 15), sum);
 }
 
-INLINE words increased(words a, words b) { return a + word_min(b, ~a); }
-INLINE words reduced(words a, words b) { return a - word_min(a, b); }
-INLINE words average(words a, words b) { return (a | b) - ((a ^ b) >> 1); }
-INLINE words magnitude(words x) { return signed_max(x, -x); }
+BULKY words increased(words a, words b) { return a + word_min(b, ~a); }
+BULKY words reduced(words a, words b) { return a - word_min(a, b); }
+BULKY words average(words a, words b) { return (a | b) - ((a ^ b) >> 1); }
+BULKY words magnitude(words x) { return signed_max(x, -x); }
 INLINE floats rough_inverse_root(floats x) { return 1 / root(x); }
 
 INLINE int any_above(words x, uint16_t limit) {
@@ -161,11 +170,11 @@ INLINE int any_above(words x, uint16_t limit) {
     return (above[0] | above[1] | above[2] | above[3]) != 0;
 }
 
-INLINE words delayed(words before, words x, int by) {
+BULKY words delayed(words before, words x, int by) {
     return EACH(words, (i < by ? before : x)[(i + 8 - by) % 8]);
 }
 
-INLINE Columns load_word_pairs(const uint16_t *from) {
+BULKY Columns load_word_pairs(const uint16_t *from) {
     return (Columns){EACH(words, from[2 * i]), EACH(words, from[2 * i + 1])};
 }
 
@@ -174,19 +183,19 @@ INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
         to[2 * i] = even[i], to[2 * i + 1] = odd[i];
 }
 
-INLINE Octave octave_of(words x) {
+BULKY Octave octave_of(words x) {
     const words zeros = EACH(words, (uint16_t)(__builtin_clz(x[i] | 256u) - 16));
     return (Octave){EACH(words, (uint16_t)(x[i] << zeros[i])), zeros};
 }
 
-INLINE words by_octave(const uint16_t table[8], Octave octave) {
+BULKY words by_octave(const uint16_t table[8], Octave octave) {
     return EACH(words, table[octave.pick[i]]);
 }
 
-INLINE words halfway(words a, words b) { return average(a ^ 0x8000, b ^ 0x8000) ^ 0x8000; }
-INLINE words quarter_way(words a, words b) { return a + (words)((signed_words)(b - a + 2) >> 2); }
+BULKY words halfway(words a, words b) { return average(a ^ 0x8000, b ^ 0x8000) ^ 0x8000; }
+BULKY words quarter_way(words a, words b) { return a + (words)((signed_words)(b - a + 2) >> 2); }
 
-INLINE words q14_ratio(words a, words b) {
+BULKY words q14_ratio(words a, words b) {
     const Pair over = to_floats(a), under = to_floats(b);
     return narrowed(smaller(over.first * 16384 / under.first, splat(32767)),
                     smaller(over.second * 16384 / under.second, splat(32767)));
@@ -198,7 +207,7 @@ INLINE Codes load_rgb_64ths(const uint8_t *rgb) {
     return codes;
 }
 
-INLINE void store_64ths(uint8_t *to, words codes) {
+BULKY void store_64ths(uint8_t *to, words codes) {
     for (int i = 0; i < 8; i++)
         to[i] = (uint8_t)bounded(((int16_t)codes[i] + 32) >> 6, 0, 255);
 }
@@ -207,12 +216,12 @@ INLINE uint8_t code_byte(uint16_t code) {
     return (uint8_t)bounded(((int16_t)code + 16) >> 5, 0, 255);
 }
 
-INLINE void store_code_pairs(uint8_t *out, words even, words odd) {
+BULKY void store_code_pairs(uint8_t *out, words even, words odd) {
     for (int i = 0; i < 8; i++)
         out[2 * i] = code_byte(even[i]), out[2 * i + 1] = code_byte(odd[i]);
 }
 
-INLINE void store_rgb_pairs(uint8_t *out, Codes even, Codes odd) {
+BULKY void store_rgb_pairs(uint8_t *out, Codes even, Codes odd) {
     for (int i = 0; i < 8; i++) {
         for (int c = 0; c < 3; c++) {
             out[6 * i + c] = code_byte(even.channel[c][i]);
@@ -265,7 +274,7 @@ INLINE int top_bits(int32_t sum, int bits) {
     return (sum < 0 ? 0 : sum > top ? top : sum) >> (SUM_BITS - bits);
 }
 
-INLINE Codes linear_planes(const Linear *linear) {
+BULKY Codes linear_planes(const Linear *linear) {
     Codes light;
     UNROLLED for (int c = 0; c < 3; c++) light.channel[c] =
         EACH(words, (uint16_t)top_bits(linear->pixel[i][c], 15));
