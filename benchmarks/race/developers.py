@@ -10,16 +10,17 @@ from benchmarks.race.runner import Runner, aligned
 from c2lut import srgb
 
 
-def opencv_chain(course: Course, layout: str) -> Runner:
+def opencv_chain(course: Course, layout: str, to_i420: bool = False) -> Runner:
     """Demosaic, black level, gains and matrix in 16 bits, then the curve from a table.
 
     The layout names the curve's input ("8-bit" or "16-bit") and the rows that go through all the
     steps together, such as "8-bit curve, 32 rows". OpenCV 4.6 has no 16-bit LUT.
+    With `to_i420` the RGB stays in the cache, and each strip is left as an I420 picture of its own.
     """
     top = 255 if layout.startswith("8") else 65535
     matrix, curve = _affine(course, SATURATION, BLACK, top), _curve(top)
     strips, out = _strips(course, layout, np.uint16)
-    linear, cut = (aligned(strips[0][1].shape, dtype) for dtype in (np.uint16, np.uint8))
+    linear, cut, encoded = (aligned(strips[0][1].shape, dtype) for dtype in ("u2", "u1", "u1"))
 
     def run() -> None:
         for mosaic, rgb, inner, target in strips:
@@ -27,7 +28,10 @@ def opencv_chain(course: Course, layout: str) -> Runner:
             levels = cv2.transform(inner, matrix, linear[: len(inner)])
             if top == 255:
                 levels = cv2.convertScaleAbs(levels, cut[: len(inner)])
-            cv2.LUT(levels, curve, target)
+            codes = cv2.LUT(levels, curve, encoded[: len(inner)] if to_i420 else target)
+            if to_i420:
+                planes = target.reshape(-1, target.shape[1])[: len(target) * 3 // 2]
+                cv2.cvtColor(codes, cv2.COLOR_RGB2YUV_I420, planes)
 
     return Runner(run, lambda: out)
 

@@ -25,7 +25,7 @@ def _raw(course: Course, layout: str, threads: int = 1, backend: str = "native")
 
 
 _ROWS = ("16 rows", "32 rows", "64 rows", "128 rows", "all rows")
-_CHAINS = tuple(f"{bits}-bit curve, {rows}" for bits in (8, 16) for rows in _ROWS)
+CHAIN_LAYOUTS = tuple(f"{bits}-bit curve, {rows}" for bits in (8, 16) for rows in _ROWS)
 _OCIO_LAYOUTS = ("RGB", "RGBA", "planar")
 
 # The kernel reads the model's table on another grid. In the empty channel of a vivid colour,
@@ -65,7 +65,7 @@ FIELD = {
         Contestant(OURS_TWO, partial(_raw, threads=2), ("uint16",), "model", _RESAMPLED),
         Contestant(OURS_OPENCV, partial(_raw, backend="opencv"), ("uint16",), "model", 2),
         # Half a step of 8-bit linear light is 6.5 codes at black.
-        Contestant(CHAIN, developers.opencv_chain, _CHAINS, "matrix", 10),
+        Contestant(CHAIN, developers.opencv_chain, CHAIN_LAYOUTS, "matrix", 10),
         Contestant("OpenCV, all 8-bit", developers.opencv_8_bit, _ROWS, "matrix", 48),
         Contestant("LibRaw", developers.libraw, ("DNG",), "matrix", 2),
         _memcpy,

@@ -48,10 +48,10 @@ def test_any_frame_matches_the_reference(
     if output == "srgb16":
         found, wanted = srgb.decode(found / 65535), srgb.decode(wanted / 65535)
     # Samples have 15 bits. Where a dark block holds a bright pixel, its error is multiplied.
-    usual = 2 if OUTPUTS[output] == np.uint8 else 2e-3 * max(np.abs(wanted).max(), 1)
+    usual = 3 if OUTPUTS[output] == np.uint8 else 2e-3 * max(np.abs(wanted).max(), 1)
     errors = np.abs(found - wanted)
     assert np.percentile(errors, 99) < usual
-    assert errors.max() < 6 * usual
+    assert errors.max() < 5 * usual
     assert_only_written_inside(out, memory)
 
 

@@ -31,12 +31,18 @@ def true_white(light: str) -> White:
     return normalise(_layers()["whites"][lights().index(light)])
 
 
+def camera_rgb(light: str, size: tuple[int, int] = (1280, 720)) -> np.ndarray:
+    """What reaches the sensor under one lamp, before the mosaic and the noise."""
+    layers, index = _layers(), lights().index(light)
+    return _compose(layers["camera_rgb"][index], layers["whites"][index], size)
+
+
 def frames(size: tuple[int, int] = (1280, 720), per_light: int = 1) -> list[RawFrame]:
     """Frames under each lamp in turn, each with its own noise and its true white as shot."""
     check_size(*size)
-    layers, noise, clip = _layers(), np.random.default_rng(0), []
-    for index, light in enumerate(lights()):
-        rgb = _compose(layers["camera_rgb"][index], layers["whites"][index], size)
+    noise, clip = np.random.default_rng(0), []
+    for light in lights():
+        rgb = camera_rgb(light, size)
         for _ in range(per_light):
             frame = sensor.capture(rgb, noise)
             clip.append(replace(frame, as_shot_white=true_white(light), sensor=SENSOR))
