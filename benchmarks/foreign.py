@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[1]
@@ -70,6 +70,15 @@ def arm_python(folders: Sequence[Path], *qemu_options: str) -> list[str]:
     settings = [word for pair in variables.items() for word in ("-E", "{}={}".format(*pair))]
     qemu = ["qemu-aarch64", "-cpu", "cortex-a72", "-L", str(root), *qemu_options]
     return [*qemu, *settings, str(root / "usr/bin/python3.11")]
+
+
+def count_in_forks(work: Callable[[], object]) -> None:
+    """QEMU's plugin reports when a process ends: once here without the work, and once with it."""
+    for step in (int, work):
+        if os.fork() == 0:
+            step()
+            os._exit(0)
+        os.wait()
 
 
 def search_path(folders: Sequence[Path]) -> str:

@@ -6,15 +6,16 @@ from pathlib import Path
 
 import click
 
-from benchmarks.arm import peers
-from benchmarks.arm.boards import BOARDS, LINE_BYTES, Board
-from benchmarks.arm.cycles import by_function, cycles
+from benchmarks.arm import estimates, peers
+from benchmarks.arm.boards import BOARDS
+from benchmarks.arm.cycles import by_function
 from benchmarks.arm.trace import trace
 from benchmarks.foreign import markdown
-from benchmarks.race.course import JOBS, SIZES, Course, model
+from benchmarks.race.course import JOBS, Course, model
+from benchmarks.video.speed import live_frame
 from c2lut import Corrector, Lut
 
-MAX_LUT_STEP, MAX_WHOLE_PATH = 20, 36
+MAX_LUT_STEP, MAX_WHOLE_PATH, MAX_QUAD, MAX_DENOISED = 20, 36, 24, 32
 
 _PACKED = "Packed raw with shading"
 
@@ -27,8 +28,7 @@ def main(data: Path | None, with_peers: bool) -> None:
     picture = "outdoor" if data else "simulated"
     rows = list(_counts(picture, data))
     print(markdown(["Work", "Instructions a pixel", "Target"], rows), end="\n\n")
-    header = ["Board", "Size", "Threads", "Cycles a pixel", "Estimated frames a second", "Aim"]
-    print(markdown(header, [_estimate(board, picture, data) for board in BOARDS]))
+    print(markdown(estimates.HEADER, list(estimates.rows(picture, data))))
     if with_peers:
         header = ["Work", "Peer", "Instructions a pixel", "Layout"]
         print("\n" + markdown(header, list(peers.count(picture, data))))
@@ -44,6 +44,12 @@ def _counts(picture: str, data: Path | None) -> Iterator[list[str]]:
     works[f"{_PACKED} to sRGB"] = _develop(raw), MAX_WHOLE_PATH
     works[f"{_PACKED} to YUV420"] = _develop(raw, output="yuv420"), None
     works["The same at half size, for each raw pixel"] = _develop(raw, "yuv420", half=True), None
+    for label, denoise, limit in (("quad", 0, MAX_QUAD), ("quad, denoised", 1, MAX_DENOISED)):
+        corrector = Corrector(
+            model(), raw.white, "yuv420", "native", 1, demosaic="quad", denoise=denoise
+        )
+        work = partial(corrector.process, live_frame(raw, shaded=True))
+        works[f"uint16 raw with shading to YUV420: {label}"] = work, limit
     for label, (work, limit) in works.items():
         done = trace(work, BOARDS[:1])
         each = done.instructions / raw.pixels
@@ -56,20 +62,6 @@ def _counts(picture: str, data: Path | None) -> Iterator[list[str]]:
 def _develop(course: Course, output: str = "srgb", half: bool = False) -> Callable[[], object]:
     corrector = Corrector(model(), course.white, output, "native", 1, half=half)
     return partial(corrector.process, course.frame(packed=True))
-
-
-def _estimate(board: Board, picture: str, data: Path | None) -> list[object]:
-    """The low rate hides no wait for memory. The high one hides all, up to the bandwidth."""
-    course = Course("raw", picture, board.goal_size, data=data)
-    done = trace(_develop(course), [board])
-    busy = sum(cycles(done, board.mca_cpu).values())
-    stalled = done.misses[0, 0] * board.second_cache_cycles
-    busy_s, stalled_s = (count / board.hertz / board.threads for count in (busy, stalled))
-    memory_s = done.misses[0, 1] * LINE_BYTES / board.copy_bytes_per_second
-    low, high = 1 / (busy_s + stalled_s + memory_s), 1 / max(busy_s, memory_s)
-    size = next(name for name, size in SIZES.items() if size == board.goal_size)
-    each = f"{busy / course.pixels:.0f}"
-    return [board.name, size, board.threads, each, f"{low:.0f} to {high:.0f}", board.goal_fps]
 
 
 if __name__ == "__main__":

@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
+from benchmarks.foreign import PROJECT
+from c2lut.live.settings import Settings, load_settings
+
 LINE_BYTES = 64
+FREE_CORES = 3.6  # of four; the rest goes to the camera stack, the white point and the server
 
 
 @dataclass(frozen=True)
@@ -14,9 +18,12 @@ class Board:
     second_cache: tuple[int, int]  # one thread's share, when all those below run
     second_cache_cycles: int
     copy_bytes_per_second: float  # of memcpy, which moves each byte twice
-    goal_size: tuple[int, int]
-    goal_fps: int
-    threads: int
+    jpeg_cycles: float  # for each instruction of the encoder: assumed, not modelled
+    preset: str
+
+    @property
+    def settings(self) -> Settings:
+        return load_settings(str(PROJECT / "configs/boards" / self.preset), {})
 
     @property
     def plugin_argument(self) -> str:
@@ -26,7 +33,7 @@ class Board:
 
 # The Pi 4 and the Zero 2 W share their second cache among four cores. The Pi 5's third is left out.
 BOARDS = (
-    Board("Pi 5", "neoverse-n1", 2.4e9, (64, 4), (512, 8), 11, 5.3e9, (1920, 1080), 60, 2),
-    Board("Pi 4", "cortex-a72", 1.5e9, (32, 2), (256, 16), 21, 2.2e9, (1920, 1080), 30, 4),
-    Board("Zero 2 W", "cortex-a53", 1.0e9, (32, 4), (128, 16), 17, 1.3e9, (1280, 720), 30, 4),
+    Board("Pi 5", "neoverse-n1", 2.4e9, (64, 4), (512, 8), 11, 5.3e9, 0.5, "pi5.toml"),
+    Board("Pi 4", "cortex-a72", 1.5e9, (32, 2), (256, 16), 21, 2.2e9, 0.8, "pi4.toml"),
+    Board("Zero 2 W", "cortex-a53", 1.0e9, (32, 4), (128, 16), 17, 1.3e9, 1.5, "zero2w.toml"),
 )

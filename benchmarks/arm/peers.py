@@ -39,7 +39,6 @@ def count(picture: str, data: Path | None) -> Iterator[list[str]]:
 
 
 def _emulated(picture: str, data: str) -> None:
-    """The plugin reports when a process ends, so each count is taken in a fork."""
     import cv2
 
     cv2.setNumThreads(1)
@@ -50,11 +49,7 @@ def _emulated(picture: str, data: str) -> None:
                 runner = contestant.prepare(course, layout)
                 runner.reset(), runner.run(), runner.reset()
                 print(f"lane {job}|{contestant.name}|{layout}", file=sys.stderr, flush=True)
-                for work in (int, runner.run):
-                    if os.fork() == 0:
-                        work()
-                        os._exit(0)
-                    os.wait()
+                foreign.count_in_forks(runner.run)
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ def measure() -> tuple[list[Row], list[Check]]:
     ways: dict[str, Callable[[], tuple[float, float]]] = {
         "picamera2 alone": partial(_callback, None),
         "`process`, to YUV420": partial(_callback, "process"),
+        "`paint`, to 2028x1520 YUV420": partial(_callback, "paint", (2028, 1520)),
         "`paint`, to 1280x720 YUV420": partial(_callback, "paint"),
         "`paint`, to 640x480 YUV420": partial(_callback, "paint", (640, 480)),
         "`steer`": partial(_callback, "steer"),

@@ -13,7 +13,7 @@ from c2lut.pipeline.opencv_curves import as_index, encoding
 
 _CELLS = 48  # a multiple of 3, for grey
 _SIDE = _CELLS + 1
-_LEVELS = 24  # spaced by squares
+_LEVELS = 32  # spaced by squares
 
 
 class SlicedTable:

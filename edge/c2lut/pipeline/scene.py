@@ -20,6 +20,7 @@ _BENT_POINTS = 41
 _TONED_8_BIT_POINTS = 49
 # The most that a toned node is pulled down: enough for the shadows, and unseen above them.
 _UNDERSHOOT = 0.002
+_LEAST_GAIN = 1e-20  # the highlight rule divides by it
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +42,14 @@ class Scene:
 
     def gain_grid(self, frame: RawFrame | None) -> np.ndarray:
         """(rows, columns, 4) float32: the whole gain of R, G and B, then the least of them."""
-        gains = np.reciprocal(self.white).reshape(1, 1, 3)
-        if frame is not None:
-            gains = gains * frame.digital_gain
-        gains = gains.astype(np.float32)
-        if frame is not None and frame.shading is not None:
-            gains = gains * frame.shading
-        least = np.minimum(np.minimum(gains[..., 0], gains[..., 1]), gains[..., 2])
-        return np.dstack([gains, least]).clip(min=1e-20)
+        digital_gain = 1 if frame is None else frame.digital_gain
+        gains = [digital_gain / level for level in self.white]
+        if frame is None or frame.shading is None:
+            return np.array([[[max(gain, _LEAST_GAIN) for gain in (*gains, min(gains))]]], "f4")
+        grid = np.empty((*frame.shading.shape[:2], 4), np.float32)
+        np.multiply(frame.shading, np.array(gains, np.float32), out=grid[..., :3])
+        np.minimum(np.minimum(grid[..., 0], grid[..., 1]), grid[..., 2], out=grid[..., 3])
+        return np.maximum(grid, _LEAST_GAIN, out=grid)
 
     def baked(self) -> tuple[np.ndarray, float]:
         """The table in the output's linear space and channel order, and its gamma."""

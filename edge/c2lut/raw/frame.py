@@ -95,7 +95,9 @@ class RawFrame:
     @property
     def black_levels(self) -> tuple[float, ...]:
         """R, Gr, Gb and B, where Gr is the green that shares a row with red."""
-        return tuple(np.broadcast_to(np.asarray(self.black_level, np.float64), 4).tolist())
+        if isinstance(self.black_level, int | float):  # asked for with every frame
+            return (float(self.black_level),) * 4
+        return tuple(np.full(4, self.black_level, np.float64).tolist())
 
     @property
     def clip_level(self) -> float:

@@ -209,13 +209,13 @@ INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
     store_words(to + 16, (words)_mm256_unpackhi_epi16(a, b));
 }
 
-/* Each nibble of the top byte names an octave, and the higher one wins. */
+/* Each nibble of x >> 7 names an octave, and the higher one wins. */
 INLINE Octave octave_of(words x) {
     const ints low = BOTH_HALVES(14, 14, 12, 12, 10, 10, 10, 10, 8, 8, 8, 8, 8, 8, 8, 8);
-    const ints high = BOTH_HALVES(14, 6, 4, 4, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2);
-    const ints lifts = BOTH_HALVES(1, 0, 2, 0, 4, 0, 8, 0, 16, 0, 32, 0, 64, 0, -128, 0);
-    const words zeros = word_min((words)_mm256_shuffle_epi8(low, (ints)(x >> 8)),
-                                 (words)_mm256_shuffle_epi8(high, (ints)(x >> 12)));
+    const ints high = BOTH_HALVES(14, 6, 4, 4, 2, 2, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0);
+    const ints lifts = BOTH_HALVES(2, 0, 4, 0, 8, 0, 16, 0, 32, 0, 64, 0, -128, 0, 0, 1);
+    const words zeros = word_min((words)_mm256_shuffle_epi8(low, (ints)(x >> 7)),
+                                 (words)_mm256_shuffle_epi8(high, (ints)(x >> 11)));
     const ints doubled = BOTH_HALVES(0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14);
     const words pick = (words)_mm256_shuffle_epi8((ints)zeros, doubled) + 0x0100;
     return (Octave){x * (words)_mm256_shuffle_epi8(lifts, (ints)pick), pick};

@@ -13,7 +13,7 @@ enum {
     /* Raised by a 31st of white, a level spans five octaves: those of the table's grid. */
     LEVEL_WHITE = 31 << 10,
     LEVEL_RAISE = 1 << 10,
-    CURVE_RAISE = 1 << 8, /* seven octaves, for a Curve */
+    CURVE_RAISE = 1 << 7, /* eight octaves, the first of which holds sRGB's straight toe */
 };
 
 typedef struct {

@@ -8,10 +8,7 @@ INLINE words on_curve(words raised_level, const Curve *curve) {
     return by_octave(curve->top, level) + q15_product(level.mantissa, rise);
 }
 
-/* From linear light in Q15. The straight toe lies within the first octave, whose fit it corrects.
- */
+/* From linear light in Q15. */
 INLINE words srgb_64ths(words linear, const Curve *srgb) {
-    const words level = q15_product(linear, repeated(LEVEL_WHITE));
-    const words toe = q15_product(word_min(linear, repeated(4095)) << 3, repeated(26357));
-    return word_min(on_curve(level + CURVE_RAISE, srgb), toe);
+    return on_curve(q15_product(linear, repeated(LEVEL_WHITE)) + CURVE_RAISE, srgb);
 }

@@ -62,7 +62,7 @@ typedef struct {
 
 INLINE Line line_through(words code, words grey) {
     const words slope = q14_ratio(code + CODE_OFFSET, grey + CODE_OFFSET);
-    return (Line){(code >> 1) - q15_product(grey, slope), slope};
+    return (Line){(words)((signed_words)code >> 1) - q15_product(grey, slope), slope};
 }
 
 INLINE words on_line(Line line, words grey) { return line.base + q15_product(grey, line.slope); }

@@ -7,7 +7,9 @@
  * So one load brings a cell's near and far corners, and the shades of a surface share cache lines.
  */
 
-enum { BATCH = 128, LIGHT = SOURCE_COUNT, LEVELS };
+/* An x86 core overlaps the passes of short batches. The Pi's cores gain more from long loops. */
+enum { BATCH = LANES == 8 ? 32 : 128 };
+enum { LIGHT = SOURCE_COUNT, LEVELS };
 
 typedef struct {
     words cell[3], fraction[3]; /* fractions count up to 65536 */
@@ -65,7 +67,7 @@ INLINE Place take_by_octaves(Planes *light, int points) {
 
 /* The same places, for the levels of blocks. */
 INLINE Place place_levels(const BlockColours *colours, ptrdiff_t first) {
-    static const uint16_t cells_below[8] = {0, 24, 16, 8, 0, (uint16_t)-8};
+    static const uint16_t cells_below[8] = {24, 16, 8, 0, (uint16_t)-8};
     Place place;
     UNROLLED for (int c = 0; c < 3; c++) {
         const words level = load_words(colours->levels[c] + first);

@@ -206,7 +206,7 @@ INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
 
 INLINE Octave octave_of(words x) {
     const words zeros = vclzq_u16(x);
-    return (Octave){vshlq_u16(x, (int16x8_t)zeros), zeros * 0x0202 | 0x0100};
+    return (Octave){vshlq_u16(x, (int16x8_t)zeros), zeros * 0x0202 - 0x0102};
 }
 
 INLINE words by_octave(const uint16_t table[8], Octave octave) {

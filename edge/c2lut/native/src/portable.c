@@ -184,8 +184,8 @@ INLINE void store_word_pairs(uint16_t *to, words even, words odd) {
 }
 
 BULKY Octave octave_of(words x) {
-    const words zeros = EACH(words, (uint16_t)(__builtin_clz(x[i] | 256u) - 16));
-    return (Octave){EACH(words, (uint16_t)(x[i] << zeros[i])), zeros};
+    const words zeros = EACH(words, (uint16_t)(__builtin_clz(x[i] | 128u) - 16));
+    return (Octave){EACH(words, (uint16_t)(x[i] << zeros[i])), (zeros - 1) & 7};
 }
 
 BULKY words by_octave(const uint16_t table[8], Octave octave) {

@@ -75,8 +75,8 @@ float grey_response(const Array *greys, float level) {
  * Each quadratic passes through the ends and the middle of its octave, or of the part below white.
  * Its variable runs from -1 to 0. The limits bind only for a look that turns within one octave. */
 static void fit_curve(const Array *greys, Curve *curve) {
-    for (int octave = 1; octave < 8; octave++) {
-        const float end = (float)(65536 >> octave);
+    for (int octave = 0; octave < 8; octave++) {
+        const float end = (float)(32768 >> octave);
         const float last = fminf(end, LEVEL_WHITE + CURVE_RAISE), reach = (last - end / 2) / end;
         float code[3];
         for (int k = 0; k < 3; k++) {

@@ -19,8 +19,8 @@
  *   load_word_pairs, store_word_pairs   even and odd columns
  *   delayed(before, x, n)     words moved up by one or two lanes, with the last of `before`
  *   q14_ratio (up to 2), load_rgb_64ths; halfway and quarter_way, between signed words
- *   octave_of(x)              for 256 to 32767: the word moved up to its top bit, and its octave
- *   by_octave(table, octave)  one of eight words: the second for the top octave, the last for 256
+ *   octave_of(x)              for 128 to 32767: the word moved up to its top bit, and its octave
+ *   by_octave(table, octave)  one of eight words: the first for the top octave, the last for 128
  *   store_code_pairs, store_rgb_pairs   even and odd columns of signed 32nds, to saturated bytes
  *   store_64ths               the same for one vector of 64ths
  * Offsets of a node for each word, and Sums of weighted nodes, each in a layout of its own:
