@@ -108,3 +108,13 @@ def test_threads_change_nothing(backend):
     pipeline = pipeline_for(backend, "yuv420")
     pair = (pipeline.process(frame, threads=n, demosaic="quad", denoise=1) for n in (1, 3))
     np.testing.assert_array_equal(*pair)
+
+
+def test_at_half_size_an_edge_is_as_steep_as_binned_and_far_less_coloured(backend):
+    rows, columns = np.indices((64, 64))
+    light = cv2.GaussianBlur(np.where(columns + 0.2 * rows < 38, 0.05, 0.7), (0, 0), 0.6)
+    frame, truth = shot(light[..., None] * WHITE), cv2.resize(light, (32, 32))
+    pipeline = pipeline_for(backend, "linear")
+    quad, binned = (pipeline.process(frame, half=True, demosaic=d) for d in ("quad", "bilinear"))
+    assert np.abs(quad[..., 1] - truth).mean() < np.abs(binned[..., 1] - truth).mean()
+    assert np.ptp(quad, axis=2).mean() < 0.6 * np.ptp(binned, axis=2).mean()

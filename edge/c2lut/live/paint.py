@@ -65,10 +65,11 @@ class Painter:
         self._picture = self._corrector.process_part(frame, rect, half, out, way)
         self._made = rect[2:], half, way
         x, y = spare_x // step, spare_y // step
+        is_soft = way.demosaic == "quad" and not half
         if main.is_yuv:
-            self._planes = main.recoded(_resized_yuv420(self._picture, x, y, main.size))
+            self._planes = main.recoded(_resized_yuv420(self._picture, x, y, main.size, is_soft))
         else:
-            self._planes = main.encoded(_resized(self._picture[y:, x:], main.size))
+            self._planes = main.encoded(_resized(self._picture[y:, x:], main.size, is_soft))
         self._painted_ns = frame.timestamp_ns or 0
 
     def _main_of(self, request: Any) -> MainStream:
@@ -79,23 +80,28 @@ class Painter:
         return self._main
 
 
-def _resized_yuv420(i420: np.ndarray, x: int, y: int, size: tuple[int, ...]) -> list[np.ndarray]:
+def _resized_yuv420(
+    i420: np.ndarray, x: int, y: int, size: tuple[int, ...], is_soft: bool
+) -> list[np.ndarray]:
     """Y, Cb and Cr, from the last whole block before (x, y)."""
     luma, *chromas = yuv_planes(i420)
     chroma_size = size[0] // 2, size[1] // 2
-    planes = [_resized(chroma[y // 2 :, x // 2 :], chroma_size) for chroma in chromas]
-    return [_resized(luma[y // 2 * 2 :, x // 2 * 2 :], size), *planes]
+    planes = [_resized(chroma[y // 2 :, x // 2 :], chroma_size, is_soft) for chroma in chromas]
+    return [_resized(luma[y // 2 * 2 :, x // 2 * 2 :], size, is_soft), *planes]
 
 
-def _resized(image: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
-    """OpenCV averages areas quickly only by whole factors, so a blur covers what remains."""
+def _resized(image: np.ndarray, size: tuple[int, ...], is_soft: bool) -> np.ndarray:
+    """OpenCV averages areas quickly only by whole factors, so a blur covers what remains.
+
+    A soft image, as from the quad demosaic at full size, holds nothing fine enough to need it.
+    """
     factor = min(image.shape[1] // size[0], len(image) // size[1])
     if factor > 1:
         small = image.shape[1] // factor, len(image) // factor
         image = image[: small[1] * factor, : small[0] * factor]
         image = cv2.resize(image, small, interpolation=cv2.INTER_AREA)
     ratios = image.shape[1] / size[0], len(image) / size[1]
-    if max(ratios) > _SAFE_RATIO:
+    if max(ratios) > _SAFE_RATIO and not is_soft:
         sigma_x, sigma_y = (0.45 * math.sqrt(max(ratio**2 - 1, 0.01)) for ratio in ratios)
         kernel = 2 * round(1.5 * sigma_x) + 1, 2 * round(1.5 * sigma_y) + 1
         image = cv2.GaussianBlur(image, kernel, sigma_x, sigmaY=sigma_y)

@@ -58,13 +58,13 @@ class OpenCvQuad:
         def work(top: int) -> None:
             bottom = min(top + rows, height)
             sites = balance.of(read_sites(frame, top, bottom, quad.REACH, noise), top)
-            colours = _block_colours(sites, frame.layout.order, not half)
+            colours = _block_colours(sites, frame.layout.order)
             strip = [plane[top * scale // 2 : bottom * scale // 2] for plane in targets[1:]]
             strip.insert(0, targets[0][top * scale : bottom * scale])
             if out.dtype != np.uint8:
-                self._write_fine(None if half else sites, colours, strip[0])
+                self._write_fine(sites, colours, half, strip[0])
             elif half:
-                _write_blocks(self._sliced.codes(colours), strip)
+                _write_blocks(self._sliced.codes(_sharpened(colours, sites)[0]), strip)
             else:
                 self._write_codes(sites, colours, strip)
 
@@ -88,22 +88,24 @@ class OpenCvQuad:
         _put(blue, strip[1], 1)
         _put(red, strip[2], 1)
 
-    def _write_fine(self, sites: np.ndarray | None, colours: np.ndarray, out: np.ndarray) -> None:
-        """More than 8 bits. Without `sites`, the blocks alone."""
-        inside, excess = fit_cube(colours.reshape(3, -1), axis=0)
-        light = self._table.lookup(inside, self._scene.interpolation)
+    def _write_fine(
+        self, sites: np.ndarray, colours: np.ndarray, half: bool, out: np.ndarray
+    ) -> None:
+        """More than 8 bits."""
+        inside, excess = _sharpened(colours, sites) if half else fit_cube(colours, axis=0)
+        light = self._table.lookup(inside.reshape(3, -1), self._scene.interpolation)
         least, most = quad.LEAST_LEVEL, 1.0
         if self._scene.keeps_excess:
-            light *= excess.T
+            light *= excess.reshape(-1, 1)
             least, most = -np.inf, np.inf
         rgb = light.reshape(*colours.shape[1:], 4)[..., :3]
-        if sites is not None:
+        if not half:
             lumas = _block_luma(colours.clip(0, most)), _pixel_luma(sites.clip(least, most))
             block, pixel = (self._as_grey(luma.clip(0, most)) for luma in lumas)
             rgb = quad.spread(rgb, block, pixel, in_codes=False)
         if out.dtype == np.uint16:
             rgb = srgb.encode(rgb.clip(0, 1)) * 65535 + 0.5
-        _put(rgb, out, 1 if sites is None else 2)
+        _put(rgb, out, 1 if half else 2)
 
     def _as_grey(self, luma: np.ndarray) -> np.ndarray:
         if self._greys is quad.grey_levels():
@@ -111,16 +113,22 @@ class OpenCvQuad:
         return (np.interp(luma, quad.grey_levels(), self._greys) * np.maximum(luma, 1)).astype("f4")
 
 
-def _block_colours(sites: np.ndarray, order: str, is_centred: bool) -> np.ndarray:
-    """(3, rows, columns), cut at black: at the centres of the blocks, or merely binned."""
-    planes = list(sites)
-    if is_centred:
-        planes = [cv2.filter2D(planes[site], -1, _SITE_KERNELS[site]) for site in range(4)]
+def _block_colours(sites: np.ndarray, order: str) -> np.ndarray:
+    """(3, rows, columns), cut at black: at the centres of the blocks."""
+    planes = [cv2.filter2D(sites[site], -1, _SITE_KERNELS[site]) for site in range(4)]
     red, colours = order.index("R"), np.empty((3, *sites.shape[1:]), np.float32)
     green = cv2.addWeighted(planes[red ^ 1], 0.5, planes[red ^ 2], 0.5, 0, colours[1])
     for plane, colour in zip((planes[red], green, planes[red ^ 3]), colours, strict=True):
         cv2.max(plane, _TINY, colour)
     return colours
+
+
+def _sharpened(colours: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`quad.sharpened`, on planes."""
+    own = np.maximum(sites.clip(quad.LEAST_LEVEL, 1).sum(axis=0), 0) / 4
+    detail = own - _block_luma(np.minimum(colours, 1))
+    excess = np.maximum(colours.max(axis=0), 1)
+    return (colours / excess + detail).clip(_TINY, 1), excess
 
 
 def _block_luma(colours: np.ndarray) -> np.ndarray:

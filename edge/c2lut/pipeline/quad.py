@@ -11,6 +11,7 @@ import numpy as np
 from c2lut import srgb
 from c2lut.lut.table import Lut
 from c2lut.pipeline.blocks import channels_of_sites, to_mosaic
+from c2lut.pipeline.highlights import fit_cube
 from c2lut.pipeline.outputs import RGB_TO_YCBCR
 from c2lut.pipeline.scene import with_look
 from c2lut.pipeline.tone import camera_tone
@@ -42,6 +43,14 @@ def block_colours(sites: np.ndarray, order: str) -> np.ndarray:
             plane = 0.75 * plane + 0.25 * np.roll(plane, 1 if is_late else -1, axis)
         rgb[..., channel] += plane[1:-1, 1:-1] / (2 if channel == 1 else 1)
     return rgb
+
+
+def sharpened(colours: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For half size: `fit_cube` of (H, W, 3) colours, with the luma of their own sites alone."""
+    own = sites.clip(LEAST_LEVEL, 1).mean(axis=0).clip(min=0)
+    detail = own - colours.clip(0, 1) @ LUMA_RGB
+    inside, excess = fit_cube(colours, axis=2)
+    return (inside + detail[..., None]).clip(0, 1), excess
 
 
 def pixel_luma(sites: np.ndarray) -> np.ndarray:

@@ -25,8 +25,7 @@ def process(
 ) -> np.ndarray:
     """Develop a raw frame, and filter out `noise` if it is given.
 
-    `method` is "bilinear", "best", "half", "quad", or "quad_half", which is "half" with gains
-    and highlights taken block by block.
+    `method` is "bilinear", "best", "half", "quad", or "quad_half" for its blocks alone.
     """
     if frame.layout.order == "RGB":
         rgb = _balanced_rgb(scene, frame, noise)
@@ -109,15 +108,15 @@ def _develop_blocks(
     gains = np.moveaxis(_gains_at(scene, frame, rows, columns), 2, 0)
     gains = gains[blocks.channels_of_sites(order)]
     sites = protect(level * gains, level.max(axis=0) + lift, gains.min(axis=0))
-    if half:
-        binned = demosaic(blocks.to_mosaic(sites[:, 1:-1, 1:-1]), order, "half")
-        return _finish(scene, np.moveaxis(binned, 0, 2)[: height // 2, : width // 2])
-
     colours = quad.block_colours(sites, order)
+    if half:
+        light = _light(scene, *quad.sharpened(colours, sites[:, 1:-1, 1:-1]))
+        return _encoded(scene, light[: height // 2, : width // 2])
+
     least, most = (-np.inf, np.inf) if scene.keeps_excess else (quad.LEAST_LEVEL, 1)
     lumas = colours.clip(0, most) @ quad.LUMA_RGB, quad.pixel_luma(sites.clip(least, most))
     greys = [_as_grey(scene, luma.clip(0, most)) for luma in lumas]
-    light = _light(scene, colours)
+    light = _light(scene, *fit_cube(colours, axis=2))
     if OUTPUTS[scene.output] != np.uint8:
         return _encoded(scene, quad.spread(light, greys[0], greys[1], False)[:height, :width])
     greys = [255 * srgb.encode(grey) for grey in greys]
@@ -136,12 +135,11 @@ def _as_grey(scene: Scene, luma: np.ndarray) -> np.ndarray:
 
 
 def _finish(scene: Scene, balanced: np.ndarray) -> np.ndarray:
-    return _encoded(scene, _light(scene, balanced))
+    return _encoded(scene, _light(scene, *fit_cube(balanced, axis=2)))
 
 
-def _light(scene: Scene, balanced: np.ndarray) -> np.ndarray:
+def _light(scene: Scene, inside: np.ndarray, excess: np.ndarray) -> np.ndarray:
     """Linear sRGB, or XYZ if that is the output."""
-    inside, excess = fit_cube(balanced, axis=2)
     xyz = lookup(scene.table_xyz, scene.gamma, inside, scene.interpolation)
     linear = xyz @ srgb.XYZ_TO_SRGB.T
     if scene.tone == "camera":

@@ -106,9 +106,7 @@ INLINE Centring start_centring(const uint16_t *const rows[3], int site) {
     return plane;
 }
 
-INLINE words centred(Centring *plane, ptrdiff_t i, int is_odd, int is_binned) {
-    if (is_binned)
-        return load_words(plane->own + i - !is_odd);
+INLINE words centred(Centring *plane, ptrdiff_t i, int is_odd) {
     const words now = centred_down(plane, i), earlier = delayed(plane->before, now, 1);
     plane->before = now;
     return is_odd ? quarter_way(now, earlier) : quarter_way(earlier, now);
@@ -119,8 +117,8 @@ INLINE int even_colour_site(const BlockScale *scale) {
     return scale->red_site % 2 ? scale->red_site ^ 3 : scale->red_site;
 }
 
-INLINE int find_colours(const uint16_t *const rows[3], const BlockScale *scale, int is_binned,
-                        int count, BlockColours *restrict out) {
+static int block_colours(const uint16_t *const rows[3], const BlockScale *scale, int count,
+                         BlockColours *restrict out) {
     const int even = even_colour_site(scale), odd = even ^ 3, first = scale->red_site % 2 * 2;
     Centring even_colour = start_centring(rows, even), odd_green = start_centring(rows, even ^ 1);
     Centring odd_colour = start_centring(rows, odd), even_green = start_centring(rows, odd ^ 1);
@@ -128,10 +126,8 @@ INLINE int find_colours(const uint16_t *const rows[3], const BlockScale *scale, 
     const int channels[3] = {first, 1, 2 - first};
     words peaks[3] = {{0}};
     _Pragma("GCC unroll 2") for (ptrdiff_t i = 0; i < count; i += WORDS) {
-        const words greens =
-            halfway(centred(&even_green, i, 0, is_binned), centred(&odd_green, i, 1, is_binned));
-        const words colours[3] = {centred(&even_colour, i, 0, is_binned), greens,
-                                  centred(&odd_colour, i, 1, is_binned)};
+        const words greens = halfway(centred(&even_green, i, 0), centred(&odd_green, i, 1));
+        const words colours[3] = {centred(&even_colour, i, 0), greens, centred(&odd_colour, i, 1)};
         words levels[3];
         UNROLLED for (int c = 0; c < 3; c++) {
             const words colour = signed_max(colours[c], repeated(0));
@@ -140,18 +136,10 @@ INLINE int find_colours(const uint16_t *const rows[3], const BlockScale *scale, 
             store_words(out->steps[channels[c]] + i, colour);
             store_words(out->levels[channels[c]] + i, levels[c]);
         }
-        if (!is_binned)
-            store_words(out->luma + i, average(average(levels[0], levels[2]), levels[1]));
+        store_words(out->luma + i, average(average(levels[0], levels[2]), levels[1]));
     }
     UNROLLED for (int c = 0; c < 3; c++) peaks[c] = reduced(peaks[c], repeated(sites[c].white));
     return any_above(peaks[0] | peaks[1] | peaks[2], 0);
-}
-
-static int block_colours(const uint16_t *const rows[3], const BlockScale *scale, int is_binned,
-                         int count, BlockColours *out) {
-    if (is_binned)
-        return find_colours(rows, scale, 1, count, out);
-    return find_colours(rows, scale, 0, count, out);
 }
 
 static void block_light(const BlockColours *colours, const BlockScale *scale, int count,

@@ -13,17 +13,35 @@ INLINE words filtered(const words line[5]) {
     return line[2] + average(line[1], line[3]) + (words)((signed_words)bend >> 2);
 }
 
+INLINE words luma_share(const uint16_t *balanced, Site site) {
+    const words level = signed_max(load_words(balanced), repeated(-(site.white / 16)));
+    return times(signed_min(level, repeated(site.white)), site.to_luma);
+}
+
+static void sharpen_levels(const uint16_t *balanced, const BlockScale *scale, int count,
+                           BlockColours *restrict colours) {
+    const Site sites[4] = {scale->sites[0], scale->sites[1], scale->sites[2], scale->sites[3]};
+    for (int i = 0; i < count; i += WORDS) {
+        words own = repeated(0);
+        UNROLLED for (int s = 0; s < 4; s++) own += luma_share(balanced + s * PLANE + i, sites[s]);
+        const words detail = signed_max(own, repeated(0)) - load_words(colours->luma + i);
+        store_words(colours->luma + i, detail);
+        UNROLLED for (int c = 0; c < 3; c++) {
+            const words level = signed_sum(load_words(colours->levels[c] + i), detail);
+            store_words(colours->levels[c] + i,
+                        signed_min(signed_max(level, repeated(0)), repeated(LEVEL_WHITE)));
+        }
+    }
+}
+
 /* One column of sites. */
 INLINE void luma_vector(const uint16_t *balanced, const Site sites[2], uint16_t *oldest,
                         const uint16_t *middle, uint16_t *luma) {
     words line[6];
     UNROLLED for (int k = 0; k < 2; k++) {
-        words level = load_words(balanced + 2 * k * PLANE);
-        level = signed_max(level, repeated(-(sites[k].white / 16)));
-        level = signed_min(level, repeated(sites[k].white));
         line[k] = load_words(oldest + 2 * k * PLANE);
         line[2 + k] = load_words(middle + 2 * k * PLANE);
-        line[4 + k] = times(level, sites[k].to_luma) + LUMA_OFFSET;
+        line[4 + k] = luma_share(balanced + 2 * k * PLANE, sites[k]) + LUMA_OFFSET;
     }
     UNROLLED for (int k = 0; k < 2; k++) {
         store_words(oldest + 2 * k * PLANE, line[4 + k]);

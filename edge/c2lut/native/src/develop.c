@@ -7,14 +7,10 @@ enum { SHORT_RUN = 64, RUNS_AHEAD = 4 };
 static const int SITE_OF_CHANNEL[3] = {0, 1, 3};
 
 /* Look up the tile's light planes, and write them at (x, y) of the target. */
-void emit(Tile *tile, int x, int y, int count, int beyond_cube) {
+void emit_fitted(Tile *tile, int x, int y, int count, const float *excess) {
     const Kernels *kernels = tile->kernels;
     const int target = tile->job->settings.target, blocks = whole_blocks(count);
     const Planes light = light_planes(tile);
-    float *excess = beyond_cube ? columns(&tile->excess) : NULL;
-    if (beyond_cube)
-        kernels->fit_cube(light, blocks, excess);
-
     void *run = open_run(tile, x, y, count);
     if (target == OUT_SRGB8 || target == OUT_YUV420) {
         kernels->light_to_srgb8(&tile->table, light, blocks, run);
@@ -26,6 +22,13 @@ void emit(Tile *tile, int x, int y, int count, int beyond_cube) {
         kernels->quantise(tile->looked_up, target, 3 * blocks, run);
     }
     close_run(tile, x, y, count, run);
+}
+
+static void emit(Tile *tile, int x, int y, int count, int beyond_cube) {
+    float *excess = beyond_cube ? columns(&tile->excess) : NULL;
+    if (beyond_cube)
+        tile->kernels->fit_cube(light_planes(tile), whole_blocks(count), excess);
+    emit_fitted(tile, x, y, count, excess);
 }
 
 static Range range_of(const Tile *tile, int even_site, int odd_site) {

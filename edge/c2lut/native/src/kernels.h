@@ -95,13 +95,16 @@ typedef struct {
     void (*quantise_gains)(const float *gains, float factor, int count, uint16_t *out);
     void (*balance_sites)(const uint16_t *raw, BlockGains gains, const BlockScale *scale, int count,
                           uint16_t *balanced);
-    /* At the blocks' centres, unless they are merely binned. Returns whether any colour lies beyond
+    /* Returns whether any colour lies beyond
      * the cube. */
-    int (*block_colours)(const uint16_t *const rows[3], const BlockScale *scale, int is_binned,
-                         int count, BlockColours *out);
+    int (*block_colours)(const uint16_t *const rows[3], const BlockScale *scale, int count,
+                         BlockColours *out);
     void (*block_light)(const BlockColours *colours, const BlockScale *scale, int count,
                         Planes light);
     void (*fit_levels)(BlockColours *colours, const BlockScale *scale, int count);
+    /* For half size: adds each block's own detail to its levels, and leaves it in `luma`. */
+    void (*sharpen_levels)(const uint16_t *sites, const BlockScale *scale, int count,
+                           BlockColours *colours);
     void (*levels_to_codes)(const Table *table, const Curve *srgb, BlockColours *colours,
                             int count);
     void (*levels_to_srgb8)(const Table *table, const BlockColours *colours, int count,

@@ -48,22 +48,24 @@ static void emit_blocks(Tile *tile, int y) {
     const uint16_t *rows[3];
     for (int k = 0; k < 3; k++)
         rows[k] = balanced_blocks(tile, y - 1 + k) + BLOCK_MARGIN;
-    const int beyond_cube =
-        kernels->block_colours(rows, tile->scale, half, count, &tile->block_colours);
-    if (settings->grid == FIXED_OCTAVES) {
-        if (beyond_cube)
-            kernels->fit_levels(&tile->block_colours, tile->scale, count);
-        if (half)
-            emit_8_bit_blocks(tile, y);
-        else
-            emit_8_bit_pixels(tile, y);
-        return;
-    }
-    kernels->block_light(&tile->block_colours, tile->scale, count, light_planes(tile));
+    BlockColours *colours = &tile->block_colours;
+    const int beyond_cube = kernels->block_colours(rows, tile->scale, count, colours);
+    const int is_8_bit = settings->grid == FIXED_OCTAVES;
+    if (is_8_bit && beyond_cube)
+        kernels->fit_levels(colours, tile->scale, count);
+    if (!is_8_bit)
+        kernels->block_light(colours, tile->scale, count, light_planes(tile));
     if (half)
-        emit(tile, tile->left / 2, y, tile->width / 2, beyond_cube);
+        kernels->sharpen_levels(rows[1], tile->scale, count, colours);
+
+    if (is_8_bit && half)
+        emit_8_bit_blocks(tile, y);
+    else if (is_8_bit)
+        emit_8_bit_pixels(tile, y);
+    else if (half)
+        emit_fine_blocks(tile, y, beyond_cube);
     else
-        emit_fine_blocks(tile, y, rows, beyond_cube);
+        emit_fine_pixels(tile, y, rows, beyond_cube);
 }
 
 void develop_blocks(Tile *tile) {

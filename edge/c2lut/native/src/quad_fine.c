@@ -67,7 +67,19 @@ static void write_row(Tile *tile, int y, const float *colours, const float *slop
     close_run(tile, tile->left, y, tile->width, run);
 }
 
-void emit_fine_blocks(Tile *tile, int y, const uint16_t *const rows[3], int beyond_cube) {
+void emit_fine_blocks(Tile *tile, int y, int beyond_cube) {
+    const int count = block_count(tile);
+    const Planes light = light_planes(tile);
+    float *excess = beyond_cube ? columns(&tile->excess) : NULL;
+    if (beyond_cube)
+        tile->kernels->fit_cube(light, count, excess);
+    for (int c = 0; c < 3; c++)
+        for (int i = 0; i < count; i++)
+            light.channel[c][i] += (int16_t)tile->block_colours.luma[i] * (1.f / LEVEL_WHITE);
+    emit_fitted(tile, tile->left / 2, y, tile->width / 2, excess);
+}
+
+void emit_fine_pixels(Tile *tile, int y, const uint16_t *const rows[3], int beyond_cube) {
     const int count = block_count(tile), unlimited = tile->job->settings.keeps_excess;
     const float most = unlimited ? 1e30f : 1, least = unlimited ? -1e30f : LEAST_LEVEL;
     const Planes light = light_planes(tile);

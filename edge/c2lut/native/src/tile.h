@@ -141,10 +141,11 @@ const uint16_t *sites_at(Tile *tile, int y);
 
 /* quad.c and quad_fine.c */
 void develop_blocks(Tile *tile);
-void emit_fine_blocks(Tile *tile, int y, const uint16_t *const rows[3], int beyond_cube);
+void emit_fine_blocks(Tile *tile, int y, int beyond_cube);
+void emit_fine_pixels(Tile *tile, int y, const uint16_t *const rows[3], int beyond_cube);
 
 /* develop.c */
-void emit(Tile *tile, int x, int y, int count, int beyond_cube);
+void emit_fitted(Tile *tile, int x, int y, int count, const float *excess);
 void develop_mosaic(Tile *tile);
 void develop_rgb(Tile *tile);
 void look_up_rgb(Tile *tile);

@@ -73,6 +73,7 @@ static const Kernels KERNELS = {
     .block_colours = block_colours,
     .block_light = block_light,
     .fit_levels = fit_levels,
+    .sharpen_levels = sharpen_levels,
     .levels_to_codes = levels_to_codes,
     .levels_to_srgb8 = levels_to_srgb8,
     .luma_down = luma_down,
