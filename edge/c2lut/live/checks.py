@@ -11,6 +11,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from contextlib import closing, suppress
+from functools import partial
 from types import ModuleType
 
 from c2lut import __version__
@@ -63,9 +64,9 @@ def kernel() -> str:
         notify(native.describe())
         return "the slower opencv back end is used"
     frame = clip.frames((320, 180))[0]
+    live = partial(Corrector, clip.SENSOR, "as-shot", demosaic="quad", denoise=1)
     fast, plain = (
-        Corrector(clip.SENSOR, "as-shot", backend=backend).process(frame).astype(float)
-        for backend in ("native", "opencv")
+        live(backend=backend).process(frame).astype(float) for backend in ("native", "opencv")
     )
     if (error := abs(fast - plain).mean()) > 1:
         raise Error(

@@ -1,6 +1,7 @@
 """A frame's samples as strips of blocks, with the noise filtered out if that is asked for."""
 
 from dataclasses import replace
+from functools import cache
 
 import cv2
 import numpy as np
@@ -15,6 +16,17 @@ from c2lut.raw.unpack import unpack
 
 # A strip rereads its margins, so it is never thin.
 _STRIP_BLOCKS, _LEAST_ROWS = 100_000, 32
+_STRIP_BYTES = 16 * 2**20  # about what the temporaries of one add up to
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Stop glibc from handing each strip's temporaries back, and faulting them in for the next.
+
+    That takes two fifths of a frame's time. It keeps twice the largest block that it has ever
+    freed, and this one is never touched, so it costs no memory.
+    """
+    np.empty(_STRIP_BYTES, np.uint8)
 
 
 def strip_rows(width: int) -> int:
@@ -63,6 +75,7 @@ def denoised_rgb(frame: RawFrame, noise: Noise, threads: int) -> RawFrame:
 
 def _codes(frame: RawFrame, top: int, bottom: int) -> tuple[np.ndarray, int]:
     """These rows as uint16, mirrored beyond the frame, and their depth. They may be a view."""
+    _keep_freed_memory()
     (width, height), layout = frame.size, frame.layout
     inside = top >= 0 and bottom <= height
     rows = frame.rows[top:bottom] if inside else frame.rows[mirrored(top, bottom, height)]
