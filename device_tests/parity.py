@@ -45,5 +45,5 @@ def check() -> dict[str, str]:
     return {
         "status": "ok" if worst[0] <= 1 and worst[1] <= MAX_MEAN_CODES else "fail",
         "detail": f"{native.describe()}: {worst[0]:g} from plain C, and {worst[1]:.2f} "
-        f"from float64 on average, in 8-bit codes over {len(_FORMATS)} raw formats, bilinear and quad",
+        f"from float64 on average, in 8-bit codes over {len(_FORMATS)} raw formats, two ways",
     }

@@ -24,9 +24,7 @@ def measure() -> tuple[list[Row], list[Check]]:
     ways: dict[str, Callable[[], tuple[float, float]]] = {
         "picamera2 alone": partial(_callback, None),
         "`process`, to YUV420": partial(_callback, "process"),
-        "`paint`, to 2028x1520 YUV420": partial(_callback, "paint", (2028, 1520)),
         "`paint`, to 1280x720 YUV420": partial(_callback, "paint"),
-        "`paint`, to 640x480 YUV420": partial(_callback, "paint", (640, 480)),
         "`steer`": partial(_callback, "steer"),
         "`stream`, before encoding": partial(_stream, "auto"),
         "`stream --backend isp`, the same": partial(_stream, "isp"),
@@ -52,11 +50,11 @@ def measure() -> tuple[list[Row], list[Check]]:
     return rows, [("Steering over developing", steer_ms / develop_ms, 0.1)]
 
 
-def _callback(way: str | None, size: tuple[int, int] = (1280, 720)) -> tuple[float, float]:
+def _callback(way: str | None) -> tuple[float, float]:
     rig.reset(noise=True)
     output = "yuv420" if way == "process" else "srgb"
     with Picamera2() as camera, c2lut.PicameraCorrector(camera, output=output, threads=1) as colour:
-        start(camera, c2lut.raw_stream(camera), size, "YUV420")
+        start(camera, c2lut.raw_stream(camera), (1280, 720), "YUV420")
         if way == "process":
             camera.post_callback = partial(colour.process, out=colour.capture_array())
         elif way is not None:

@@ -6,11 +6,11 @@ from pathlib import Path
 import click
 
 from benchmarks.foreign import markdown
-from benchmarks.video import figure, noise, sharpness, speed
+from benchmarks.video import figure, noise, paint, sharpness, speed
 from c2lut import native
 from c2lut.live import board
 
-_PARTS = {"speed": speed, "noise": noise, "sharpness": sharpness}
+_PARTS = {"speed": speed, "paint": paint, "noise": noise, "sharpness": sharpness}
 
 
 @click.command()

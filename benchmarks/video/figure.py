@@ -9,7 +9,7 @@ from benchmarks.video.sensor import develop, shoot
 from c2lut.demo import clip
 from c2lut.sinks.yuv import to_bgr
 
-_GAIN, _CROP, _ZOOM = 16, np.s_[330:480, 500:720], 2
+_GAIN, _CROP, _ZOOM = 16, np.s_[400:550, 690:910], 2
 _WAYS = {"bilinear": {}, "quad, denoised": {"demosaic": "quad", "denoise": 1}}
 
 
