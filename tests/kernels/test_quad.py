@@ -11,9 +11,11 @@ from c2lut import srgb
 from c2lut.pipeline import OUTPUTS, Pipeline, reference
 from c2lut.pipeline.scene import Scene
 from c2lut.raw.formats import BAYER_ORDERS
+from c2lut.raw.noise import Noise
 from tests.kernels.arrays import LAYOUTS, SEEDS, assert_only_written_inside, laid_out
 from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, pipeline_for, random_frame, shot
 
+NOISE = Noise(60, 30_000)
 NEGATIVE = c2lut.Lut(1 - np.moveaxis(np.indices((2, 2, 2)), 0, 3))
 
 
@@ -118,3 +120,13 @@ def test_at_half_size_an_edge_is_as_steep_as_binned_and_far_less_coloured(backen
     quad, binned = (pipeline.process(frame, half=True, demosaic=d) for d in ("quad", "bilinear"))
     assert np.abs(quad[..., 1] - truth).mean() < np.abs(binned[..., 1] - truth).mean()
     assert np.ptp(quad, axis=2).mean() < 0.6 * np.ptp(binned, axis=2).mean()
+
+
+@pytest.mark.parametrize("output", ["srgb", "yuv420", "linear"])
+@pytest.mark.parametrize(("method", "noise"), [("quad", None), ("quad", NOISE), ("best", NOISE)])
+def test_a_last_tile_of_one_column_is_developed(backend, output, method, noise):
+    frame = shot(np.random.default_rng(0).uniform(0.1, 0.13, (5, 1921, 3)) * WHITE)
+    wanted = reference.process(Scene(TABLE, 2, WHITE, output), frame, method, noise)
+    options = {"demosaic": method, "denoise": noise is not None, "noise": noise}
+    found = pipeline_for(backend, output).process(frame, **options)
+    np.testing.assert_allclose(found, wanted, rtol=0, atol=3e-3 if output == "linear" else 1.5)
