@@ -94,6 +94,8 @@ class Corrector:
             self._flat = FlatField.stored_in(self.model.extras, self.model.camera)
         elif shading is not None:
             self._shading = checked_shading(shading)
+        if not isinstance(adaptive_shading, bool | np.bool_):
+            raise Error(f"adaptive_shading is True or False, not {adaptive_shading!r}")
         self._adaptive = AdaptiveShading(background) if adaptive_shading else None
 
         make = partial(

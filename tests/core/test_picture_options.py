@@ -68,6 +68,11 @@ def test_an_unknown_tone_is_refused():
         c2lut.Corrector("imx477", tone="vivid")
 
 
+def test_text_is_not_taken_for_true():
+    with pytest.raises(c2lut.Error, match="True or False"):
+        c2lut.Corrector("imx477", adaptive_shading="false")
+
+
 def test_linear_rgb_is_denoised_too():
     rgb = (0.2 + 0.01 * np.random.default_rng(0).normal(size=(192, 256, 3))).astype("f4") * WHITE
     before, after = (

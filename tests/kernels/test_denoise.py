@@ -119,3 +119,19 @@ def test_a_highlight_whose_noise_has_clipped_stays_white(backend, way):
     pipeline = pipeline_for(backend)
     before, after = (pipeline.process(frame, denoise=n, noise=GAIN_8, **WAYS[way]) for n in (0, 1))
     assert after[..., 1].mean() > before[..., 1].mean() - 8
+
+
+def test_a_lamps_weak_colour_does_not_bleed_past_an_edge(backend):
+    white, scene = (0.18, 1, 0.47), np.full((200, 64, 3), 0.06)
+    scene[:, :32, 0] = 0.8
+    frame = noisy(cv2.GaussianBlur(scene, (0, 0), 0.8) * white, np.random.default_rng(0))
+    pipeline = Pipeline(PLAIN, 1, white, output="linear", backend=backend)
+    red = pipeline.process(frame, demosaic="quad", denoise=1, noise=GAIN_8)[..., 0].mean(axis=0)
+    assert red[34:].max() < 0.075
+
+
+@pytest.mark.parametrize("way", ["best", "quad"])
+def test_the_step_from_black_to_white_is_not_smoothed(backend, way):
+    codes = np.tile(np.where(np.arange(64) < 32, 0, 65535).astype(np.uint16), (16, 1))
+    frame = c2lut.RawFrame(codes, "SRGGB16", white_level=65535)
+    np.testing.assert_allclose(*(develop(frame, backend, way, n) for n in (1, 0)), atol=0.02)

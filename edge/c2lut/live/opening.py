@@ -123,7 +123,7 @@ def _check_isp(settings: Settings) -> None:
         raise Error("the ISP cannot apply a table; leave out --look, or --backend isp")
     own = ("demosaic", "denoise", "tone", "adaptive_shading")
     if changed := [name for name in own if getattr(settings, name) != getattr(Settings, name)]:
-        option = changed[0].replace("_", "-")
-        notify(f"the ISP makes the picture by its tuning file, whatever --{option} says")
+        options = ", ".join("--" + name.replace("_", "-") for name in changed)
+        notify(f"the ISP makes the picture by its tuning file, so it ignores {options}")
     if not settings.shading:
         notify("the ISP corrects lens shading by its tuning file, whatever --no-shading says")

@@ -14,7 +14,7 @@ Target = IntEnum("Target", "OUT8 OUT16 FLOAT SRGB8 SRGB16 YUV420", start=0)
 Method = IntEnum("Method", "BILINEAR BEST HALF QUAD QUAD_HALF", start=0)
 Grid = IntEnum("Grid", "FLOAT_EVEN FLOAT_SQUARES FIXED_EVEN FIXED_OCTAVES", start=0)
 
-_SETTINGS = struct.Struct("<15i11f")
+_SETTINGS = struct.Struct("<15i14f")
 _NO_GAINS = np.zeros((0, 0, 4), np.float32)
 
 
@@ -34,6 +34,7 @@ class Samples(NamedTuple):
     # The noise filter's squared tolerance is the first times the signal, plus the second.
     tolerance: tuple[float, float] | None = None
     peak_lift: float = 0
+    quietness_rgb: Sequence[float] = (1, 1, 1)
 
 
 class Nodes(NamedTuple):
@@ -82,6 +83,7 @@ def run(
         *samples.scale,
         *(samples.tolerance or (0, 0)),
         samples.peak_lift,
+        *samples.quietness_rgb,
     )
     arrays = samples.data, out, nodes.data, gains, nodes.greys
     native.kernels().run(settings, *arrays, native.instruction_set(), threads)

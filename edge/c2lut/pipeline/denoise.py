@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from c2lut.pipeline.blocks import channels_of_sites
 from c2lut.raw.noise import Noise
 
 
@@ -27,7 +28,7 @@ EXCHANGE = 1 / 3  # between equals, this makes each block the mean of three
 # A tolerance of 1.5 times the four sites' deviations, added up.
 TOLERANCE_DEVIATIONS = 6
 # Shares of the clipping level that 16-bit integers can follow.
-TOLERANCE_RANGE = (1 / 500, 1 / 4)
+TOLERANCE_RANGE = (1 / 400, 1 / 4)
 STUCK_TOLERANCES = 2 / 3
 # A real point of light stirs the other colours around it too, and a stuck pixel does not.
 SPILL_ALLOWANCE = 4
@@ -37,17 +38,20 @@ EVENING_DEVIATIONS = 1 / 3
 _PEAK_DEVIATIONS, _MAX_PEAK_LIFT = 1.5, 0.07
 
 
-def denoise(sites: np.ndarray, noise: Noise, black: float, clip_level: float) -> np.ndarray:
+def denoise(
+    sites: np.ndarray, order: str, noise: Noise, black: float, clip_level: float
+) -> np.ndarray:
     """(4, H, W) samples on the 16-bit scale. `REACH` blocks are lost on every side."""
     sites = np.minimum(sites, clip_level)
     tolerance = tolerance_at(sites.mean(axis=0) - black, noise, clip_level)
     neighbours = [np.roll(sites, step, axis) for step in (-1, 1) for axis in (1, 2)]
     sites = mended(sites, neighbours, tolerance)
+    weights = np.array(noise.quietness_rgb)[channels_of_sites(order), None, None]
     for axis, distance, share in PASSES:
         difference = np.roll(sites, -distance, axis) - sites
         # Blocks that are alike have like tolerances, so the left or the lower one's will do.
         allowed = share * (tolerance if axis == 2 else np.roll(tolerance, -distance, 0))
-        likeness = np.clip(2 - np.abs(difference).sum(axis=0) / allowed, 0, 1)
+        likeness = np.clip(2 - (weights * np.abs(difference)).sum(axis=0) / allowed, 0, 1)
         flow = EXCHANGE * likeness * difference
         sites = sites + flow - np.roll(flow, distance, axis)
     return sites[:, REACH:-REACH, REACH:-REACH]
@@ -73,6 +77,11 @@ def peak_lift(noise: Noise | None, clip_level: float) -> float:
     if noise is None:
         return 0
     return min(_PEAK_DEVIATIONS * float(noise.deviation(clip_level)) / clip_level, _MAX_PEAK_LIFT)
+
+
+def site_order(frame_order: str) -> str:
+    """Linear RGB is filtered as blocks that hold their green twice."""
+    return "RGGB" if frame_order == "RGB" else frame_order
 
 
 def tolerance_at(signal: np.ndarray, noise: Noise, clip_level: float) -> np.ndarray:

@@ -76,9 +76,12 @@ def _samples(frame: RawFrame, noise: Noise | None) -> Samples:
     samples = Samples(frame.rows, source, frame.size, black, scale, layout.bits, red_site)
     if noise is None:
         return samples
-    shot, floor = noise.times(TOLERANCE_DEVIATIONS)
-    lift = peak_lift(noise, frame.clip_level)
-    return samples._replace(tolerance=(shot / step, floor / step**2), peak_lift=lift)
+    shot, floor, quietness_rgb = noise.times(TOLERANCE_DEVIATIONS)
+    return samples._replace(
+        tolerance=(shot / step, floor / step**2),
+        peak_lift=peak_lift(noise, frame.clip_level),
+        quietness_rgb=quietness_rgb,
+    )
 
 
 def _on_octaves(scene: Scene) -> np.ndarray:

@@ -8,13 +8,16 @@ import cv2
 import numpy as np
 
 from c2lut.pipeline import denoise
+from c2lut.pipeline.blocks import colours_of_sites
 from c2lut.raw.noise import Noise
 
 _CROSS = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]], np.uint8)
 _FULL_SHARE = 1024
 
 
-def filter_noise(sites: np.ndarray, noise: Noise, black: float, clip_level: float) -> None:
+def filter_noise(
+    sites: np.ndarray, order: str, noise: Noise, black: float, clip_level: float
+) -> None:
     """Filter contiguous (4, H, W) int16 in place. `denoise.REACH` blocks all round are spoilt.
 
     The noise and the levels are in the samples' own steps.
@@ -24,13 +27,17 @@ def filter_noise(sites: np.ndarray, noise: Noise, black: float, clip_level: floa
     _mend(sites, tolerance)
     tolerance = tolerance.reshape(1, -1)
     flows, sizes = np.empty_like(lines), np.empty_like(lines)
+    green_weight = noise.quietness_rgb[1]
+    red_weight, _, blue_weight = (weight / green_weight for weight in noise.quietness_rgb)
     for axis, distance, share in denoise.PASSES:
         step = distance * (width if axis == 1 else 1)
         own, other, flow = lines[:, :-step], lines[:, step:], flows[:, step:]
         size = cv2.absdiff(other, own, sizes[:, step:])
-        pairs = cv2.add(size[:2], size[2:], size[:2])
+        red, green_r, green_b, blue = (size[site : site + 1] for site in colours_of_sites(order))
+        colours = cv2.addWeighted(red, red_weight, blue, blue_weight, 0, red)
+        total = cv2.add(cv2.add(green_r, green_b, green_r), colours, green_r)
         allowed = tolerance[:, step:] if axis == 1 else tolerance[:, :-step]
-        unlike = cv2.divide(cv2.add(pairs[:1], pairs[1:]), allowed, scale=_FULL_SHARE / share)
+        unlike = cv2.divide(total, allowed, scale=green_weight * _FULL_SHARE / share)
         likeness = 2 * _FULL_SHARE - _clipped(unlike, _FULL_SHARE, 2 * _FULL_SHARE)
         cv2.subtract(other, own, flow)
         for site in range(4):
@@ -44,7 +51,7 @@ def _tolerance(sites: np.ndarray, noise: Noise, black: float, clip_level: float)
     upper, lower = (
         cv2.add(*pair) for pair in sites.view(np.uint16).reshape(2, 2, -1, sites.shape[2])
     )
-    shot, floor = noise.times(denoise.TOLERANCE_DEVIATIONS)
+    shot, floor, _ = noise.times(denoise.TOLERANCE_DEVIATIONS)
     squared = cv2.addWeighted(
         upper, shot / 4, lower, shot / 4, floor - shot * black, dtype=cv2.CV_32F
     )

@@ -39,7 +39,7 @@ class OpenCvQuad:
 
     @cached_property
     def _sliced(self) -> SlicedTable:
-        return SlicedTable(self._table, self._scene.interpolation)
+        return SlicedTable(self._table, self._scene)
 
     @cached_property
     def _grey_codes(self) -> Curve:

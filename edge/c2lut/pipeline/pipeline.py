@@ -64,7 +64,7 @@ class Pipeline:
         balance = normalise(white)
         if min(balance) * _MAX_GAIN < 0.999:
             raise Error("the white point needs a gain above a million; use Model.limit_white")
-        self._output, self._backend = output, native.choose(backend)
+        self._output, self._white, self._backend = output, balance, native.choose(backend)
         table = checks.checked_table(table_xyz)
         scene = Scene(table, gamma, balance, output, interpolation, look, tone)
         self._engine = NativeBackend(scene) if self._backend == "native" else OpenCvBackend(scene)
@@ -105,7 +105,7 @@ class Pipeline:
         check_denoise(denoise)
         result = self._result(out, picture_size(self._output, *frame.size, half), frame.data)
         threads = checks.thread_count(threads)
-        noise = (noise or noise_of(frame)).times(denoise) if denoise else None
+        noise = (noise or noise_of(frame)).times(denoise).under(self._white) if denoise else None
         if frame.layout.order == "RGB":  # it needs no demosaic
             demosaic = "bilinear"
             if noise is not None:

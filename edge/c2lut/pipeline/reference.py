@@ -27,6 +27,7 @@ def process(
 
     `method` is "bilinear", "best", "half", "quad", or "quad_half" for its blocks alone.
     """
+    noise = noise and noise.under(scene.white)
     if frame.layout.order == "RGB":
         rgb = _balanced_rgb(scene, frame, noise)
         return _finish(scene, _bin(rgb) if method.endswith("half") else rgb)
@@ -78,7 +79,8 @@ def _levels(frame: RawFrame, sites: np.ndarray) -> np.ndarray:
 
 
 def _denoised(sites: np.ndarray, frame: RawFrame, noise: Noise) -> np.ndarray:
-    return denoise.denoise(sites, noise, float(np.mean(frame.black_levels)), frame.clip_level)
+    order, black = denoise.site_order(frame.layout.order), float(np.mean(frame.black_levels))
+    return denoise.denoise(sites, order, noise, black, frame.clip_level)
 
 
 def _balanced_mosaic(

@@ -1,5 +1,6 @@
 """How noisy a raw frame is: by its sensor and gain, or else by its own samples."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from c2lut.raw.sensors import find_sensor
 from c2lut.raw.unpack import unpack
 
 _READ_NOISE_ELECTRONS = 3
+_WEAKEST_CHANNEL = 1 / 16  # below this share of the strongest, read noise keeps it from quieting
 
 _ROW_PAIRS, _GROUP, _LEAST_GROUP = 16, 32, 8
 _COLOURED_RATIO = 3  # with red or blue this far above green, green says too little of the noise
@@ -30,10 +32,17 @@ class Noise(NamedTuple):
 
     shot: float
     floor: float
+    quietness_rgb: tuple[float, ...] = (1, 1, 1)  # a block's deviation over each channel's
+
+    def under(self, white: Sequence[float]) -> "Noise":
+        """Under a coloured lamp, a weak channel's noise is smaller, and so are its edges."""
+        levels = [max(level / max(white), _WEAKEST_CHANNEL) for level in white]
+        mean = (levels[0] + 2 * levels[1] + levels[2]) / 4
+        return self._replace(quietness_rgb=tuple((mean / level) ** 0.5 for level in levels))
 
     def times(self, factor: float) -> "Noise":
         """With deviations that many times as large."""
-        return Noise(self.shot * factor**2, self.floor * factor**2)
+        return self._replace(shot=self.shot * factor**2, floor=self.floor * factor**2)
 
     def deviation(self, signal: np.ndarray | float) -> np.ndarray:
         return np.sqrt(self.shot * signal + self.floor)
@@ -73,7 +82,7 @@ class NoiseGauge:
         if now_ns is None or then_ns is None or now_ns < then_ns or not steady:
             self._measured = measured_noise(frame)
         elif now_ns - then_ns >= _REMEASURE_NS:
-            old, new = np.array(self._measured), np.array(measured_noise(frame))
+            old, new = np.array(self._measured[:2]), np.array(measured_noise(frame)[:2])
             self._measured = Noise(*(old + _NEW_SHARE * (new - old)).tolist())
         else:
             return self._measured

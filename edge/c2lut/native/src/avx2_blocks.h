@@ -7,6 +7,7 @@ INLINE words increased(words a, words b) { return (words)_mm256_adds_epu16((ints
 INLINE words reduced(words a, words b) { return (words)_mm256_subs_epu16((ints)a, (ints)b); }
 INLINE words average(words a, words b) { return (words)_mm256_avg_epu16((ints)a, (ints)b); }
 INLINE words magnitude(words x) { return (words)_mm256_abs_epi16((ints)x); }
+INLINE words plus_magnitude(words sum, words x) { return sum + magnitude(x); }
 INLINE floats rough_inverse_root(floats x) { return _mm256_rsqrt_ps(x); }
 
 INLINE int any_above(words x, uint16_t limit) {

@@ -27,9 +27,11 @@ typedef struct {
     Factor to_level, to_luma;    /* these make white LEVEL_WHITE, and a quarter of that */
 } Site;
 
-/* Strictness is the inverse root of shot * doubled signal + floor, from least to most. */
+/* Strictness is the inverse root of shot * doubled signal + floor, from least to most. It is
+ * `boost` times too large, since the sites' weights are that much too small to overflow. */
 typedef struct {
-    float shot, floor;
+    float shot, floor, boost;
+    uint16_t weights[4], stuck; /* in Q15; and the 32nds up to which no site is stuck */
     uint16_t least, most, doubled_black;
 } Strictness;
 

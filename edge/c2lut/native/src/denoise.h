@@ -4,7 +4,7 @@
  * block's strictness: the factor, in Q15, that turns a difference into 32nds of its tolerance.
  */
 
-enum { STUCK_32NDS = 21, SPILL_ALLOWANCE = 4, MENDING_SLOPE = 4 };
+enum { SPILL_ALLOWANCE = 4, MENDING_SLOPE = 4 };
 
 INLINE words in_15_bits(words codes, words top, int lift) {
     return lift == 1 ? word_min(codes, top) >> 1 : word_min(codes, top) * repeated(lift / 2);
@@ -33,7 +33,8 @@ INLINE words evened(words green, const uint16_t *own, const uint16_t *beside, St
     const words corners = average(average(load_words(own), load_words(own + 1)),
                                   average(load_words(beside), load_words(beside + 1)));
     const Pair signal = to_floats(reduced(green + green, repeated(model.doubled_black)));
-    const float deviations = STRICTNESS_OF_ONE / 18.f; /* a third of one; a tolerance is six */
+    const float deviations =
+        STRICTNESS_OF_ONE * model.boost / 18; /* a third of one; a tolerance is six */
     const words most = narrowed(
         smaller(root(signal.first * model.shot + model.floor) * deviations, splat(32767)),
         smaller(root(signal.second * model.shot + model.floor) * deviations, splat(32767)));
@@ -69,9 +70,10 @@ INLINE Outlying outlying(const uint16_t *above, const uint16_t *row, const uint1
 
 /* Few vectors hold a suspect, so this stays out of the loop. */
 __attribute__((noinline)) static void mend_vector(const uint16_t *above, const uint16_t *row,
-                                                  const uint16_t *below, uint16_t *out) {
+                                                  const uint16_t *below, float boost,
+                                                  uint16_t *out) {
     const Pair strictness = to_floats(load_words(out + STRICTNESS));
-    const float stuck = 2.f / 3 * STRICTNESS_OF_ONE;
+    const float stuck = 2.f / 3 * STRICTNESS_OF_ONE * boost;
     const words margin =
         narrowed(stuck * reciprocal(strictness.first), stuck * reciprocal(strictness.second));
     Outlying sites[4];
@@ -92,8 +94,7 @@ __attribute__((noinline)) static void mend_vector(const uint16_t *above, const u
     }
 }
 
-/* Copies a vector of blocks, with their strictness. Returns how far a site may be stuck, in 32nds.
- */
+/* Copies a vector of blocks with their strictness, and says how far a site may be stuck. */
 INLINE words copy_and_judge(const uint16_t *above, const uint16_t *row, const uint16_t *below,
                             Strictness model, uint16_t *out) {
     words own[4], suspect = repeated(0);
@@ -117,64 +118,71 @@ static void mend(const uint16_t *const rows[3], const BlockScale *scale, int cou
     const uint16_t *above = rows[0], *row = rows[1], *below = rows[2];
     const Strictness model = scale->strictness;
     for (const uint16_t *end = row + count; row < end;) {
-        words suspects[BLOCK / WORDS], worst = repeated(0);
+        words suspects[BLOCK / WORDS];
         UNROLLED for (int i = 0; i < BLOCK; i += WORDS) {
             suspects[i / WORDS] = copy_and_judge(above + i, row + i, below + i, model, out + i);
-            worst = i ? word_max(worst, suspects[i / WORDS]) : suspects[0];
         }
-        if (__builtin_expect(any_above(worst, STUCK_32NDS - 1), 0))
-            UNROLLED for (int i = 0; i < BLOCK;
-                          i += WORDS) if (any_above(suspects[i / WORDS], STUCK_32NDS - 1))
-                mend_vector(above + i, row + i, below + i, out + i);
+        const words worst = word_max(suspects[0], suspects[BLOCK / WORDS - 1]);
+        if (__builtin_expect(any_above(worst, model.stuck), 0)) {
+            UNROLLED for (int i = 0; i < BLOCK; i += WORDS) {
+                if (any_above(suspects[i / WORDS], model.stuck))
+                    mend_vector(above + i, row + i, below + i, model.boost, out + i);
+            }
+        }
         above += BLOCK, row += BLOCK, below += BLOCK, out += BLOCK;
     }
 }
 
 /* What each site of a block takes from another's. The tolerance is cut to `eighths` of itself. */
-INLINE void exchange(const words own[4], const words other[4], words strictness, int eighths,
-                     words flow[4]) {
+INLINE void exchange(const words own[4], const words other[4], const words weights[4],
+                     words strictness, int eighths, words flow[4]) {
     words distance = repeated(0);
     UNROLLED for (int s = 0; s < 4; s++) {
         flow[s] = other[s] - own[s];
-        distance = s ? signed_sum(distance, magnitude(flow[s])) : magnitude(flow[s]);
+        const words weighted = q15_product(flow[s], weights[s]);
+        distance = s ? plus_magnitude(distance, weighted) : magnitude(weighted);
     }
     const words room = reduced(repeated(8 * eighths), q15_product(distance, strictness));
     const words share = word_min(room, repeated(4 * eighths)) * repeated(32768 / 3 / (4 * eighths));
     UNROLLED for (int s = 0; s < 4; s++) flow[s] = q15_product(flow[s], share);
 }
 
-INLINE void smooth_vector(uint16_t *row, uint16_t *above, uint16_t *taken, int distance,
-                          words before[4]) {
+INLINE void smooth_vector(uint16_t *row, uint16_t *above, uint16_t *taken, const words weights[4],
+                          int distance, words before[4]) {
     const words strictness = load_words(row + STRICTNESS);
     words own[4], other[4], flow[4];
     UNROLLED for (int s = 0; s < 4; s++) {
         own[s] = load_words(row + s * PLANE);
         other[s] = load_words(row + s * PLANE + distance);
     }
-    exchange(own, other, strictness, distance == 1 ? 8 : 3, flow);
+    exchange(own, other, weights, strictness, distance == 1 ? 8 : 3, flow);
     UNROLLED for (int s = 0; s < 4; s++) {
         own[s] += flow[s] - delayed(before[s], flow[s], distance);
         before[s] = flow[s];
         store_words(row + s * PLANE, own[s]);
         other[s] = load_words(above + s * PLANE);
     }
-    exchange(other, own, strictness, distance == 1 ? 6 : 3, flow);
+    exchange(other, own, weights, strictness, distance == 1 ? 6 : 3, flow);
     UNROLLED for (int s = 0; s < 4; s++) {
         store_words(above + s * PLANE, other[s] + flow[s] - load_words(taken + s * PLANE));
         store_words(taken + s * PLANE, flow[s]);
     }
 }
 
-INLINE void smooth_by(uint16_t *row, uint16_t *above, uint16_t *taken, int distance, int count) {
+INLINE void smooth_by(uint16_t *row, uint16_t *above, uint16_t *taken, const words weights[4],
+                      int distance, int count) {
     words before[4] = {{0}};
     for (const uint16_t *end = row + count; row < end; row += BLOCK, above += BLOCK, taken += BLOCK)
         UNROLLED for (int i = 0; i < BLOCK; i += WORDS)
-            smooth_vector(row + i, above + i, taken + i, distance, before);
+            smooth_vector(row + i, above + i, taken + i, weights, distance, before);
 }
 
-static void smooth(uint16_t *row, uint16_t *above, uint16_t *taken, int distance, int count) {
+static void smooth(uint16_t *row, uint16_t *above, uint16_t *taken, const BlockScale *scale,
+                   int distance, int count) {
+    words weights[4];
+    UNROLLED for (int s = 0; s < 4; s++) weights[s] = repeated(scale->strictness.weights[s]);
     if (distance == 1)
-        smooth_by(row, above, taken, 1, count);
+        smooth_by(row, above, taken, weights, 1, count);
     else
-        smooth_by(row, above, taken, 2, count);
+        smooth_by(row, above, taken, weights, 2, count);
 }

@@ -25,6 +25,7 @@ typedef struct {
     float black[4], scale[4];
     float tolerance_shot, tolerance_floor; /* its square is shot * signal + floor, in codes */
     float peak_lift;                       /* what the highlight rule adds to denoised levels */
+    float quietness[3];                    /* what weighs differences in R, G and B */
 } Settings;
 
 typedef struct {

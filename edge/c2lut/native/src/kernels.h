@@ -91,7 +91,8 @@ typedef struct {
     void (*mend)(const uint16_t *const rows[3], const BlockScale *scale, int count, uint16_t *out);
     /* Along a row, then between it and the row `distance` above, which this finishes. `taken`
      * carries what that one gave upwards. All three change in place. */
-    void (*smooth)(uint16_t *row, uint16_t *above, uint16_t *taken, int distance, int count);
+    void (*smooth)(uint16_t *row, uint16_t *above, uint16_t *taken, const BlockScale *scale,
+                   int distance, int count);
     void (*quantise_gains)(const float *gains, float factor, int count, uint16_t *out);
     void (*balance_sites)(const uint16_t *raw, BlockGains gains, const BlockScale *scale, int count,
                           uint16_t *balanced);

@@ -7,6 +7,9 @@ INLINE words increased(words a, words b) { return vqaddq_u16(a, b); }
 INLINE words reduced(words a, words b) { return vqsubq_u16(a, b); }
 INLINE words average(words a, words b) { return vrhaddq_u16(a, b); }
 INLINE words magnitude(words x) { return (words)vabsq_s16((int16x8_t)x); }
+INLINE words plus_magnitude(words sum, words x) {
+    return (words)vabaq_s16((int16x8_t)sum, (int16x8_t)x, vdupq_n_s16(0));
+}
 INLINE floats rough_inverse_root(floats x) { return vrsqrteq_f32(x); }
 
 INLINE words delayed(words before, words x, int lanes) {

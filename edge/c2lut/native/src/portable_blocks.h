@@ -21,6 +21,7 @@ BULKY words increased(words a, words b) { return a + word_min(b, ~a); }
 BULKY words reduced(words a, words b) { return a - word_min(a, b); }
 BULKY words average(words a, words b) { return (a | b) - ((a ^ b) >> 1); }
 BULKY words magnitude(words x) { return signed_max(x, -x); }
+INLINE words plus_magnitude(words sum, words x) { return sum + magnitude(x); }
 INLINE floats rough_inverse_root(floats x) { return 1 / root(x); }
 
 INLINE int any_above(words x, uint16_t limit) {

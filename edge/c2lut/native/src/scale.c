@@ -4,7 +4,7 @@
 
 #include "tile.h"
 
-#define TOLERANCE_LEAST (1.f / 500) /* as in denoise.py */
+#define TOLERANCE_LEAST (1.f / 400) /* as in denoise.py */
 #define TOLERANCE_MOST (1.f / 4)
 
 /* NaN becomes the low limit. */
@@ -48,19 +48,30 @@ static Site site_of(const Settings *settings, int colour, float per_code, float 
 }
 
 static Strictness strictness_of(const Settings *settings, const BlockScale *scale, float clip) {
-    const float per_code = scale->lift / 2.f,
-                squared = (float)STRICTNESS_OF_ONE * STRICTNESS_OF_ONE;
+    Strictness model = {0};
+    float weights[4], sum = 0;
     int black = 0;
-    for (int s = 0; s < 4; s++)
+    for (int s = 0; s < 4; s++) {
+        weights[s] = limited(settings->quietness[CHANNEL_OF_COLOUR[s ^ scale->red_site]], 0.25f, 4);
+        model.boost = fmaxf(model.boost, weights[s]);
+        sum += weights[s];
         black += scale->sites[s].black;
-    return (Strictness){
-        .shot = limited(settings->tolerance_shot * per_code / 2, 0, 1e12f) / squared,
-        /* At least 17 steps squared, so that the inverse root fits a word. */
-        .floor = limited(settings->tolerance_floor * per_code * per_code, 289, 1e12f) / squared,
-        .most = (uint16_t)rounded(STRICTNESS_OF_ONE / (clip * TOLERANCE_LEAST), 64, 32767),
-        .least = (uint16_t)rounded(STRICTNESS_OF_ONE / (clip * TOLERANCE_MOST), 64, 32767),
-        .doubled_black = (uint16_t)(black / 2),
-    };
+    }
+    /* A weighted sum then stays well below 65536, so it is negative if it passes 32767. */
+    model.boost = fmaxf(model.boost, sum / 1.9f);
+    for (int s = 0; s < 4; s++)
+        model.weights[s] = (uint16_t)rounded(32768 * weights[s] / model.boost, 0, 32767);
+    model.stuck = (uint16_t)(32 * model.boost * 2 / 3 - 1);
+    model.doubled_black = (uint16_t)(black / 2);
+
+    const float per_code = scale->lift / 2.f, one = STRICTNESS_OF_ONE * model.boost;
+    const float floor = limited(settings->tolerance_floor * per_code * per_code, 0, 1e12f);
+    model.shot = limited(settings->tolerance_shot * per_code / 2, 0, 1e12f) / (one * one);
+    model.floor =
+        fmaxf(floor / (one * one), 1 / 60000.f / 60000); /* its inverse root fits a word */
+    model.most = (uint16_t)rounded(one / (clip * TOLERANCE_LEAST), 64, 32767);
+    model.least = (uint16_t)rounded(one / (clip * TOLERANCE_MOST), 64, 32767);
+    return model;
 }
 
 float grey_response(const Array *greys, float level) {

@@ -30,11 +30,11 @@ static void advance(Tile *tile, int y) {
     const uint16_t *const rows[3] = {raw_row(tile, y - 2), raw_row(tile, y - 1), raw_row(tile, y)};
     kernels->mend(rows, tile->scale, span, clean_row(tile, y - 1));
     kernels->smooth(clean_row(tile, y - 1), clean_row(tile, y - 2), span_of(tile->taken[2].padded),
-                    1, span);
+                    tile->scale, 1, span);
     if (taken_in < 4)
         return;
     kernels->smooth(clean_row(tile, y - 2), clean_row(tile, y - 4),
-                    span_of(tile->taken[y & 1].padded), 2, span);
+                    span_of(tile->taken[y & 1].padded), tile->scale, 2, span);
 }
 
 void start_sites(Tile *tile, int first_y) {

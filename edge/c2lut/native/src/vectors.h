@@ -14,7 +14,8 @@
  *   octave_codes(a, b)        bits 10 to 25 of each float, rounded
  *   pair_sums(a, b)           sums of neighbouring words
  *   picked(bytes, step, pick) a byte shuffle of each 16 bytes, which lie `step` apart
- *   signed_max, signed_min, magnitude, average (rounded up), any_above, rough_inverse_root
+ *   signed_max, signed_min, magnitude, plus_magnitude, average (rounded up), any_above,
+ *   rough_inverse_root
  *   increased, reduced, signed_sum   sums and a difference that saturate
  *   load_word_pairs, store_word_pairs   even and odd columns
  *   delayed(before, x, n)     words moved up by one or two lanes, with the last of `before`
