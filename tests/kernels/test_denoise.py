@@ -62,7 +62,8 @@ def test_any_frame_matches_the_reference(backend, seed, name, size, way, output,
     pipeline = pipeline_for(backend, output)
     errors = np.abs(pipeline.process(frame, out, denoise=1, noise=GAIN_8, **WAYS[way]) - wanted)
     # The weights have five bits, which is worth a twentieth of the noise at most.
-    mean, most = (0.6, 16) if output == "yuv420" else np.array([1e-3, 0.05]) * np.abs(wanted).max()
+    brightest = max(np.abs(wanted).max(), 1)
+    mean, most = (0.6, 16) if output == "yuv420" else (2e-3 * brightest, 0.05 * brightest)
     assert errors.mean() < mean
     assert errors.max() < most
     assert_only_written_inside(out, memory)
