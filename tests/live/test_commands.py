@@ -72,7 +72,7 @@ def test_device_tests_run_on_the_fake_camera_and_say_so(fake_env, tmp_path):
 def test_board_presets_run_and_options_win_over_them(cli, rig, name):
     words = ("--config", PROJECT / f"configs/boards/{name}.toml", "--frames", 3, "--json")
     summary = json.loads(cli("profile", *words, "--fps", 25).stdout)
-    assert summary["size"][0] == (252 if name == "pi5" else 126)
+    assert summary["size"][0] == (126 if name == "zero2w" else 252)
     assert summary["source"]["fps"] == 25
 
 
