@@ -21,7 +21,6 @@ from c2lut.raw.frame import RawFrame, checked_shading
 from c2lut.raw.noise import NoiseGauge
 from c2lut.raw.orientation import Rect, upright, upright_yuv420
 from c2lut.raw.thumbnail import frame_of_image
-from c2lut.shading.adaptive import AdaptiveShading
 from c2lut.white.control import Status, WhiteControl
 from c2lut.white.estimate import choose_method
 from c2lut.white.lamps import calibrated_lamps
@@ -96,7 +95,11 @@ class Corrector:
             self._shading = checked_shading(shading)
         if not isinstance(adaptive_shading, bool | np.bool_):
             raise Error(f"adaptive_shading is True or False, not {adaptive_shading!r}")
-        self._adaptive = AdaptiveShading(background) if adaptive_shading else None
+        self._adaptive = None
+        if adaptive_shading:
+            from c2lut.shading.adaptive import AdaptiveShading  # most programs never load it
+
+            self._adaptive = AdaptiveShading(background)
 
         make = partial(
             Pipeline,

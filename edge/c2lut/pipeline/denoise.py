@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut.pipeline.blocks import channels_of_sites
+from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import Noise
 
 
@@ -77,6 +78,11 @@ def peak_lift(noise: Noise | None, clip_level: float) -> float:
     if noise is None:
         return 0
     return min(_PEAK_DEVIATIONS * float(noise.deviation(clip_level)) / clip_level, _MAX_PEAK_LIFT)
+
+
+def mean_black(frame: RawFrame) -> float:
+    """The filter judges a block by its four sites together, so one black level serves."""
+    return sum(frame.black_levels) / 4
 
 
 def site_order(frame_order: str) -> str:

@@ -32,8 +32,8 @@ class NativeBackend:
             table = nodes.float_nodes(*scene.baked())
         self._nodes = table._replace(
             keeps_excess=scene.keeps_excess,
-            greys=grey_response(scene.tone, scene.look).astype(np.float32),
-            bends_greys=scene.tone != "linear" or scene.look is not None,
+            greys=grey_response(scene).astype(np.float32),
+            bends_greys=scene.is_bent,
         )
 
     def process(

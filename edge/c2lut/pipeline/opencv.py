@@ -11,7 +11,7 @@ from c2lut.lut import strips
 from c2lut.lut.gather import GatherTable
 from c2lut.pipeline.blocks import colours_of_sites, mirrored, to_mosaic
 from c2lut.pipeline.demosaic import MARGINS, demosaic
-from c2lut.pipeline.denoise import evened_greens, peak_lift
+from c2lut.pipeline.denoise import evened_greens, mean_black, peak_lift
 from c2lut.pipeline.highlights import KNEE, fit_cube, protect
 from c2lut.pipeline.opencv_quad import OpenCvQuad
 from c2lut.pipeline.opencv_sites import read_sites, step_of
@@ -128,7 +128,7 @@ def _denoised_rows(frame: RawFrame, top: int, bottom: int, border: int, noise: N
     """Float samples on the 16-bit scale, with a border of up to 4 pixels."""
     steps = to_mosaic(read_sites(frame, top // 2, (bottom + 1) // 2, 3, noise))
     # One pixel goes from the margin of six, which turns the Bayer order about.
-    order, black, spare = frame.layout.order[::-1], sum(frame.black_levels) / 4, 5 - border
+    order, black, spare = frame.layout.order[::-1], mean_black(frame), 5 - border
     samples = evened_greens(steps * np.float32(step_of(frame)), order, noise, black)
     return samples[spare:, spare:][: bottom - top + 2 * border, : frame.size[0] + 2 * border]
 

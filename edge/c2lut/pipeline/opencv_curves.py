@@ -24,9 +24,9 @@ class Curve:
         self._values = values
 
     @classmethod
-    def of_greys(cls, response: np.ndarray) -> "Curve":
+    def of_greys(cls, response: np.ndarray | None) -> "Curve":
         """To a grey's unrounded code plus `quad.CODE_OFFSET`, from `quad.grey_response`."""
-        if response is quad.grey_levels():
+        if response is None:  # greys come out as they went in
             return cls(_plain_codes() + quad.CODE_OFFSET)
         light = np.interp(_levels(), quad.grey_levels(), response).astype(np.float32)
         return cls(255 * srgb.encode(light) + quad.CODE_OFFSET)

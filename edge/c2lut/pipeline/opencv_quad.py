@@ -35,7 +35,7 @@ _SITE_KERNELS = [np.outer(_CENTRING[site // 2], _CENTRING[site % 2]) for site in
 class OpenCvQuad:
     def __init__(self, scene: Scene, table: GatherTable) -> None:
         self._scene, self._table = scene, table
-        self._greys = quad.grey_response(scene.tone, scene.look)
+        self._greys = quad.grey_response(scene)
 
     @cached_property
     def _sliced(self) -> SlicedTable:
@@ -43,7 +43,7 @@ class OpenCvQuad:
 
     @cached_property
     def _grey_codes(self) -> Curve:
-        return Curve.of_greys(self._greys)
+        return Curve.of_greys(self._greys if self._scene.is_bent else None)
 
     def process(
         self, frame: RawFrame, out: np.ndarray, half: bool, threads: int, noise: Noise | None
@@ -108,9 +108,7 @@ class OpenCvQuad:
         _put(rgb, out, 1 if half else 2)
 
     def _as_grey(self, luma: np.ndarray) -> np.ndarray:
-        if self._greys is quad.grey_levels():
-            return luma
-        return (np.interp(luma, quad.grey_levels(), self._greys) * np.maximum(luma, 1)).astype("f4")
+        return quad.as_grey(luma, self._greys).astype("f4") if self._scene.is_bent else luma
 
 
 def _block_colours(sites: np.ndarray, order: str) -> np.ndarray:
@@ -127,8 +125,8 @@ def _sharpened(colours: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.n
     """`quad.sharpened`, on planes."""
     own = np.maximum(sites.clip(quad.LEAST_LEVEL, 1).sum(axis=0), 0) / 4
     detail = own - _block_luma(np.minimum(colours, 1))
-    excess = np.maximum(colours.max(axis=0), 1)
-    return (colours / excess + detail).clip(_TINY, 1), excess
+    inside, excess = fit_cube(colours, axis=0)
+    return (inside + detail).clip(_TINY, 1), excess
 
 
 def _block_luma(colours: np.ndarray) -> np.ndarray:

@@ -100,6 +100,6 @@ def _in_steps(codes: np.ndarray, bits: int, frame: RawFrame) -> np.ndarray:
 def _filtered(sites: np.ndarray, frame: RawFrame, noise: Noise) -> np.ndarray:
     step, reach = step_of(frame), denoise.REACH
     in_steps = noise._replace(shot=noise.shot / step, floor=noise.floor / step**2)
-    order, black = denoise.site_order(frame.layout.order), sum(frame.black_levels) / 4
+    order, black = denoise.site_order(frame.layout.order), denoise.mean_black(frame)
     filter_noise(sites, order, in_steps, black / step, frame.clip_level / step)
     return sites[:, reach:-reach, reach:-reach]

@@ -9,11 +9,10 @@ from functools import cache
 import numpy as np
 
 from c2lut import srgb
-from c2lut.lut.table import Lut
 from c2lut.pipeline.blocks import channels_of_sites, to_mosaic
 from c2lut.pipeline.highlights import fit_cube
 from c2lut.pipeline.outputs import RGB_TO_YCBCR
-from c2lut.pipeline.scene import with_look
+from c2lut.pipeline.scene import Scene, with_look
 from c2lut.pipeline.tone import camera_tone
 
 REACH = 1  # blocks
@@ -78,13 +77,18 @@ def grey_levels() -> np.ndarray:
     return np.linspace(0, 1, GREY_POINTS) ** 2
 
 
-def grey_response(tone: str, look: Lut | None) -> np.ndarray:
+def grey_response(scene: Scene) -> np.ndarray:
     """The linear light that comes out for a grey at each of `grey_levels`."""
-    if tone == "linear" and look is None:
+    if not scene.is_bent:
         return grey_levels()
     light = np.repeat(grey_levels()[None, :, None], 3, axis=2).astype(np.float32)
-    if tone == "camera":
+    if scene.tone == "camera":
         light = camera_tone(light)
-    if look is not None:
+    if (look := scene.look) is not None:
         light = with_look(light, lambda encoded: look.apply(encoded, threads=1))
     return srgb.decode(srgb.encode(light[0].clip(0, 1)) @ RGB_TO_YCBCR[0])
+
+
+def as_grey(luma: np.ndarray, response: np.ndarray) -> np.ndarray:
+    """What a grey of this luma comes out as. Above white it is scaled, as any colour is."""
+    return np.interp(luma, grey_levels(), response) * np.maximum(luma, 1)

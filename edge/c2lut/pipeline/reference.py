@@ -35,7 +35,7 @@ def process(
     if method.startswith("quad"):
         return _develop_blocks(scene, frame, _levels(frame, sites), lift, method == "quad_half")
     if noise is not None:
-        black, order = float(np.mean(frame.black_levels)), frame.layout.order[::-1]
+        black, order = denoise.mean_black(frame), frame.layout.order[::-1]
         evened = denoise.evened_greens(blocks.to_mosaic(sites), order, noise, black)
         sites = blocks.to_sites(np.pad(evened, 1))
     mosaic = _balanced_mosaic(scene, frame, _levels(frame, sites), lift, MARGINS[method])
@@ -79,7 +79,7 @@ def _levels(frame: RawFrame, sites: np.ndarray) -> np.ndarray:
 
 
 def _denoised(sites: np.ndarray, frame: RawFrame, noise: Noise) -> np.ndarray:
-    order, black = denoise.site_order(frame.layout.order), float(np.mean(frame.black_levels))
+    order, black = denoise.site_order(frame.layout.order), denoise.mean_black(frame)
     return denoise.denoise(sites, order, noise, black, frame.clip_level)
 
 
@@ -117,7 +117,8 @@ def _develop_blocks(
 
     least, most = (-np.inf, np.inf) if scene.keeps_excess else (quad.LEAST_LEVEL, 1)
     lumas = colours.clip(0, most) @ quad.LUMA_RGB, quad.pixel_luma(sites.clip(least, most))
-    greys = [_as_grey(scene, luma.clip(0, most)) for luma in lumas]
+    response = quad.grey_response(scene)
+    greys = [quad.as_grey(luma.clip(0, most), response) for luma in lumas]
     light = _light(scene, *fit_cube(colours, axis=2))
     if OUTPUTS[scene.output] != np.uint8:
         return _encoded(scene, quad.spread(light, greys[0], greys[1], False)[:height, :width])
@@ -129,11 +130,6 @@ def _develop_blocks(
     ycbcr = codes @ RGB_TO_YCBCR.T
     luma = quad.spread(ycbcr[..., :1], greys[0], greys[1], True)[: height & ~1, : width & ~1, 0]
     return _i420(luma, ycbcr[: height // 2, : width // 2, 1:])
-
-
-def _as_grey(scene: Scene, luma: np.ndarray) -> np.ndarray:
-    response = quad.grey_response(scene.tone, scene.look)
-    return np.interp(luma, quad.grey_levels(), response) * np.maximum(luma, 1)
 
 
 def _finish(scene: Scene, balanced: np.ndarray) -> np.ndarray:

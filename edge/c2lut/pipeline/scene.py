@@ -40,6 +40,11 @@ class Scene:
         """Whether a colour that was scaled into the table is scaled back out above 1."""
         return self.tone == "linear" and OUTPUTS[self.output].kind == "f"
 
+    @property
+    def is_bent(self) -> bool:
+        """Whether a tone or a look changes what the model's table gives."""
+        return self.tone != "linear" or self.look is not None
+
     def gain_grid(self, frame: RawFrame | None) -> np.ndarray:
         """(rows, columns, 4) float32: the whole gain of R, G and B, then the least of them."""
         digital_gain = 1 if frame is None else frame.digital_gain
@@ -56,7 +61,7 @@ class Scene:
         points = len(self.table_xyz)
         if self.tone == "camera" and OUTPUTS[self.output] == np.uint8:
             return self._looked_up(node_levels(max(points, _TONED_8_BIT_POINTS), 2)), 2
-        if self.look is None and self.tone == "linear":
+        if not self.is_bent:
             return self.in_output_space(self.table_xyz), self.gamma
         return self._resampled(node_levels(max(points, _BENT_POINTS), 2)), 2
 
@@ -88,7 +93,7 @@ class Scene:
     def in_output_space(self, table_xyz: np.ndarray) -> np.ndarray:
         """XYZ nodes through tone and look, into the output's linear space and channel order."""
         look = self.look
-        if look is None and self.tone == "linear" and self.output == "xyz":
+        if not self.is_bent and self.output == "xyz":
             return table_xyz
         table = _times(srgb.XYZ_TO_SRGB, table_xyz)
         if self.tone == "camera":
