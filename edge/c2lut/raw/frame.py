@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.raw.exif import Exif
 from c2lut.raw.formats import RawFormat, parse_format
 from c2lut.white.point import White
 
@@ -55,6 +56,7 @@ class RawFrame:
     orientation: int = 1  # as in TIFF and Exif
     timestamp_ns: int | None = None  # set on the frames of a stream, and not on stills
     view: SensorView = SensorView()  # as a live camera reports it
+    exif: Exif = Exif()
 
     def __post_init__(self) -> None:
         if not isinstance(self.format, str):
