@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from c2lut.raw.kinds import CAMERA_SUFFIXES, DUMP_SUFFIXES, PICTURE_SUFFIXES
-from c2lut.sinks.image import written_by_c2lut
+from c2lut.sinks.image import is_our_picture
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def _search(root: Path, suffixes: tuple[str, ...]) -> Iterator[Input]:
         subfolders[:] = sorted((name for name in subfolders if name[0] != "."), key=_natural)
         for path in (Path(folder, name) for name in sorted(files, key=_natural) if name[0] != "."):
             suffix = path.suffix.lower()
-            if suffix in suffixes and not (suffix in PICTURE_SUFFIXES and written_by_c2lut(path)):
+            if suffix in suffixes and not (suffix in PICTURE_SUFFIXES and is_our_picture(path)):
                 yield Input(path, path.parent.relative_to(root))
     for failure in failures:
         yield Input(Path(failure.filename), problem=f"cannot list it: {failure.strerror}")

@@ -1,14 +1,17 @@
 """Pictures as PNG, JPEG and TIFF files."""
 
-import struct
-import zlib
+import re
 from pathlib import Path
+from typing import BinaryIO
 
-import cv2
 import numpy as np
 
 from c2lut.errors import Error
 from c2lut.files import PathLike, replacing
+from c2lut.sinks.icc import SRGB, icc_profile
+from c2lut.sinks.provenance import DEVELOPED_MARK, ORIGINAL_MARK, Provenance
+from c2lut.sinks.strips import STRIP_ROWS, Strips
+from c2lut.sinks.tiff import write_tiff
 
 # The sample depths that each kind of file holds, the usual one first. 32 is floating point.
 BITS_BY_SUFFIX = {
@@ -19,30 +22,46 @@ BITS_BY_SUFFIX = {
     ".tiff": (16, 8, 32),
 }
 
-_MARK = b"Developed by c2lut"
-_PNG_HEADER_BYTES = 33  # the signature and IHDR
-_JPEG_HEADER_BYTES = 20  # SOI and JFIF's APP0
+_SAMPLE_TYPES = ("uint8", "uint16", "float32")
+_MARKS = re.compile(f"{DEVELOPED_MARK}|{ORIGINAL_MARK}".encode())
+_MARK_WITHIN_BYTES = 1024
+_ORIENTATION_TAG, _ICC_TAG = 274, 34675
 
 
-def write_image(path: PathLike, rgb: np.ndarray, quality: int = 95, space: str = "sRGB") -> None:
-    """Write (H, W, 3) uint8, uint16 or float32. A TIFF's description names its colour `space`."""
+def write_image(
+    path: PathLike,
+    rgb: np.ndarray | Strips,
+    quality: int = 95,
+    space: str = SRGB,
+    provenance: Provenance | None = None,
+) -> None:
+    """Write (H, W, 3) uint8, uint16 or float32, with the ICC profile of its colour `space`."""
     suffix = Path(path).suffix.lower()
-    checked_bits(suffix, 8 * rgb.itemsize)
-    with replacing(path) as temporary, temporary.open("wb") as file:
-        if suffix == ".png":
-            chunks = _png_chunk(b"sRGB", b"\0") + _png_chunk(b"tEXt", b"Software\0" + _MARK)
-            file.writelines(_encode(rgb, suffix, [], _PNG_HEADER_BYTES, chunks))
-        elif suffix in (".jpg", ".jpeg"):
-            settings = [cv2.IMWRITE_JPEG_QUALITY, quality]
-            if hasattr(cv2, "IMWRITE_JPEG_SAMPLING_FACTOR"):  # from OpenCV 4.7
-                settings += [cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444]
-            comment = struct.pack(">HH", 0xFFFE, 2 + len(_MARK)) + _MARK
-            file.writelines(_encode(rgb, suffix, settings, _JPEG_HEADER_BYTES, comment))
-        else:
-            import tifffile  # slow to load
+    strips = _checked(suffix, rgb)
+    with replacing(path) as temporary, temporary.open("w+b") as file:
+        encode_image(file, suffix, strips, quality, space, provenance)
 
-            note = f"{_MARK.decode()}: {space}"
-            tifffile.imwrite(file, rgb, photometric="rgb", description=note, metadata=None)
+
+def encode_image(
+    file: BinaryIO,
+    suffix: str,
+    rgb: np.ndarray | Strips,
+    quality: int = 95,
+    space: str = SRGB,
+    provenance: Provenance | None = None,
+) -> None:
+    """The same onto an empty file opened "w+b", or a BytesIO. An OSError keeps its errno."""
+    from c2lut.sinks.png import write_png  # these load Pillow
+    from c2lut.sinks.still_jpeg import write_jpeg
+
+    suffix = suffix.lower()
+    strips, provenance = _checked(suffix, rgb), provenance or Provenance()
+    if suffix == ".png":
+        write_png(file, strips, space, provenance)
+    elif suffix in (".jpg", ".jpeg"):
+        write_jpeg(file, strips, quality, space, provenance)
+    else:
+        _write_rgb_tiff(file, strips, space, provenance)
 
 
 def checked_bits(suffix: str, bits: int | None) -> int:
@@ -55,26 +74,49 @@ def checked_bits(suffix: str, bits: int | None) -> int:
 
 
 def written_by_c2lut(path: Path) -> bool:
-    """Whether a file is one of our pictures, and so can be made again from its raw."""
+    """Whether a file is a picture that we made from a raw file, and so can make again."""
+    return _mark(path) == DEVELOPED_MARK
+
+
+def is_our_picture(path: Path) -> bool:
+    """Whether a file is a picture of ours, be it from a raw file or straight from the camera."""
+    return _mark(path) is not None
+
+
+def _mark(path: Path) -> str | None:
+    """The first counts, since a name further on may hold any words."""
     try:
         if not path.is_file():
-            return False
+            return None
         with path.open("rb") as file:
-            return _MARK in file.read(1024)
+            found = _MARKS.search(file.read(_MARK_WITHIN_BYTES))
     except OSError:
-        return False
+        return None
+    return found[0].decode() if found else None
 
 
-def _encode(
-    rgb: np.ndarray, suffix: str, settings: list[int], header_bytes: int, extra: bytes
-) -> list[bytes | memoryview]:
-    """The parts of a file, with `extra` after its header."""
-    done, encoded = cv2.imencode(suffix, cv2.cvtColor(rgb, cv2.COLOR_RGB2BGR), settings)
-    if not done:
-        raise Error(f"this OpenCV cannot write {suffix} files; write a .tiff")
-    data = encoded.ravel().data
-    return [data[:header_bytes], extra, data[header_bytes:]]
+def _checked(suffix: str, rgb: np.ndarray | Strips) -> Strips:
+    strips = rgb if isinstance(rgb, Strips) else Strips.of(rgb)
+    dtype = np.dtype(strips.dtype)
+    checked_bits(suffix, 8 * dtype.itemsize)
+    if dtype.name not in _SAMPLE_TYPES:
+        raise Error(f"a picture's samples are {', '.join(_SAMPLE_TYPES)}, not {dtype.name}")
+    if min(strips.size) < 1:
+        raise Error("a {}x{} picture is empty".format(*strips.size))
+    return strips
 
 
-def _png_chunk(kind: bytes, body: bytes) -> bytes:
-    return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+def _write_rgb_tiff(file: BinaryIO, strips: Strips, space: str, provenance: Provenance) -> None:
+    (width, height), profile = strips.size, icc_profile(space)
+    write_tiff(
+        file,
+        strips.pieces(STRIP_ROWS),
+        provenance,
+        space=space,
+        shape=(height, width, 3),
+        dtype=strips.dtype,
+        photometric="rgb",
+        planarconfig="contig",
+        description=provenance.description(space).encode(),
+        extratags=[(_ORIENTATION_TAG, "H", 1, 1, True), (_ICC_TAG, 7, len(profile), profile, True)],
+    )
