@@ -13,13 +13,15 @@ from c2lut.batch.job import Clip, Job
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.files import replacing
+from c2lut.sinks.icc import LINEAR_SRGB, SRGB, XYZ
 from c2lut.sinks.image import write_image
+from c2lut.sinks.provenance import Provenance
 from c2lut.sinks.video import VideoWriter, open_video
 from c2lut.sinks.yuv import picture_size
 from c2lut.sources.replay import DEFAULT_FPS
 from c2lut.white.control import Status
 
-_SPACES = {"linear": "linear sRGB", "xyz": "CIE XYZ, D65 white"}
+_SPACES = {"linear": LINEAR_SRGB, "xyz": XYZ}
 _RATE_FRAMES = 32
 
 
@@ -43,7 +45,8 @@ class Pictures:
             for number, frame in itertools.islice(clip, 1 if single else None):
                 image = corrector.process(replace(frame, timestamp_ns=None))
                 path = self._name if isinstance(self._name, Path) else self._name(clip.item, number)
-                write_image(path, image, self._quality, _SPACES.get(self._output, "sRGB"))
+                provenance = Provenance.of(frame, corrector.status.developed_for, corrector.model)
+                write_image(path, image, self._quality, _SPACES.get(self._output, SRGB), provenance)
                 yield corrector.status
 
 

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,9 @@ import numpy as np
 from c2lut.errors import Error
 from c2lut.files import read_bytes
 from c2lut.raw.as_shot import plausible_white
+from c2lut.raw.dng.container import open_tiff
+from c2lut.raw.dng.exif import plausible_exif, read_exif
+from c2lut.raw.exif import Exif
 from c2lut.raw.frame import RawFrame, check_size
 from c2lut.raw.matrices import from_ccm, from_xyz_to_camera
 from c2lut.raw.mosaic import check_pattern, to_frame
@@ -50,6 +53,7 @@ def read_libraw(path: Path, camera: str | None) -> RawFrame:
             sensor=camera,
             rgb_to_xyz=from_ccm(raw.color_matrix[:, :3]) if matrix is None else matrix,
             orientation=_ORIENTATION_BY_FLIP[raw.sizes.flip & 7],
+            exif=_exif(path, raw),
         )
 
 
@@ -58,6 +62,19 @@ def decode_samples(path: Path) -> np.ndarray:
     with _unpacked(path) as raw:
         samples = raw.raw_image
         return (samples[..., :3] if samples.ndim == 3 else samples).copy()
+
+
+def _exif(path: Path, raw: Any) -> Exif:
+    """The TIFF header's, which alone has names and a time zone, with LibRaw's in its gaps."""
+    header = libraw = Exif()
+    with suppress(Error), open_tiff(path) as tiff:
+        header = read_exif(tiff)
+    # Older rawpy has no `other`, and it fails on a date or an artist that it cannot decode.
+    with suppress(AttributeError, ValueError, OverflowError, OSError):
+        other = raw.other
+        taken_at = other.timestamp if other.timestamp.year > 1970 else None  # 0 where not known
+        libraw = plausible_exif(Exif(taken_at, other.shutter_speed * 1e6, other.iso_speed))
+    return Exif._make(first or second for first, second in zip(header, libraw, strict=True))
 
 
 def _white_level(raw: Any) -> float:

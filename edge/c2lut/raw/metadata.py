@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike, read_bytes
 from c2lut.raw.as_shot import looks_typed, plausible_white
+from c2lut.raw.exif import Exif
 from c2lut.raw.frame import MAX_ANALOGUE_GAIN
 from c2lut.raw.jsonfile import DECODER, numbers, plain, syntax_error, tidy
 from c2lut.raw.matrices import from_ccm
@@ -19,6 +21,9 @@ from c2lut.white.point import White
 MAX_METADATA_BYTES = 256 * 2**20  # over three hours at 30 frames a second
 AWB_PRESET_MODES = range(1, 8)  # libcamera's AwbMode, from incandescent to custom; 0 is auto
 _MAX_LUX = 1e9
+_MAX_EXPOSURE_US = 2**31
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_WALL_CLOCK_RANGE_US = (1e15, 4e15)  # the years 2001 to 2096
 
 Record = Mapping[str, Any]
 
@@ -32,7 +37,9 @@ _COUNTS = {
 }
 # These only weigh the camera's white or its noise, so a value that makes no sense is passed over.
 _HINTS = ("Lux", "AwbEnable", "AwbMode", "AnalogueGain")
-_KEYS = {key.lower(): key for key in (*_COUNTS, *_HINTS)}
+# These change nothing in the picture, and only go into its file.
+_EXIF_KEYS = ("ExposureTime", "FrameWallClock")
+_KEYS = {key.lower(): key for key in (*_COUNTS, *_HINTS, *_EXIF_KEYS)}
 _BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")
 # rpicam-raw prints a key a line, and values as libcamera shows them: nan and (0, 0) are not JSON.
 _PI_FIELD = re.compile(r' *+"(\w++)": ("[^"\n]*+"|[^"{}\n]*[^"{}\n,]),?\n')
@@ -69,7 +76,28 @@ def _facts(record: Record) -> dict[str, Any]:
         facts["digital_gain"] = float(record["DigitalGain"])
     if "SensorTimestamp" in record:
         facts["timestamp_ns"] = int(record["SensorTimestamp"])
+    if any(exif := _exif(record, facts.get("analogue_gain"))):
+        facts["exif"] = exif
     return facts
+
+
+def _exif(record: Record, analogue_gain: float | None) -> Exif:
+    exposure_us = record.get("ExposureTime")
+    if not (isinstance(exposure_us, int | float) and 0 < exposure_us < _MAX_EXPOSURE_US):
+        exposure_us = None
+    iso = None if analogue_gain is None else 100 * analogue_gain
+    return Exif(_local_time(record.get("FrameWallClock")), exposure_us, iso)
+
+
+def _local_time(wall_clock: Any) -> datetime | None:
+    """libcamera counted microseconds until August 2025, and has counted nanoseconds since."""
+    if not isinstance(wall_clock, int | float):
+        return None
+    first_us, last_us = _WALL_CLOCK_RANGE_US
+    time_us = wall_clock // 1000 if wall_clock > last_us else wall_clock
+    if not first_us <= time_us <= last_us:
+        return None
+    return (_EPOCH + timedelta(microseconds=time_us)).astimezone()
 
 
 # A camera repeats these from frame to frame.
@@ -91,7 +119,7 @@ def read_metadata(path: PathLike, *, hints: bool = False) -> list[Record]:
     """One record a frame, holding the keys that c2lut uses under libcamera's names.
 
     `hints` adds those that only weigh the camera's white or its noise: Lux, AwbEnable, AwbMode and
-    AnalogueGain.
+    AnalogueGain; and those for a picture's Exif: ExposureTime and FrameWallClock.
     """
     data = read_bytes(path, MAX_METADATA_BYTES, "metadata file")
     try:
@@ -127,7 +155,7 @@ def _parse(text: str) -> tuple[list[Record], bool]:
         except Error as error:
             line = text.count("\n", 0, position) + 1
             raise Error(f"in the record at line {line}, {error}") from None
-    if not any(records):
+    if all(key in _EXIF_KEYS for record in records for key in record):
         raise Error(
             "holds no whole record of frame metadata; give the file that "
             "`rpicam-raw --metadata FILE` wrote"

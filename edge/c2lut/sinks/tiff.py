@@ -35,6 +35,8 @@ def write_tiff(
 
     from c2lut.sinks.exif import exif_directory, main_tags
 
+    if options.get("compression") or options.get("tile"):
+        raise ValueError("tifffile would take these plain strips for compressed data or tiles")
     provenance = provenance or Provenance()
     options = {"metadata": None, "software": False, "rowsperstrip": STRIP_ROWS} | options
     if isinstance(data, np.ndarray):
