@@ -4,11 +4,13 @@ import importlib
 import os
 import sys
 import warnings
-from typing import TextIO
+from typing import Any, TextIO
 
 import click
+from click.shell_completion import CompletionItem
 
 from c2lut import __version__
+from c2lut.commands import completion
 from c2lut.errors import Error, Notice
 
 # Listed here so that --help imports none of them. Each module holds a click command, `command`.
@@ -27,13 +29,26 @@ SUBCOMMANDS = {
 
 
 class _LazyGroup(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        if os.environ.get("_C2LUT_COMPLETE"):
+            completion.register_shells()
+        return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(SUBCOMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in SUBCOMMANDS:
             return None
-        return importlib.import_module(f"c2lut.commands.{cmd_name}").command
+        command = importlib.import_module(f"c2lut.commands.{cmd_name}").command
+        completion.attach(command)
+        return command
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        # A group's own method would import every subcommand for its help.
+        names = [name for name in SUBCOMMANDS if name.startswith(incomplete)]
+        options = click.Command.shell_complete(self, ctx, incomplete)
+        return [CompletionItem(name, help=SUBCOMMANDS[name]) for name in names] + options
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
