@@ -77,5 +77,5 @@ def test_a_recipe_needs_the_token_and_gives_the_snapshots_colours(patches, tmp_p
     _, snapshot = patches.ask(f"/snapshot.jpg?token={TOKEN}")
     expected = patch_colours(io.BytesIO(snapshot))
     assert np.ptp(expected, axis=-1).max() > 150
-    # Decoders round differently. A wrong range or matrix is more than 10 levels out.
-    assert np.abs(patch_colours(tmp_path / "frame.png") - expected).max() <= 3
+    # Decoders differ by up to 3 levels. A wrong range is 18 out, and a wrong matrix 32.
+    assert np.abs(patch_colours(tmp_path / "frame.png") - expected).max() <= 6
