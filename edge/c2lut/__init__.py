@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from c2lut.raw.read import read_frames as read_frames
     from c2lut.raw.read import read_raw as read_raw
     from c2lut.sources.modes import raw_stream as raw_stream
+    from c2lut.stills.camera import StillCamera as StillCamera
+    from c2lut.stills.still import Still as Still
     from c2lut.white.estimate import estimate_white as estimate_white
 
 __version__ = "0.1.0"
@@ -28,6 +30,8 @@ _HOMES = {
     "Model": "model.model",
     "PicameraCorrector": "live.attach",
     "RawFrame": "raw.frame",
+    "Still": "stills.still",
+    "StillCamera": "stills.camera",
     "estimate_white": "white.estimate",
     "load_model": "model.catalog",
     "raw_stream": "sources.modes",

@@ -1,5 +1,6 @@
 """Raw frames in, corrected pictures out."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, Self
@@ -15,6 +16,7 @@ from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.pipeline import DEMOSAICS, Pipeline
 from c2lut.pipeline.pipeline import check_denoise
+from c2lut.pipeline.tone import TONES
 from c2lut.raw.crop import cropped
 from c2lut.raw.flat import FlatField
 from c2lut.raw.frame import RawFrame, checked_shading
@@ -82,7 +84,7 @@ class Corrector:
         check_denoise(denoise)
         self._way, self._noise = Way(demosaic, denoise), NoiseGauge(self.model.camera)
         self._threads = thread_count(threads)
-        self._output, self._half = output, half
+        self._output, self._half, self.look = output, half, look
 
         self._flat: FlatField | None = None
         self._flat_misfit: str | None = None
@@ -102,24 +104,14 @@ class Corrector:
             self._adaptive = AdaptiveShading(background)
 
         make = partial(
-            Pipeline,
-            output=output,
-            interpolation=interpolation,
-            backend=backend,
-            look=look,
-            tone=tone,
+            Pipeline, output=output, interpolation=interpolation, backend=backend, look=look
         )
+        self._make, self._tone = make, tone
         # Bad options fail here rather than on the first frame.
-        self._backend = make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1.0, 1.0, 1.0)).backend
-        chosen = self.model
-        choose_method(chosen, estimator)
-        calibrated_lamps(chosen)
-        self._control = WhiteControl(
-            chosen,
-            lambda white: make(chosen.table(white), chosen.gamma, chosen.limit_white(white)),
-            estimator,
-            background,
-        )
+        self._backend = make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1, 1, 1), tone=tone).backend
+        choose_method(self.model, estimator)
+        calibrated_lamps(self.model)
+        self._control = WhiteControl(self.model, self._baker(), estimator, background)
         self.white = white
 
     @property
@@ -130,6 +122,27 @@ class Corrector:
     @white.setter
     def white(self, value: str | ArrayLike) -> None:
         self._control.ask(parse_white(value, self.model))
+
+    @property
+    def denoise(self) -> float:
+        """The filter's strength. It may be changed between frames, as the tone may."""
+        return self._way.denoise
+
+    @denoise.setter
+    def denoise(self, strength: float) -> None:
+        check_denoise(strength)
+        self._way = self._way._replace(denoise=strength)
+
+    @property
+    def tone(self) -> str:
+        return self._tone
+
+    @tone.setter
+    def tone(self, tone: str) -> None:
+        check_choice("tone", tone, TONES)
+        if tone != self._tone:
+            self._tone = tone
+            self._control.rebake(self._baker())
 
     @property
     def status(self) -> Status:
@@ -175,7 +188,12 @@ class Corrector:
 
     def follow(self, frame: RawFrame) -> None:
         """Follow the light with this frame, as `process` does, without developing it."""
-        self._control.table_for(self._shaded(frame))
+        self._control.table_for(self._with_grid(frame))
+
+    def shaded(self, frame: RawFrame) -> RawFrame:
+        """The frame with the lens shading that `process` would give it, adaptive part and all."""
+        frame = self._with_grid(frame)
+        return frame if self._adaptive is None else self._adaptive.shaded(frame)
 
     def apply(self, rgb: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """Correct (H, W, 3) linear camera RGB: float32 in 0..1, or uint16."""
@@ -198,9 +216,7 @@ class Corrector:
     def _develop(
         self, frame: RawFrame, rect: Rect | None, half: bool, out: np.ndarray | None, way: Way
     ) -> np.ndarray:
-        frame = self._shaded(frame)
-        if self._adaptive is not None:
-            frame = self._adaptive.shaded(frame)
+        frame = self.shaded(frame)
         pipeline = self._control.table_for(frame)
         return (pipeline.to_yuv420() if way.to_yuv420 else pipeline).process(
             frame if rect is None else cropped(frame, rect),
@@ -212,8 +228,13 @@ class Corrector:
             noise=self._noise.noise(frame) if way.denoise else None,
         )
 
-    def _shaded(self, frame: RawFrame) -> RawFrame:
-        """The frame with the lens shading that it is to be developed with."""
+    def _baker(self) -> Callable[[White], Pipeline]:
+        # It holds no reference to the corrector, whose threads end when it is collected.
+        model, make = self.model, partial(self._make, tone=self._tone)
+        return lambda white: make(model.table(white), model.gamma, model.limit_white(white))
+
+    def _with_grid(self, frame: RawFrame) -> RawFrame:
+        """The frame with the flat field, the given grid or its own."""
         if not isinstance(frame, RawFrame):
             raise Error(
                 f"process takes a RawFrame, not {type(frame).__name__}; "

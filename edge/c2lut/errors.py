@@ -3,7 +3,8 @@
 import importlib
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 
 
@@ -25,17 +26,32 @@ class Notice(UserWarning):
     """The work goes on, but the result may not be what the user expects."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+
+
 def notify(message: str) -> None:
     """Warn with a Notice. The command prints it as one line."""
-    warnings.warn(message, Notice, stacklevel=3)
+    notices = _collected.get()
+    if notices is None:
+        warnings.warn(message, Notice, stacklevel=3)
+    elif message not in notices:
+        notices.append(message)
 
 
 @contextmanager
-def without_notices() -> Iterator[None]:
-    """For work whose advice does not apply. Like any warning filter, it is not for threads."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", Notice)
-        yield
+def collecting_notices() -> Iterator[list[str]]:
+    """This thread's notices go into a list, in place of warnings."""
+    notices: list[str] = []
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
+
+
+def without_notices() -> AbstractContextManager[object]:
+    """For work whose advice does not apply."""
+    return collecting_notices()
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:

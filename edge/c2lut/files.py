@@ -1,13 +1,19 @@
 """Reading files within a size limit, and writing them whole or not at all."""
 
+import errno
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from c2lut.errors import Error
 
 PathLike = str | os.PathLike[str]
+
+
+class DiskFull(Error):
+    """There is no room for a file. Nothing of it is left."""
 
 
 def read_bytes(path: PathLike, limit_bytes: int, kind: str) -> bytes:
@@ -30,13 +36,49 @@ def replacing(path: PathLike) -> Iterator[Path]:
     target = Path(path)
     if target.is_dir():
         raise Error(f"{path}: is a folder; give the name of a file to write")
+    with _temporary_beside(path) as temporary:
+        yield temporary
+        os.replace(temporary, target)
+
+
+def write_new(path: PathLike, write: Callable[[BinaryIO], object]) -> Path:
+    """Write a file that cannot be made again: onto the disk itself, and over no other.
+
+    Returns its name, which is an `unused_name` if `path` is taken.
+    """
+    with _temporary_beside(path) as temporary:
+        with temporary.open("w+b") as file:
+            write(file)
+            file.flush()
+            os.fsync(file.fileno())  # a Pi is often switched off at the wall
+        while True:
+            target = unused_name(Path(path))
+            with suppress(FileExistsError):
+                target.touch(exist_ok=False)  # a memory card's file system has no hard links
+                break
+        os.replace(temporary, target)
+    return target
+
+
+def unused_name(path: Path) -> Path:
+    """`path`, or else the first of name-2, name-3 and so on that would overwrite nothing."""
+    candidate, number = path, 1
+    while os.path.lexists(candidate):
+        number += 1
+        candidate = path.with_stem(f"{path.stem}-{number}")
+    return candidate
+
+
+@contextmanager
+def _temporary_beside(path: PathLike) -> Iterator[Path]:
+    target = Path(path)
     temporary = target.with_name(f".{target.stem[:64]}.{os.urandom(4).hex()}{target.suffix}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield temporary
-            os.replace(temporary, target)
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise Error(f"{path}: cannot write: {error.strerror or error}") from error
+        kind = DiskFull if error.errno in (errno.ENOSPC, errno.EDQUOT) else Error
+        raise kind(f"{path}: cannot write: {error.strerror or error}") from error

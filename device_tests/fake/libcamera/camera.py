@@ -91,6 +91,7 @@ class Camera:
             stream_config.stream = Stream(stream_config)
         if config.mode is not None:
             self._pipeline.configure(config)
+            self._properties["SensorSensitivity"] = self._pipeline.sensitivity
             window, shortest_us = config.mode.window, int(1e6 / config.mode.max_fps)
             smallest = Rectangle(*window[:2], 64, 64)
             self._controls |= {

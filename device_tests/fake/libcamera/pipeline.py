@@ -33,6 +33,8 @@ class Pipeline:
 
     def configure(self, config: CameraConfiguration) -> None:
         self._config, self._kept = config, {}
+        is_whole = config.mode == self._module.modes[-1]
+        self.sensitivity = 1.0 if is_whole else rig.binned_sensitivity
         left, top, width, height = config.mode.window
         main = config.at(0).size
         scale = min(width / main.width, height / main.height)
@@ -57,6 +59,9 @@ class Pipeline:
         """A request's controls act on its own frame, except those that the sensor delays."""
         self._apply(request.controls)
         for stream, buffer in request.buffers.items():
+            if stream.configuration.is_raw and rig.raw_file:
+                _copy_file(rig.raw_file, buffer.planes[0].fd)
+                continue
             render = self._raw if stream.configuration.is_raw else self._processed
             os.pwrite(buffer.planes[0].fd, render(stream.configuration), 0)
         facts = self._facts() | {"SensorTimestamp": timestamp_ns} | rig.metadata
@@ -108,7 +113,10 @@ class Pipeline:
             (user, "light"),
             sensor.present_scene(),
             (window, blur),
-            lambda: sensor.light_in(window, size, self._module, self._config.flips, blur),
+            lambda: (
+                sensor.light_in(window, size, self._module, self._config.flips, blur)
+                * np.float32(self.sensitivity)
+            ),
         )
 
     def _keep(self, name: Any, source: Any, state: Any, make: Callable[[], np.ndarray]) -> Any:
@@ -135,3 +143,9 @@ class Pipeline:
         if self._focus:
             facts |= {"AfState": int(self._focus.state), "LensPosition": self._focus.dioptres}
         return facts
+
+
+def _copy_file(path: str, descriptor: int) -> None:
+    with open(path, "rb") as file:
+        os.lseek(descriptor, 0, os.SEEK_SET)
+        os.sendfile(descriptor, file.fileno(), 0, os.fstat(descriptor).st_size)

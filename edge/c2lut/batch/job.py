@@ -1,15 +1,15 @@
 """The settings of a run, and how they turn each input into frames and a Corrector."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from c2lut.batch.inputs import Input
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
-from c2lut.raw.choose import misfit, model_for
-from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame
+from c2lut.raw.choose import misfit, model_for, without_flat_field
+from c2lut.raw.frame import RawFrame
 from c2lut.raw.metadata import Record
 from c2lut.raw.read import read_frames
 from c2lut.raw.sequence import Lazy
@@ -38,6 +38,7 @@ class Job:
     records: Sequence[Record] = ()
     span: slice = field(default_factory=lambda: slice(None))
     exposure_stops: float = 0
+    as_captured: bool = True  # whether a DNG of ours brings the options that were not given
     _records_used: int = 0
     _told: set[str] = field(default_factory=set)
     _tracking: dict[tuple[object, ...], Corrector] = field(default_factory=dict)
@@ -62,7 +63,7 @@ class Job:
         numbers = range(len(frames))[self.span]
         if not numbers:
             raise Error(f"{item.path}: --frames picks none of its frames, 0 to {len(frames) - 1}")
-        chosen = Lazy(numbers, lambda number: self._exposed(frames[number]))
+        chosen = Lazy(numbers, lambda number: frames[number].brightened(self.exposure_stops))
         return Clip(item, chosen, numbers if len(frames) > 1 else None)
 
     def corrector(self, clip: Clip, output: str) -> Corrector:
@@ -74,20 +75,26 @@ class Job:
             return self._tracking[rig]
         model = self.model or model_for(first, self._told)
         if "tuning" in self.reading:  # shading that was asked for wins over the model's flat field
-            extras = {k: v for k, v in model.extras.items() if not k.startswith("shading/")}
-            model = replace(model, extras=extras)
-        options: dict[str, Any] = {"demosaic": "best"} | self.correction
+            model = without_flat_field(model)
+        options: dict[str, Any] = {"demosaic": "best"} | self._recorded(first) | self.correction
         corrector = Corrector(model, white, output, background=False, **options)
         if corrector.status.mode == "track":
             self._tracking[rig] = corrector
         return corrector
 
     def _check_camera(self, frame: RawFrame) -> None:
-        warning = misfit(self.model, frame.sensor) if self.model else None
-        if warning and warning not in self._told:
-            self._told.add(warning)
-            notify(f"it {warning}")
+        warnings = [misfit(self.model, frame.sensor) if self.model else None]
+        if frame.recipe and frame.recipe.model_file and self.model is None:
+            warnings.append(f"was captured with --model {frame.recipe.model_file}; give that too")
+        if frame.recipe and frame.recipe.look_file and self.correction.get("look") is None:
+            warnings.append(f"was captured with --look {frame.recipe.look_file}; give that too")
+        for warning in filter(None, warnings):
+            if warning not in self._told:
+                self._told.add(warning)
+                notify(f"it {warning}")
 
-    def _exposed(self, frame: RawFrame) -> RawFrame:
-        gain = min(frame.digital_gain * 2**self.exposure_stops, MAX_DIGITAL_GAIN)
-        return replace(frame, digital_gain=gain)
+    def _recorded(self, frame: RawFrame) -> dict[str, Any]:
+        if frame.recipe is None or not self.as_captured:
+            return {}
+        names = ("demosaic", "denoise", "tone", "interpolation")
+        return {name: getattr(frame.recipe, name) for name in names}

@@ -35,9 +35,11 @@ _REPEATED = "this shot is in the model already; leave it out, or start without -
 class Job:
     """Give it any flat field first, then charts, scenes and spectra, and `finish` it."""
 
-    def __init__(self, model: str | None = None, edition: str = EDITIONS[0]) -> None:
+    def __init__(self, model: Model | str | None = None, edition: str = EDITIONS[0]) -> None:
         self._edition, self._by_sensor = edition, model is None
-        self._start = None if model is None or model.lower() == NO_MODEL else load_model(model)
+        if isinstance(model, str):
+            model = None if model.lower() == NO_MODEL else load_model(model)
+        self._start = model
         self._record = None if self._start is None else record_of(self._start)
         self._flat: FlatField | None = None
         if self._start is not None:

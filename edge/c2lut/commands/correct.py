@@ -23,11 +23,9 @@ from c2lut.model.catalog import load_model
 from c2lut.raw.formats import parse_format
 from c2lut.raw.metadata import read_metadata
 from c2lut.raw.tuned import load_tuning
-from c2lut.sinks.image import BITS_BY_SUFFIX, checked_bits
+from c2lut.sinks.image import BITS_BY_SUFFIX, OUTPUT_BY_BITS, checked_bits
 from c2lut.sinks.video import VIDEO_SUFFIXES, check_target
 from c2lut.white.request import kelvin_in, parse_white
-
-_OUTPUT_BY_BITS = {8: "srgb", 16: "srgb16", 32: "linear"}
 
 
 def _span(ctx: click.Context, param: click.Parameter, text: str | None) -> slice:
@@ -41,10 +39,7 @@ def _span(ctx: click.Context, param: click.Parameter, text: str | None) -> slice
 @click.command("correct")
 @click.argument("names", metavar="IN...", nargs=-1, required=True)
 @click.option("--output", "-o", required=True, metavar="OUT", help="A picture, video or folder.")
-@options.correction
-@click.option(
-    "--exposure", type=click.FloatRange(-6, 6), default=0.0, help="Stops brighter or darker."
-)
+@options.correction(denoising=0)
 @click.option("--no-shading", is_flag=True, help="Leave out the model's or the DNG's shading.")
 @click.option("--adaptive-shading", is_flag=True, help="Take out the tint that the shading leaves.")
 @geometry
@@ -54,11 +49,7 @@ def _span(ctx: click.Context, param: click.Parameter, text: str | None) -> slice
     type=click.Choice([suffix[1:] for suffix in BITS_BY_SUFFIX], case_sensitive=False),
     help="What a folder is filled with. Default: png.",
 )
-@click.option(
-    "--bits",
-    type=click.Choice(list(map(str, _OUTPUT_BY_BITS))),
-    help="Bits a sample; 32 is linear floating point. Default: 8, or 16 in a TIFF.",
-)
+@options.bits
 @click.option("--xyz", is_flag=True, help="Write CIE XYZ, as a floating-point TIFF.")
 @click.option("--quality", type=click.IntRange(1, 100), default=95, help="Of JPEGs. Default: 95.")
 @click.option(
@@ -73,6 +64,7 @@ def command(names: tuple[str, ...], output: str, geometry: dict[str, Any], **ask
     Reads DNGs, other cameras' raws, rpicam-raw dumps, .npy arrays, and mosaics in PNG or TIFF.
     OUT is a .png, .jpg or .tiff, an .mp4 or .mkv, or a folder. The white point comes from the
     picture and the camera's own white together; a line for each file says which was used, and why.
+    A DNG from `c2lut capture` is developed as it was then, but for the options that you give.
 
     \b
     c2lut correct shot.dng -o shot.png
@@ -111,13 +103,16 @@ def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Job:
     white = asked["white"]
     if white is not None and (model or kelvin_in(white) is None):
         parse_white(white, model)
-    correction = {key: asked[key] for key in ("estimator", "backend", "threads", "interpolation")}
-    correction |= {key: asked[key] for key in ("half", "demosaic", "denoise", "tone")}
+    names = ("estimator", "backend", "threads", "interpolation", "half", "demosaic", "denoise")
+    correction = options.typed({key: asked[key] for key in (*names, "tone")})
     correction["shading"] = None if asked["no_shading"] else "auto"
     correction["adaptive_shading"] = asked["adaptive_shading"]
     correction["look"] = None if asked["look"] is None else read_cube(asked["look"])
     records = read_metadata(geometry["metadata"], hints=True) if "metadata" in geometry else []
-    return Job(reading, correction, model, white, records, asked["span"], asked["exposure"])
+    # Floating-point files are for measuring, so they are linear and unfiltered unless asked.
+    as_captured = not asked["xyz"] and asked["bits"] != "32"
+    span, stops = asked["span"], asked["exposure"]
+    return Job(reading, correction, model, white, records, span, stops, as_captured)
 
 
 def _writer(
@@ -145,6 +140,6 @@ def _writer(
         raise Error(f"{output}: cannot write {suffix} files; use {known}, or a folder ending in /")
     elif input_count > 1:
         raise Error(f"{input_count} inputs cannot share {output}; give -o a folder or a video")
-    encoding = _OUTPUT_BY_BITS[checked_bits(suffix, bits)]
+    encoding = OUTPUT_BY_BITS[checked_bits(suffix, bits)]
     name = FolderNames(path, suffix, sources).claim if is_folder else path
     return Pictures(name, "xyz" if asked["xyz"] else encoding, asked["quality"])

@@ -1,40 +1,58 @@
-"""What `c2lut stream` and `c2lut profile` share: their options, and stopping on a signal."""
+"""What `stream`, `profile` and `capture` share: their options, and stopping on a signal."""
 
+import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from c2lut.commands import options
 from c2lut.commands.geometry import geometry
+from c2lut.commands.main import say
 from c2lut.commands.options import Function
-from c2lut.live.settings import Settings, load_settings
+from c2lut.live.settings import Settings, load_settings, overlaid
+from c2lut.rig.saved import SAVED_NAME, read_saved
 from c2lut.sinks.pipe import PIPE_FORMATS
 from c2lut.sources.base import Source
 from c2lut.sources.controls import parse_controls
 
 _option = click.option
+source_option = _option("--source", "-s", metavar="camera|demo|FILE", help="Default: the camera.")
+
+
+def camera_options(fps: str, mode: str, buffers: int) -> tuple[Callable[[Function], Function], ...]:
+    """With the defaults that their help names."""
+    return (
+        _option("--fps", type=float, help=f"Frames a second. Default: {fps}."),
+        _option("--camera", type=int, help="Which camera. Default: 0."),
+        _option("--mode", metavar="WxH[:BITS]", help=f"A sensor mode, or full. Default: {mode}."),
+        _option(
+            "--control",
+            "controls",
+            multiple=True,
+            metavar="NAME=VALUE",
+            help="A libcamera control, such as ExposureTime=10000 or AfMode=manual. Repeatable.",
+        ),
+        _option("--buffers", type=int, help=f"Of the camera. Default: {buffers}."),
+        _option("--timeout", type=float, help="Seconds of silence before a reopening. Default: 2."),
+    )
+
+
+SHADING_OPTIONS = (
+    _option("--shading/--no-shading", default=True, help="Correct lens shading. Default: on."),
+    _option(
+        "--adaptive-shading/--no-adaptive-shading",
+        help="Take out the tint that the shading table leaves. Default: on for the camera and "
+        "with --tuning, unless the model has a flat field.",
+    ),
+)
 _OPTIONS = (
-    _option("--source", "-s", metavar="camera|demo|FILE", help="Default: the camera."),
+    source_option,
     _option("--config", "-c", metavar="FILE.toml", help="Settings, as in configs/boards."),
-    _option("--fps", type=float, help="Frames a second. Default: 30, or a file's own."),
-    _option("--camera", type=int, help="Which camera. Default: 0."),
-    _option(
-        "--mode", metavar="WxH[:BITS]", help="A sensor mode. Default: the widest that keeps up."
-    ),
-    _option(
-        "--control",
-        "controls",
-        multiple=True,
-        metavar="NAME=VALUE",
-        help="A libcamera control, such as ExposureTime=10000 or AfMode=manual. Repeatable.",
-    ),
-    _option("--buffers", type=int, help="Of the camera. Default: 4."),
-    _option("--timeout", type=float, help="Seconds of silence before a reopening. Default: 2."),
+    *camera_options("30, or a file's own", "the widest that keeps up", Settings.buffers),
     options.model,
     options.white,
     options.estimator,
@@ -50,14 +68,10 @@ _OPTIONS = (
     options.demosaic(Settings.demosaic),
     options.denoise(Settings.denoise),
     options.tone,
+    options.exposure,
     options.look,
     _option("--half/--no-half", help="Half size, by 2x2 binning."),
-    _option("--shading/--no-shading", default=True, help="Correct lens shading. Default: on."),
-    _option(
-        "--adaptive-shading/--no-adaptive-shading",
-        help="Take out the tint that the shading table leaves. Default: on for the camera and "
-        "with --tuning, unless the model has a flat field.",
-    ),
+    *SHADING_OPTIONS,
     _option("--quality", type=int, help="Of JPEGs, from 1 to 100. Default: 85."),
     _option(
         "--output",
@@ -73,23 +87,39 @@ _OPTIONS = (
 _CAMERA_ONLY = ("camera", "mode", "controls", "buffers", "timeout")
 
 
-def live_options(function: Function) -> Function:
-    for option in reversed(_OPTIONS):
-        function = option(function)
-    return function
+live_options = options.together(*_OPTIONS)
+
+
+def typed_settings(asked: dict[str, Any], geometry: dict[str, Any]) -> dict[str, Any]:
+    """The options that were typed, as fields of Settings."""
+    given = options.typed(asked) | geometry
+    if len(given.get("black_level", ())) == 1:
+        (given["black_level"],) = given["black_level"]
+    if "controls" in given:
+        given["controls"] = parse_controls(given["controls"])
+    return given
 
 
 def settings_from(asked: dict[str, Any], geometry: dict[str, Any]) -> Settings:
-    """The config file's settings under the options that were typed. Takes two of `geometry`."""
-    source_of = click.get_current_context().get_parameter_source
-    given = {key: asked[key] for key in asked if source_of(key) is not ParameterSource.DEFAULT}
-    given |= {key: geometry.pop(key) for key in ("tuning", "flip") if key in geometry}
-    if "controls" in given:
-        given["controls"] = parse_controls(given["controls"])
-    settings = load_settings(given.pop("config", None), given)
-    if settings.source not in (None, "camera") and (typed := given.keys() & _CAMERA_ONLY):
-        raise click.UsageError(f"--{min(typed).replace('controls', 'control')} needs the camera.")
+    """The config file's settings, under those saved from the page, under the typed options."""
+    given = typed_settings(asked, geometry)
+    base = load_settings(given.pop("config", None), {})
+    folder = given.get("folder", base.folder)
+    if folder is not None and (saved := read_saved(folder)):
+        say(f"using the settings saved in {os.path.join(folder, SAVED_NAME)}")
+        base = overlaid(base, saved)
+    settings = overlaid(base, given)
+    check_camera_options(settings.source, given)
     return settings
+
+
+def check_camera_options(source: str | None, given: dict[str, Any]) -> None:
+    if source not in (None, "camera") and (typed := given.keys() & _CAMERA_ONLY):
+        raise click.UsageError(f"--{min(typed).replace('controls', 'control')} needs the camera.")
+
+
+def describe(source: Source) -> str:
+    return f"{source.name} (simulated)" if source.simulated else source.name
 
 
 class Stopped(BaseException):

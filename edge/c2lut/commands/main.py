@@ -18,6 +18,7 @@ SUBCOMMANDS = {
     "demo": "Correct a simulated clip, and compare with the usual matrices.",
     "correct": "Develop raw files into images or video.",
     "stream": "Correct a camera live, and serve or record it.",
+    "capture": "Take full-size stills, or a time-lapse.",
     "calibrate": "Fit a model to your own camera and lamp.",
     "models": "List the shipped models, or describe one.",
     "doctor": "Check the install, the kernel and the camera.",

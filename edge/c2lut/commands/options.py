@@ -1,13 +1,17 @@
 """Options that several subcommands share, so that they mean the same everywhere."""
 
-import re
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
+from c2lut.errors import Error
+from c2lut.live.settings import parse_size
 from c2lut.pipeline.pipeline import DEMOSAICS, MAX_DENOISE
 from c2lut.pipeline.tone import TONES
+from c2lut.raw.frame import MAX_EXPOSURE_STOPS
+from c2lut.sinks.image import OUTPUT_BY_BITS
 from c2lut.white.estimate import METHODS
 from c2lut.white.request import FORMS
 
@@ -26,10 +30,10 @@ class Size(click.ParamType):
     ) -> tuple[int, int]:
         if isinstance(value, tuple):
             return value
-        match = re.fullmatch(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*", value)
-        if match is None:
-            self.fail(f"{value!r} is not WIDTHxHEIGHT, such as 1920x1080.", param, ctx)
-        return int(match[1]), int(match[2])
+        try:
+            return parse_size(value)
+        except Error as error:
+            self.fail(f"{error}.", param, ctx)
 
 
 model = click.option(
@@ -57,6 +61,18 @@ interpolation = click.option(
 half = click.option("--half", is_flag=True, help="Half size, by 2x2 binning.")
 look = click.option("--look", metavar="FILE.cube", help="A creative LUT to fold into the table.")
 
+bits = click.option(
+    "--bits",
+    type=click.Choice(list(map(str, OUTPUT_BY_BITS))),
+    help="Bits a sample; 32 is linear floating point. Default: 8, or 16 in a TIFF.",
+)
+exposure = click.option(
+    "--exposure",
+    type=click.FloatRange(-MAX_EXPOSURE_STOPS, MAX_EXPOSURE_STOPS),
+    metavar="STOPS",
+    default=0.0,
+    help="Stops brighter or darker.",
+)
 tone = click.option(
     "--tone",
     type=click.Choice(TONES),
@@ -84,9 +100,24 @@ def denoise(default: float) -> Callable[[Function], Function]:
     )
 
 
-def correction(function: Function) -> Function:
+def typed(asked: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's options that the user gave."""
+    source_of = click.get_current_context().get_parameter_source
+    return {key: asked[key] for key in asked if source_of(key) is not ParameterSource.DEFAULT}
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    """One decorator for some options, which the help lists in this order."""
+
+    def decorate(function: Function) -> Function:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
+
+
+def correction(denoising: float) -> Callable[[Function], Function]:
     """All of the above, with the defaults for stills."""
-    picture = (look, tone, denoise(0), demosaic("best"), half)
-    for option in (*picture, interpolation, threads, backend, estimator, white, model):
-        function = option(function)
-    return function
+    picture = (half, demosaic("best"), denoise(denoising), tone, look, exposure)
+    return together(model, white, estimator, backend, threads, interpolation, *picture)

@@ -46,13 +46,13 @@ def command(
     if STDOUT in settings.targets:
         raise click.UsageError("Standard output is for the results; give -o a file or an address.")
     if settings.source == "demo":
-        geometry.setdefault("size", _DEMO_SIZE)
+        settings = replace(settings, size=settings.size or _DEMO_SIZE)
     if plot:
         profile.check_plot(plot)
     sources: list[Source] = []
     health, seconds = board.health(), 0.0
     with stopping_on_signals(sources), ExitStack() as stack:
-        loop = open_loop(settings, geometry, stack, depth=frames)
+        loop = open_loop(settings, {}, stack, depth=frames)
         sources.append(loop.source)
         loop.add(
             Output("jpeg", lambda picture: bool(encode_jpeg(picture.yuv420, settings.quality)))

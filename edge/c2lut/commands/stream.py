@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from c2lut.commands.live import live_options, settings_from, stopping_on_signals
+from c2lut.commands.live import describe, live_options, settings_from, stopping_on_signals
 from c2lut.commands.main import printable, say
 from c2lut.live.opening import open_loop
 from c2lut.live.settings import STDOUT
@@ -22,6 +22,18 @@ from c2lut.sources.base import Source
     help="What viewers must give; also C2LUT_TOKEN. Default: a new one, except on loopback.",
 )
 @click.option("--max-viewers", type=int, help="Open MJPEG streams. Default: 32.")
+@click.option(
+    "--allow-origin",
+    multiple=True,
+    metavar="URL",
+    help="A dashboard that may embed the stream, such as http://grafana.local:3000. Repeatable.",
+)
+@click.option(
+    "--folder",
+    metavar="DIR",
+    help="Where the page keeps stills, recordings, models and settings. Default: downloads only.",
+)
+@click.option("--folder-cap", type=int, metavar="MB", help="The most that it keeps. Default: 2000.")
 @click.option("--http/--no-http", default=True, help="Serve the page and MJPEG. Default: on.")
 @click.option("--frames", type=click.IntRange(min=1), help="Stop after this many frames.")
 @click.option("--seconds", type=click.FloatRange(0.001, 1e9), help="Stop after this long.")
@@ -37,6 +49,7 @@ def command(
     \b
     c2lut stream --source demo
     c2lut stream --host 0.0.0.0 --config configs/boards/pi5.toml
+    c2lut stream --host 0.0.0.0 --folder ~/camera
     c2lut stream --backend isp
     c2lut stream -o clip.mp4 --seconds 60
     c2lut stream --no-http -o - | ffplay -
@@ -53,15 +66,17 @@ def command(
             from c2lut.server.server import Server  # aiohttp is slow to load
 
             server = stack.enter_context(closing(Server(settings)))
-        loop = open_loop(settings, geometry, stack)
+        loop = open_loop(settings, {}, stack)
         sources.append(loop.source)
         source, corrector = loop.source, loop.corrector
         say(
-            f"{source.name}{' (simulated)' * source.simulated} at {source.fps:g} frames a second, "
+            f"{describe(source)} at {source.fps:g} frames a second, "
             f"{corrector.model.camera} model, {loop.developer.backend} back end; Ctrl-C stops"
         )
         if server is not None:
             stack.enter_context(server.serving(loop))
+            if server.folder is not None:
+                say(f"the page keeps up to {settings.folder_cap} MB in {server.folder.path}")
             click.echo(f"Open {printable(server.link)}", err=STDOUT in settings.targets)
         loop.run(frames, seconds)
     if sources:

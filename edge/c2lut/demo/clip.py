@@ -4,6 +4,7 @@ The trainer renders each material's spectrum under each lamp. Mosaic, noise and 
 here, so one small file plays at any size.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -55,6 +56,29 @@ def pi_frames(size: tuple[int, int] = (1280, 720), per_light: int = 1) -> list[R
     whites = np.repeat(_layers()["pi_whites"], per_light, axis=0)
     pairs = zip(frames(size, per_light), whites, strict=True)
     return [replace(frame, as_shot_white=normalise(white)) for frame, white in pairs]
+
+
+def still_life(size: tuple[int, int]) -> Callable[[int], RawFrame]:
+    """Makes frames under the first lamp as a Pi would give them, with new noise for each seed."""
+    check_size(*size)
+    height, width = _layers()["material"].shape
+    rgb = camera_rgb(lights()[0], (min(size[0], width), min(size[1], height)))
+    across, down = rgb.shape[1] / size[0], rgb.shape[0] / size[1]
+    white = normalise(_layers()["pi_whites"][0])
+
+    def band(top: int) -> np.ndarray:
+        # A sensor's full size is never whole in floats, which would take 150 MB.
+        to_rgb = np.array([[across, 0, (across - 1) / 2], [0, down, down * (top + 0.5) - 0.5]])
+        band_size = size[0], min(sensor.BAND_ROWS, size[1] - top)
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(rgb, to_rgb, band_size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
+
+    def frame(seed: int) -> RawFrame:
+        bands = map(band, range(0, size[1], sensor.BAND_ROWS))
+        captured = sensor.capture_bands(bands, size, np.random.default_rng(seed))
+        return replace(captured, as_shot_white=white, sensor=SENSOR)
+
+    return frame
 
 
 def truth_xyz(size: tuple[int, int] = (1280, 720)) -> np.ndarray:

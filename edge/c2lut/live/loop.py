@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from c2lut.corrector import Corrector
 from c2lut.errors import notify
+from c2lut.live.errands import Errands
 from c2lut.live.isp import IspDeveloper
-from c2lut.live.light import light_kelvin
+from c2lut.live.light import tell_source_of_light
 from c2lut.live.output import Output
 from c2lut.live.picture import Developer, Picture
 from c2lut.live.timings import BACKGROUND, LATENCY, Timings
@@ -24,6 +25,8 @@ class Loop:
 
     `usual` is the matrix pipeline to compare with. It costs nothing until an output wants it.
     With `isp`, the pictures are the camera's own.
+
+    `glances` are run with the next frame, and `pauses` between two, with the source to themselves.
     """
 
     def __init__(
@@ -35,26 +38,47 @@ class Loop:
         depth: int,
         isp: IspDeveloper | None = None,
     ) -> None:
-        self.source, self.corrector, self.timings = source, corrector, Timings(depth)
-        self.developer = isp or Developer(corrector, sample)
-        self._isp = isp
-        same_white = replace(sample, as_shot_white=corrector.white)
-        self._usual = None if usual is None else Developer(usual, same_white)
-        self.has_usual = usual is not None
+        self.source, self.timings = source, Timings(depth)
+        self._developers: list[Developer | IspDeveloper] = []
+        self.use(sample, corrector, usual, isp)
         self.size = self.developer.size  # of the pictures
         self.full_size = upright_size(sample.size, sample.orientation)  # what rectangles are in
-        self.outputs: list[Output] = []
+        self.outputs: list[Output] = []  # replaced and never changed, since other threads read it
         self.begun = self.frames = 0  # frames whose development has begun, and has ended
         self.started_ns = time.monotonic_ns()
+        self.glances, self.pauses, self.is_paused = Errands(), Errands(), False
         self._usual_outputs: set[Output] = set()
-        self._white = corrector.status
-        self._tell_source_of_light()
+
+    @property
+    def correctors(self) -> list[Corrector]:
+        return [developer.corrector for developer in self._developers]
+
+    def use(
+        self,
+        sample: RawFrame,
+        corrector: Corrector,
+        usual: Corrector | None,
+        isp: IspDeveloper | None = None,
+    ) -> None:
+        """Develop with these from now on. Call it in a pause."""
+        developer = isp or Developer(corrector, sample)
+        same_white = replace(sample, as_shot_white=corrector.white)
+        self._usual = None if usual is None else Developer(usual, same_white)
+        self.corrector, self.developer, self._isp = corrector, developer, isp
+        self.has_usual, self._white = usual is not None, corrector.status
+        earlier, self._developers = self._developers, [developer, *filter(None, [self._usual])]
+        for each in earlier:
+            each.close()
+        tell_source_of_light(self.source, corrector.model, corrector.white)
 
     def add(self, output: Output, usual: bool = False) -> None:
-        self.outputs.append(output)
         if usual:
             self._usual_outputs.add(output)
         output.start(self.timings)
+        self.outputs = [*self.outputs, output]
+
+    def remove(self, output: Output) -> None:
+        self.outputs = [other for other in self.outputs if other is not output]
 
     def run(self, frames: int | None = None, seconds: float | None = None) -> None:
         """Until a limit, the source's end, `source.stopping`, or the failure of an output."""
@@ -62,15 +86,14 @@ class Loop:
         gc.freeze()
         self.started_ns = time.monotonic_ns()
         try:
-            with closing(self.source.frames()) as stream:
-                for frame in stream:
-                    if seconds and time.monotonic_ns() - self.started_ns >= seconds * 1e9:
-                        return
-                    self._step(frame)
-                    if self.frames == frames or any(output.failure for output in self.outputs):
-                        return
+            while self._run_until_pause(frames, seconds):
+                self.is_paused = True
+                self.pauses.run()
+                self.is_paused = False
         finally:
             gc.unfreeze()
+            self.glances.close()
+            self.pauses.close()
 
     def close(self) -> None:
         """Let the outputs finish, and raise the first failure among them."""
@@ -78,12 +101,27 @@ class Loop:
         for output in self.outputs:
             if not output.finish(max(deadline - time.monotonic(), 0.5)):
                 notify(f"the {output.name} output is stuck, so its last frames are lost")
-        for developer in filter(None, (self.developer, self._usual)):
+        for developer in self._developers:
             developer.close()
         for output in self.outputs:
             failure, output.failure = output.failure, None
             if failure is not None and not isinstance(failure, BrokenPipeError):
                 raise failure
+
+    def _run_until_pause(self, frames: int | None, seconds: float | None) -> bool:
+        """False once the run is over."""
+        with closing(self.source.frames()) as stream:
+            for frame in stream:
+                if seconds and time.monotonic_ns() - self.started_ns >= seconds * 1e9:
+                    return False
+                self._step(frame)
+                if self.frames == frames or any(output.failure for output in self.outputs):
+                    return False
+                if self.glances:
+                    self.glances.run(frame)
+                if self.pauses:
+                    return True
+        return False
 
     def _step(self, frame: RawFrame) -> None:
         number, start_ns = self.begun, time.monotonic_ns()
@@ -116,15 +154,10 @@ class Loop:
             return None
         return self.developer.develop(frame, number, sensor_ns)
 
-    def _tell_source_of_light(self) -> None:
-        self.source.light_kelvin = light_kelvin(self.corrector.model, self._white.white)
-        self.source.light_white = self._white.white
-
     def _follow_white(self, number: int, now_ns: int) -> None:
         before, now = self._white, self.corrector.status
         self._white = now
-        if now.white != before.white:
-            self._tell_source_of_light()
+        tell_source_of_light(self.source, self.corrector.model, now.white)
         lengths_ms = (now.estimate_ms, before.estimate_ms), (now.table_ms, before.table_ms)
         for stage, (latest, earlier) in zip(BACKGROUND, lengths_ms, strict=True):
             if latest is not None and latest != earlier:

@@ -1,7 +1,7 @@
 """From settings to an open source, and to a loop that is ready to run."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from functools import partial
 from typing import Any
@@ -13,10 +13,12 @@ from c2lut.live.loop import Loop
 from c2lut.live.settings import Settings
 from c2lut.live.targets import check_targets, open_target
 from c2lut.lut.cube import read_cube
+from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.raw.choose import misfit, model_for
 from c2lut.raw.flat import has_flat_field
+from c2lut.raw.frame import RawFrame
 from c2lut.raw.read import read_frames
 from c2lut.raw.tuned import FLIPS
 from c2lut.sources.base import Source
@@ -30,8 +32,22 @@ _BACKGROUND_FPS = 5
 _WHOLE_SHARE = 0.98
 
 
-def open_source(settings: Settings, geometry: Mapping[str, Any], sensor: str | None) -> Source:
-    """`geometry` describes a headerless file, and gives the demo its size."""
+def open_source(
+    settings: Settings,
+    geometry: Mapping[str, Any],
+    sensor: str | None,
+    demo: Callable[..., Source] = demo_source,
+) -> Source:
+    """`geometry` goes on top of the settings' own. Of it, the demo takes a size."""
+    source = _source(settings, settings.geometry | dict(geometry), sensor, demo)
+    if not isinstance(source, CameraSource):
+        source.adjust({}, settings.exposure)
+    return source
+
+
+def _source(
+    settings: Settings, geometry: Mapping[str, Any], sensor: str | None, demo: Callable[..., Source]
+) -> Source:
     name = settings.source or "camera"
     unused = geometry.keys() - ({"size"} if name == "demo" else set())
     if name in ("camera", "demo") and unused:
@@ -39,7 +55,7 @@ def open_source(settings: Settings, geometry: Mapping[str, Any], sensor: str | N
         option = min(unused).replace("_", "-")
         raise Error(f"--{option} describes a file, not the {name}; {remedy}")
     if name == "demo":
-        return demo_source(geometry.get("size"), settings.fps, settings.loop)
+        return demo(geometry.get("size"), settings.fps, settings.loop)
     if name == "camera":
         hflip, vflip = FLIPS[settings.flip or "none"]
         camera = CameraSettings(
@@ -55,6 +71,7 @@ def open_source(settings: Settings, geometry: Mapping[str, Any], sensor: str | N
             timeout_s=settings.timeout,
             isp_picture=settings.backend == "isp",
             half=settings.half,
+            exposure_stops=settings.exposure,
         )
         return CameraSource(load_stack(), camera)
     if not os.path.lexists(name):
@@ -77,36 +94,51 @@ def open_loop(
     look = None if settings.look is None else read_cube(settings.look)
     source = stack.enter_context(open_source(settings, geometry, model.camera if model else None))
     sample = source.sample()
-    model = model or model_for(sample)
-    make = partial(
-        Corrector,
-        output="yuv420",
-        backend="auto" if settings.backend == "isp" else settings.backend,
-        threads=settings.threads,
-        interpolation=settings.interpolation,
-        half=settings.half,
-        demosaic=settings.demosaic,
-        denoise=settings.denoise,
-        tone=settings.tone,
-        adaptive_shading=_adapts_shading(settings, model),
-        shading="auto" if settings.shading else None,
-        background=source.fps >= _BACKGROUND_FPS,
-    )
-    if warning := misfit(model, sample.sensor):
-        notify(f"the stream {warning}")
-    corrector = make(model, settings.white, look=look, estimator=settings.estimator)
-    usual = None if model.locus is None else make(model.usual(), "as-shot")
-    isp = None
-    if isinstance(source, CameraSource) and settings.backend == "isp":
-        isp = IspDeveloper(source, corrector)
-        if min(isp.rect[2] / sample.size[0], isp.rect[3] / sample.size[1]) < _WHOLE_SHARE:
-            usual = None  # it would show more than the picture that it lies over
+    corrector, usual, isp = open_correctors(settings, fitting_model(model, sample), source, look)
     loop = Loop(source, sample, corrector, usual, depth, isp)
     stack.callback(loop.close)
     for target in settings.targets:
         taken = [output.name for output in loop.outputs]
         loop.add(open_target(target, taken, loop.size, source.fps, settings))
     return loop
+
+
+def fitting_model(given: Model | None, sample: RawFrame) -> Model:
+    model = given or model_for(sample)
+    if warning := misfit(model, sample.sensor):
+        notify(f"the stream {warning}")
+    return model
+
+
+def open_correctors(
+    settings: Settings, model: Model, source: Source, look: Lut | None
+) -> tuple[Corrector, Corrector | None, IspDeveloper | None]:
+    """Ours, the usual matrix pipeline to compare with, and what steers the ISP."""
+    background = source.fps >= _BACKGROUND_FPS
+    options = corrector_options(settings, model)
+    make = partial(Corrector, output="yuv420", background=background, **options)
+    corrector = make(model=model, white=settings.white, look=look, estimator=settings.estimator)
+    usual = None if model.locus is None else make(model=model.usual(), white="as-shot")
+    if not (isinstance(source, CameraSource) and settings.backend == "isp"):
+        return corrector, usual, None
+    isp, size = IspDeveloper(source, corrector), source.mode.size
+    if min(isp.rect[2] / size[0], isp.rect[3] / size[1]) < _WHOLE_SHARE:
+        usual = None  # it would show more than the picture that it lies over
+    return corrector, usual, isp
+
+
+def corrector_options(settings: Settings, model: Model) -> dict[str, Any]:
+    return {
+        "backend": "auto" if settings.backend == "isp" else settings.backend,
+        "threads": settings.threads,
+        "interpolation": settings.interpolation,
+        "half": settings.half,
+        "demosaic": settings.demosaic,
+        "denoise": settings.denoise,
+        "tone": settings.tone,
+        "adaptive_shading": _adapts_shading(settings, model),
+        "shading": "auto" if settings.shading else None,
+    }
 
 
 def _adapts_shading(settings: Settings, model: Model) -> bool:

@@ -4,12 +4,17 @@ import time
 from typing import Any
 
 from c2lut import __version__, native
-from c2lut.live.light import light_kelvin
+from c2lut.difference import angle_degrees
 from c2lut.live.loop import Loop
 from c2lut.live.timings import LATENCY, percentiles_ms
-from c2lut.white.point import chromaticity_rg
+from c2lut.model.model import Model
+from c2lut.white.lamps import calibrated_lamps
+from c2lut.white.point import White, chromaticity_rg
 
 WINDOW_S = 5.0
+
+_ON_CURVE_DEGREES = 5.0
+_SAME_LAMP_DEGREES = 0.1
 
 
 def loop_status(loop: Loop, window_s: float = WINDOW_S) -> dict[str, Any]:
@@ -52,18 +57,36 @@ def loop_status(loop: Loop, window_s: float = WINDOW_S) -> dict[str, Any]:
 
 
 def white_status(loop: Loop) -> dict[str, Any]:
-    status = loop.corrector.status
+    corrector = loop.corrector
+    status = corrector.status
     assert status.white is not None  # a loop has developed its sample
     red, green, blue = status.white
-    kelvin = light_kelvin(loop.corrector.model, status.white)
     return {
         "mode": status.mode,
         "reason": status.reason,
         "rgb": status.white,  # unrounded: given back, it builds the same table
         "gains": [round(green / red, 4), round(green / blue, 4)],
         "rg": chromaticity_rg(status.white).round(4).tolist(),
-        "nearest_kelvin": kelvin and round(kelvin),
+        "nearest_kelvin": _nearest_kelvin(corrector.model, status.white),
+        "lamp": _lamp_number(corrector.model, status.white),
+        "area": status.area,
         "confidence": None if status.confidence is None else round(float(status.confidence), 3),
         "warning": status.warning,
         "tables_built": status.tables_built,
     }
+
+
+def _nearest_kelvin(model: Model, white: White) -> int | None:
+    """None for a coloured light, which no temperature describes."""
+    if model.locus is None:
+        return None
+    kelvin = model.locus.kelvin_of(white)
+    is_near = angle_degrees(white, model.locus.white_at(kelvin)) < _ON_CURVE_DEGREES
+    return round(kelvin) if is_near else None
+
+
+def _lamp_number(model: Model, white: White) -> int | None:
+    for lamp in calibrated_lamps(model):
+        if angle_degrees(white, lamp.white) < _SAME_LAMP_DEGREES:
+            return lamp.number
+    return None

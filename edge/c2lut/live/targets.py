@@ -8,15 +8,15 @@ from functools import partial
 from pathlib import Path
 
 from c2lut.errors import Error, notify
+from c2lut.files import unused_name
 from c2lut.live.output import Output
 from c2lut.live.picture import Picture
 from c2lut.live.settings import STDOUT, Settings
 from c2lut.sinks.pipe import PipeWriter
-from c2lut.sinks.recording import unused_name
 from c2lut.sinks.video import VideoWriter, check_target, is_address, open_video, shown
 
 RECONNECT_S = 2.0
-_FILE_BACKLOG = 8  # rides out an SD card's pauses
+FILE_BACKLOG = 8  # rides out an SD card's pauses
 _STDOUT_DESCRIPTOR = 1
 
 
@@ -55,7 +55,7 @@ def open_target(
         name,
         lambda picture: video.write(picture.yuv420, picture.timestamp_ns),
         video.close,
-        backlog=_FILE_BACKLOG,
+        backlog=FILE_BACKLOG,
     )
 
 

@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from c2lut.errors import notify
+from c2lut.errors import Error, notify
 from c2lut.model.catalog import load_model, shipped_for_sensor, unsupported_reason
 from c2lut.model.model import Model
+from c2lut.model.store import from_bytes
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.sensors import SENSORS, find_sensor
 from c2lut.srgb import SRGB_TO_XYZ
@@ -22,8 +23,11 @@ _shipped = lru_cache(maxsize=None)(load_model)
 def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
     """The shipped model of the frame's sensor; else one matrix, with a line that says so.
 
+    A DNG of ours that was captured with another model holds that one.
     A batch passes the same `told` each time, and gets that line once for each camera.
     """
+    if frame.recipe and frame.recipe.model_npz:
+        return _stored(frame.recipe.model_npz)
     if name := shipped_for_sensor(frame.sensor):
         return _shipped(name)
     own = frame.rgb_to_xyz
@@ -47,12 +51,26 @@ def model_for_sensor(sensor: str) -> Model:
     return model_for(RawFrame(np.zeros((2, 2), np.uint16), "SRGGB16", sensor=sensor))
 
 
+def without_flat_field(model: Model) -> Model:
+    """For frames whose own shading is to be used."""
+    extras = {key: array for key, array in model.extras.items() if not key.startswith("shading/")}
+    return replace(model, extras=extras)
+
+
 def misfit(model: Model, sensor: str | None) -> str | None:
     """What to warn of a source from one Pi module and a model for another, or else None."""
     wanted, own = find_sensor(model.camera), find_sensor(sensor)
     if wanted and own and wanted is not own:
         return f"is from an {own.name}, but the model is for an {wanted.name}"
     return None
+
+
+@lru_cache(maxsize=1)
+def _stored(model_npz: bytes) -> Model:
+    try:
+        return from_bytes(model_npz)
+    except Error as error:
+        raise Error(f"the model that it holds cannot be read ({error}); give --model") from error
 
 
 def _model_hint(frame: RawFrame) -> str:

@@ -12,3 +12,7 @@ class Exif(NamedTuple):
     iso: float | None = None  # a Pi writes 100 times its gain
     make: str | None = None
     camera: str | None = None  # as the source names it, where that is more than the sensor
+
+    def over(self, other: "Exif") -> "Exif":
+        """With the other's facts where these are not known."""
+        return other._replace(**{key: value for key, value in self._asdict().items() if value})

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from numbers import Real
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 from c2lut.errors import Error
 from c2lut.raw.exif import Exif
 from c2lut.raw.formats import RawFormat, parse_format
+from c2lut.raw.recipe import Recipe
 from c2lut.white.point import White
 
 MAX_SIDE = 32768
@@ -19,6 +20,7 @@ MAX_PIXELS = 256_000_000
 MAX_SHADING_GAIN = 16.0
 MAX_DIGITAL_GAIN = 64.0
 MAX_ANALOGUE_GAIN = 4096.0
+MAX_EXPOSURE_STOPS = 6
 
 
 Crop = tuple[float, float, float, float]  # left, top, width, height, as fractions of the sensor
@@ -57,6 +59,8 @@ class RawFrame:
     timestamp_ns: int | None = None  # set on the frames of a stream, and not on stills
     view: SensorView = SensorView()  # as a live camera reports it
     exif: Exif = Exif()
+    noise: tuple[float, float] | None = None  # where known: variance for each level, and at black
+    recipe: Recipe | None = None  # of a frame that c2lut captured
 
     def __post_init__(self) -> None:
         if not isinstance(self.format, str):
@@ -108,6 +112,16 @@ class RawFrame:
             return float(self.white_level)
         # A Pi 5 left-justifies its samples, so 10-bit data in 16 bits peaks at 65472.
         return 65536.0 - max(2 ** (16 - self.layout.bits), 64)
+
+    def brightened(self, stops: float) -> "RawFrame":
+        """With more digital gain, or less."""
+        if not stops:
+            return self
+        return replace(self, digital_gain=min(self.digital_gain * 2**stops, MAX_DIGITAL_GAIN))
+
+    def copy(self) -> "RawFrame":
+        """With memory of its own, so that it outlives a camera's buffer."""
+        return replace(self, data=self.data.copy())
 
     def _checked_size(self) -> tuple[int, int]:
         data, layout = self.data, self.layout

@@ -63,6 +63,8 @@ class NoiseGauge:
         self._gain = 1.0
 
     def noise(self, frame: RawFrame) -> Noise:
+        if frame.noise is not None:
+            return Noise(*frame.noise)
         module, gain = find_sensor(frame.sensor or self._sensor), frame.analogue_gain
         if module is None or gain is None or frame.layout.order == "RGB":
             return self._measure(frame)

@@ -88,6 +88,8 @@ def read_frames(
             facts = frame_facts(records[min(index, len(records) - 1)]) if records else {}
             if index >= len(records):
                 facts.pop("timestamp_ns", None)
+            if "exif" in facts:
+                facts["exif"] = facts["exif"].over(frame.exif)
             return replace(frame, sensor=frame.sensor or sensor, **defaults | facts | overrides)
 
     first = described(0)

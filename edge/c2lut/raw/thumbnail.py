@@ -13,7 +13,7 @@ from c2lut.raw.unpack import unpack
 THUMBNAIL_SIZE = (64, 48)
 
 # Sensors leave their straight line a little before the top code.
-_CLIP_SHARE = 0.98
+CLIP_SHARE = 0.98
 
 
 def camera_rgb(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -43,7 +43,7 @@ def camera_rgb(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
     for plane, site in planes:
         channel, span = (0, 1, 1, 2)[site], frame.clip_level - blacks[site]
         level = plane.astype(np.float32) - np.float32(blacks[site])
-        clipped |= level >= _CLIP_SHARE * span
+        clipped |= level >= CLIP_SHARE * span
         channels[channel] += level * np.float32(1 / (span * counts[channel]))
     rgb: np.ndarray = cv2.merge(list(channels))
     if frame.shading is not None:

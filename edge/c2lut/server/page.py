@@ -5,15 +5,19 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
+from c2lut.model.identity import model_label
 from c2lut.model.model import Model
+from c2lut.raw.flat import has_flat_field
+from c2lut.white.lamps import calibrated_lamps
 from c2lut.white.point import chromaticity_rg
 
 _STATIC = Path(__file__).with_name("static")
+_SCRIPTS = ("plot.js", "http.js", "white.js", "dials.js", "keep.js", "calibrate.js", "page.js")
 
 
 def build_page() -> tuple[str, str]:
     """The HTML, and a content security policy that lets only its own script and style run."""
-    style, script = _read("page.css"), _read("plot.js") + _read("page.js")
+    style, script = _read("page.css"), "".join(map(_read, _SCRIPTS))
     html = _read("index.html").replace("<style></style>", f"<style>{style}</style>")
     policy = (
         f"default-src 'none'; script-src {_hash(script)}; style-src {_hash(style)}; "
@@ -24,7 +28,7 @@ def build_page() -> tuple[str, str]:
 
 
 def describe_model(model: Model) -> dict[str, Any]:
-    """What the chromaticity plot draws behind the white point."""
+    """What it is, and what the chromaticity plot draws behind the white point."""
     curve = []
     if model.locus is not None:
         points = chromaticity_rg(model.locus.whites).round(4).tolist()
@@ -33,7 +37,14 @@ def describe_model(model: Model) -> dict[str, Any]:
             for kelvin, rg in zip(model.locus.kelvin.tolist(), points, strict=True)
         ]
     outline = [] if model.light_rg is None else model.light_rg.tolist()
-    return {"camera": model.camera, "curve": curve, "light_rg": outline}
+    return {
+        "camera": model.camera,
+        "label": model_label(model),
+        "lamps": [lamp._asdict() for lamp in calibrated_lamps(model)],
+        "has_flat_field": has_flat_field(model.extras),
+        "curve": curve,
+        "light_rg": outline,
+    }
 
 
 def _read(name: str) -> str:

@@ -8,17 +8,18 @@ from typing import Any
 
 from aiohttp import web
 
-from c2lut.errors import Error
 from c2lut.live import board
 from c2lut.live.loop import Loop
+from c2lut.live.settings import Settings
 from c2lut.live.status import loop_status, white_status
-from c2lut.server import access, metrics, white
+from c2lut.rig.rig import Rig
+from c2lut.server import access, metrics, replies, white
 from c2lut.server.connections import Connections
 from c2lut.server.feed import BOUNDARY, Feed
 from c2lut.server.page import build_page, describe_model
+from c2lut.server.rig_routes import RigRoutes
 
 MAX_BODY_BYTES = 1024
-FRAME_PATIENCE_S = 5.0  # on top of three frame times
 _HEALTH_SECONDS = 5.0
 
 _HEADERS = {
@@ -29,7 +30,6 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
 }
-_SILENT = "no frame has come from the camera; see /status\n"
 
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
@@ -44,9 +44,14 @@ class Routes:
         connections: Connections,
         token: str | None,
         max_viewers: int,
+        rig: Rig | None = None,
+        origins: frozenset[str] = frozenset(),
     ) -> None:
         self._loop, self._feeds, self._connections = loop, feeds, connections
-        self._token, self._max_viewers, self._viewers = token, max_viewers, 0
+        self._token, self._origins, self._max_viewers = token, origins, max_viewers
+        self._streams = dict.fromkeys(feeds.values(), 0)
+        self._rig = rig or Rig(loop, Settings())
+        self._rig_routes = RigRoutes(self._rig, connections)
         self._html, self._policy = build_page()
         self._setting_white = asyncio.Lock()
         self._health, self._health_at = board.health(), time.monotonic()
@@ -54,12 +59,18 @@ class Routes:
     def application(self) -> web.Application:
         @web.middleware
         async def guard(request: web.Request, handler: Handler) -> web.StreamResponse:
-            access.check(request, self._token)
+            access.check(request, self._token, self._origins)
             self._connections.touch(request.transport)
-            return await handler(request)
+            with replies.errors_as_statuses():
+                return await handler(request)
 
         async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
             response.headers.update(_HEADERS)
+            if origin := access.embedder(request, self._origins):
+                del response.headers["X-Frame-Options"]
+                response.headers["Content-Security-Policy"] = f"frame-ancestors {origin}"
+                response.headers["Cross-Origin-Resource-Policy"] = "cross-origin"
+                response.headers["Access-Control-Allow-Origin"] = origin
 
         app = web.Application(middlewares=[guard], client_max_size=MAX_BODY_BYTES)
         app.on_response_prepare.append(add_headers)
@@ -71,11 +82,8 @@ class Routes:
         app.router.add_get("/model", self._model)
         app.router.add_get("/white", self._get_white)
         app.router.add_put("/white", self._put_white)
+        app.router.add_routes(self._rig_routes.table())
         return app
-
-    @property
-    def _patience_s(self) -> float:
-        return FRAME_PATIENCE_S + 3 / self._loop.source.fps
 
     async def _page(self, request: web.Request) -> web.Response:
         headers = {"Content-Security-Policy": self._policy}
@@ -83,7 +91,7 @@ class Routes:
 
     async def _stream(self, request: web.Request) -> web.StreamResponse:
         feed = self._feed(request)
-        if self._viewers >= self._max_viewers:
+        if self._streams[feed] >= self._max_viewers:
             raise web.HTTPServiceUnavailable(
                 text=f"the limit of {self._max_viewers} viewers is reached; see --max-viewers\n",
                 headers={"Retry-After": "5"},
@@ -91,14 +99,14 @@ class Routes:
         response = web.StreamResponse()
         response.headers["Content-Type"] = "multipart/x-mixed-replace; boundary=frame"
         response.force_close()
-        self._viewers += 1
+        self._streams[feed] += 1
         try:
             with feed.watching(), suppress(ConnectionError):
                 await response.prepare(request)
                 if request.method == "GET":
                     await self._send_frames(request, response, feed)
         finally:
-            self._viewers -= 1
+            self._streams[feed] -= 1
         return response
 
     async def _send_frames(
@@ -117,16 +125,18 @@ class Routes:
     async def _snapshot(self, request: web.Request) -> web.Response:
         # A frame begun after the request, so that it shows whatever was set before it.
         feed, wanted = self._feed(request), self._loop.begun
-        deadline = time.monotonic() + self._patience_s
+        deadline = time.monotonic() + self._rig.patience_s
         with feed.watching():
             while time.monotonic() < deadline and not self._loop.source.stopping:
+                if self._loop.is_paused:  # for a still, after which frames come again
+                    deadline = time.monotonic() + self._rig.patience_s
                 self._connections.touch(request.transport)
                 if jpeg := await feed.newest(wanted):
                     return web.Response(body=jpeg.data, content_type="image/jpeg")
-        raise web.HTTPServiceUnavailable(text=_SILENT)
+        raise TimeoutError
 
     async def _status(self, request: web.Request) -> web.Response:
-        return web.json_response(await self._gather_status())
+        return web.json_response(await self._gather_status() | self._rig_routes.status())
 
     async def _metrics(self, request: web.Request) -> web.Response:
         body = metrics.render(await self._gather_status(), self._loop.timings.totals())
@@ -139,21 +149,15 @@ class Routes:
         return web.json_response(white_status(self._loop))
 
     async def _put_white(self, request: web.Request) -> web.Response:
-        try:
-            value = white.read_request(await request.read())
+        value, patience_s = white.read_request(await request.read()), self._rig.patience_s
+        async with self._setting_white:
+            self._rig.check_not_paused()
             corrector, size = self._loop.corrector, self._loop.full_size
-            async with self._setting_white:
-                if isinstance(value, str) and value.startswith("track"):
-                    await white.set_track(corrector, value, size, self._patience_s)
-                else:
-                    await white.set_white(corrector, value, self._patience_s)
-                await white.wait_until(lambda: self._loop.developer.settled, self._patience_s)
-        except Error as error:
-            # Through ASCII, since JSON can spell characters that UTF-8 cannot.
-            reason = str(error).encode("ascii", "backslashreplace").decode()
-            raise web.HTTPBadRequest(text=f"{reason}\n") from None
-        except TimeoutError:
-            raise web.HTTPServiceUnavailable(text=_SILENT) from None
+            if isinstance(value, str) and value.startswith("track"):
+                await white.set_track(corrector, value, size, patience_s)
+            else:
+                await white.set_white(corrector, value, patience_s)
+            await white.wait_until(lambda: self._loop.developer.settled, patience_s)
         return await self._get_white(request)
 
     def _feed(self, request: web.Request) -> Feed:
@@ -167,6 +171,6 @@ class Routes:
             self._health = await asyncio.to_thread(board.health)
         return loop_status(self._loop) | {
             "views": list(self._feeds),
-            "viewers": self._viewers,
+            "viewers": max(self._streams.values()),  # whoever compares has both views open
             "system": board.memory_mb() | self._health,
         }

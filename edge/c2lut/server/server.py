@@ -16,8 +16,10 @@ from aiohttp.http import HttpProcessingError
 from c2lut.errors import Error
 from c2lut.live.loop import Loop
 from c2lut.live.settings import Settings
+from c2lut.rig.folder import Folder
+from c2lut.rig.rig import Rig
 from c2lut.server import connections
-from c2lut.server.access import choose_token
+from c2lut.server.access import checked_origins, choose_token
 from c2lut.server.feed import Feed
 from c2lut.server.routes import Routes
 
@@ -36,7 +38,8 @@ class Server:
     """Takes its port at once, so that a clash is told before the camera is opened."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings, self._origins = settings, checked_origins(settings.allow_origin)
+        self.folder = Folder(settings.folder, settings.folder_cap) if settings.folder else None
         host = settings.host.strip("[]")
         try:
             found = socket.getaddrinfo(host, settings.port, type=socket.SOCK_STREAM)
@@ -70,8 +73,11 @@ class Server:
             feeds["usual"] = Feed("jpeg usual", settings.quality, events)
         for view, feed in feeds.items():
             loop.add(feed.output, usual=view == "usual")
-        held = connections.Connections(settings.max_viewers + connections.SPARE_CONNECTIONS)
-        app = Routes(loop, feeds, held, self.token, settings.max_viewers).application()
+        streams = settings.max_viewers * len(feeds)
+        held = connections.Connections(streams + connections.SPARE_CONNECTIONS)
+        rig = Rig(loop, settings, self.folder)
+        routes = Routes(loop, feeds, held, self.token, settings.max_viewers, rig, self._origins)
+        app = routes.application()
         stop = asyncio.Event()
         serve = self._serve(app, held, list(feeds.values()), stop)
         thread = threading.Thread(

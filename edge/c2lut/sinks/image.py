@@ -21,6 +21,7 @@ BITS_BY_SUFFIX = {
     ".tif": (16, 8, 32),
     ".tiff": (16, 8, 32),
 }
+OUTPUT_BY_BITS = {8: "srgb", 16: "srgb16", 32: "linear"}  # a Corrector's
 
 _SAMPLE_TYPES = ("uint8", "uint16", "float32")
 _MARKS = re.compile(f"{DEVELOPED_MARK}|{ORIGINAL_MARK}".encode())

@@ -3,6 +3,17 @@
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Protocol
+
+
+class Sink(Protocol):
+    """What a muxer writes to, in place of a `RecordingFile`."""
+
+    def write(self, data: bytes) -> int: ...
+
+    def commit(self) -> None: ...
+
+    def finish(self) -> None: ...
 
 
 class RecordingFile:
@@ -22,7 +33,7 @@ class RecordingFile:
         rest = memoryview(data)
         while rest and self._failure is None:
             try:
-                rest = rest[self._file.write(rest) :]
+                rest = rest[self._write_some(rest) :]
             except OSError as error:
                 self._failure = error
         return len(data)
@@ -47,11 +58,5 @@ class RecordingFile:
             os.fsync(self._file.fileno())
         self._file.close()
 
-
-def unused_name(path: Path) -> Path:
-    """`path`, or else the first of name-2, name-3 and so on that would overwrite nothing."""
-    candidate, number = path, 1
-    while os.path.lexists(candidate):
-        number += 1
-        candidate = path.with_stem(f"{path.stem}-{number}")
-    return candidate
+    def _write_some(self, data: memoryview) -> int:
+        return self._file.write(data)

@@ -13,7 +13,7 @@ import numpy as np
 
 from c2lut.errors import Error, require
 from c2lut.files import PathLike
-from c2lut.sinks.recording import RecordingFile
+from c2lut.sinks.recording import RecordingFile, Sink
 from c2lut.sinks.yuv import picture_size
 
 NETWORK_TIMEOUT_S = 5
@@ -48,13 +48,18 @@ class VideoWriter:
     """An open H.264 output. Make one with `open_video`."""
 
     def __init__(
-        self, target: str, size: tuple[int, int], fps: float, encoder_options: dict[str, str]
+        self,
+        target: str,
+        size: tuple[int, int],
+        fps: float,
+        encoder_options: dict[str, str],
+        sink: Sink | None = None,
     ) -> None:
         self._av = require("av", "video", "H.264 video")
         self._target, self._size, self._fps = target, size, fps
         self._first_ns: int | None = None
         self._last_ticks: int | None = None
-        self._file: RecordingFile | None = None
+        self._file = sink
         self._container: Any = None
         if "libx264" not in self._av.codecs_available:
             raise Error("this PyAV has no libx264 encoder; install python3-av, or av from pip")
@@ -104,7 +109,7 @@ class VideoWriter:
                 address += ("&" if "?" in address else "?") + "pkt_size=1316"
             return self._av.open(address, "w", muxer, container_options=options)
         # An open file, so that FFmpeg never reads a protocol into a file's name.
-        self._file = RecordingFile(Path(self._target))
+        self._file = self._file or RecordingFile(Path(self._target))
         return self._av.open(self._file, "w", muxer, container_options=options)
 
     def _ticks(self, timestamp_ns: int | None) -> int:
@@ -160,11 +165,12 @@ def open_video(
     *,
     live: bool = False,
     bitrate_mbps: float | None = None,
+    sink: Sink | None = None,
 ) -> VideoWriter:
     """Open a file, or an rtsp:// or udp:// address, for yuv420 pictures of (width, height).
 
     A file is written in place. `live` gives up some compression for speed and no delay.
-    Without a bit rate the quality is constant.
+    Without a bit rate the quality is constant. A `sink` takes the place of the named file.
     """
     name = os.fspath(target)
     check_target(name)
@@ -180,7 +186,7 @@ def open_video(
         options |= dict.fromkeys(("b", "maxrate", "bufsize"), str(round(bitrate_mbps * 1e6)))
     else:
         options["crf"] = "23" if live else "18"
-    return VideoWriter(name, size, fps, options)
+    return VideoWriter(name, size, fps, options, sink)
 
 
 def check_target(target: str) -> None:

@@ -3,6 +3,7 @@
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Self
 
 from c2lut.raw.frame import RawFrame
@@ -24,6 +25,10 @@ class Source(ABC):
     metadata: Mapping[str, Any] = {}  # libcamera's, for the latest frame
     light_kelvin: float | None = None  # set by the reader; lens shading depends on the light
     light_white: White | None = None  # likewise; a camera exposes for it
+    frame_count: int | None = None  # how many different frames it has, if they run out
+    sensitivity = 1.0  # of the present sensor mode
+    reopen_until = 0.0  # on the monotonic clock: a silent camera is not given up before then
+    _stops = 0.0
 
     @abstractmethod
     def sample(self) -> RawFrame:
@@ -32,6 +37,24 @@ class Source(ABC):
     @abstractmethod
     def frames(self) -> Generator[RawFrame, None, None]:
         """Frames stamped on the monotonic clock. Each is valid until the next is asked for."""
+
+    def exposes_itself(self) -> bool:
+        return False
+
+    def is_settled(self) -> bool:
+        """Whether exposure, white balance and focus were at rest for the latest frame."""
+        return True
+
+    def is_out_of_focus(self) -> bool:
+        return False
+
+    def adjust(self, controls: Mapping[str, Any], stops: float) -> None:
+        """Take other controls, which only a camera has, and another exposure in stops."""
+        self._stops = stops
+
+    def restarted(self, **changes: Any) -> AbstractContextManager[None]:
+        """A block in which a camera has other `CameraSettings`. `frames` must be closed first."""
+        return nullcontext()
 
     def close(self) -> None:
         self.stopping = True

@@ -33,6 +33,7 @@ _AFTER_RAW = (
     "ScalerCrops",
     "Sharpness",
 )
+_FOCUS = ("afmode", "aftrigger", "lensposition")
 _AF_TRIGGER_START = _NOISE_REDUCTION_OFF = 0  # as in libcamera's enumerations
 
 
@@ -58,6 +59,16 @@ def parse_controls(words: Iterable[str]) -> dict[str, Any]:
                 ) from None
             controls[name.strip()] = listed.strip()
     return controls
+
+
+def merged_controls(base: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """`new` on top of `base`, in any letter case. A new way to focus replaces the old one."""
+    replaced = {name.lower(): value for name, value in new.items()}
+    mode = str(replaced.get("afmode", "")).lower()
+    stays_manual = mode == "0" or mode.endswith("manual")
+    if "lensposition" in replaced or (mode and not stays_manual):
+        replaced |= dict.fromkeys(_FOCUS)
+    return {name: value for name, value in base.items() if name.lower() not in replaced} | dict(new)
 
 
 def is_name(value: object) -> bool:

@@ -12,6 +12,7 @@ from c2lut.sources.stack import CameraStack, load_stack
 # Admits every Pi sensor's binned mode, and none of the slow full-size ones.
 _AUTO_MAX_PIXELS = 3_200_000
 _RAW_FORMAT = re.compile(r"((?:S[RGB]{4}|R)([0-9]+))(?:_CSI2P)?")
+FULL = "full"  # stands for the name of the largest mode
 # picamera2 insists on a processed stream. Where nobody reads it, it is small.
 UNUSED_MAIN = {"format": "YUV420", "size": (320, 240)}
 
@@ -102,7 +103,9 @@ def read_modes(sensor_modes: Sequence[Mapping[str, Any]]) -> list[Mode]:
 
 
 def choose_mode(modes: Sequence[Mode], wanted: str | None, fps: float) -> Mode:
-    """The mode named WxH or WxH:BITS, or else the widest view that keeps up with `fps`."""
+    """The mode named WxH, WxH:BITS or "full", or else the widest view that keeps up with `fps`."""
+    if wanted is not None and wanted.strip().lower() == FULL:
+        return max(modes, key=lambda mode: (mode.pixels, mode.bits))
     if wanted is not None:
         name = re.sub(r"\s", "", wanted.lower()).replace("×", "x")
         named = [mode for mode in modes if name in (mode.name, mode.name.partition(":")[0])]

@@ -24,24 +24,28 @@ class ReplaySource(Source):
     ) -> None:
         self._frames, self._loop = frames, loop
         self.name, self.fps, self.simulated = name, fps or _recorded_fps(frames), simulated
+        self.frame_count, self._resume_at = len(frames), 0
 
     def sample(self) -> RawFrame:
-        return self._frames[0]
+        return self._frames[0].brightened(self._stops)
 
     def frames(self) -> Generator[RawFrame, None, None]:
-        period_ns, start_ns, index = 1e9 / self.fps, time.monotonic_ns(), 0
+        period_ns, index = 1e9 / self.fps, self._resume_at
+        start_ns = time.monotonic_ns() - round(index * period_ns)
         while self._loop or index < len(self._frames):
             due_ns = start_ns + round(index * period_ns)
             frame = replace(self._frames[index % len(self._frames)], timestamp_ns=due_ns)
             self._sleep_until(due_ns)
             if self.stopping:
                 return
-            yield frame
+            self._resume_at = index + 1  # should the reader close this, and come back
+            yield frame.brightened(self._stops)
             # As picamera2 does, keep only the newest of the frames that finished meanwhile.
             newest = max(index + 1, int((time.monotonic_ns() - start_ns) / period_ns))
             newest = newest if self._loop else min(newest, len(self._frames))
             self.dropped += newest - index - 1
             index = newest
+        self._resume_at = 0
 
 
 def _recorded_fps(frames: Sequence[RawFrame]) -> float:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from c2lut.difference import angle_degrees
+from c2lut.model.identity import model_label
 from c2lut.model.model import Model
 from c2lut.white import evidence
 from c2lut.white.camera import CameraWhite, Trust, likely_lamps, within_reach
@@ -18,6 +19,7 @@ from c2lut.white.zones import Zones
 
 _MIN_SIGNAL = 0.2  # a picture with less cannot overrule a camera
 _UNCHECKED_CONFIDENCE = 0.15  # of a camera's white, when nothing shows that the light is ordinary
+_CAPTURED_CONFIDENCE = 0.5  # a file does not say how its white was found
 _CONFIRMED_DEGREES = 0.5  # a smaller move is far inside the error, and would only tint a grey card
 # From how far away the reason calls the camera overruled, rather than weighed.
 _OVERRULED_DEGREES, _OVERRULED_IF_COLOURED_DEGREES = 8.0, 3.0
@@ -29,7 +31,7 @@ class Decision(NamedTuple):
     white: White
     confidence: float  # as an Estimate's
     reason: str
-    is_lamp: bool = False  # the exact white of one of a calibrated model's lamps
+    is_lamp: bool = False  # exact: a calibrated lamp's, or the one that a DNG of ours records
 
 
 def automatic_white(
@@ -44,6 +46,11 @@ def automatic_white(
     ordinary = False
     if camera is None or method is not None:
         decision = _from_picture(rgb, model, method, valid, "")
+    elif camera.chosen_with is not None:
+        decision = Decision(camera.white, _CAPTURED_CONFIDENCE, "the one that it was captured with")
+        # Only a model that has been calibrated since can know better.
+        if not calibrated_lamps(model) or camera.chosen_with == model_label(model):
+            return decision._replace(is_lamp=True)
     elif camera.manual:
         aside = "; the camera's gains were set rather than measured, so only as-shot uses them"
         decision = _from_picture(rgb, model, None, valid, aside)

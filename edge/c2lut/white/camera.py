@@ -38,12 +38,15 @@ class CameraWhite(NamedTuple):
     white: White
     lux: float | None = None
     manual: bool = False  # somebody set the gains, so they say nothing of the light
+    chosen_with: str | None = None  # the model's label, if c2lut itself chose it at capture
 
     @classmethod
     def of(cls, frame: RawFrame) -> "CameraWhite | None":
         if frame.as_shot_white is None:
             return None
-        return cls(normalise(frame.as_shot_white), frame.lux, frame.as_shot_manual)
+        is_ours = frame.recipe is not None and frame.recipe.white == frame.as_shot_white
+        chosen_with = frame.recipe.model if frame.recipe and is_ours else None
+        return cls(normalise(frame.as_shot_white), frame.lux, frame.as_shot_manual, chosen_with)
 
 
 class LikelyLamps(NamedTuple):

@@ -14,6 +14,7 @@ from c2lut.difference import angle_degrees
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
+from c2lut.raw.orientation import Rect
 from c2lut.raw.thumbnail import sample_image, sample_rows, thumbnail
 from c2lut.white.automatic import Decision, automatic_white
 from c2lut.white.camera import CameraWhite
@@ -45,6 +46,7 @@ class Status:
     table_ms: float | None  # the latest table, from white point to kernel-ready
     reason: str = AWAITING_FRAME  # where the white came from, and why
     developed_for: White | None = None  # `white`, unless that light is too pure to balance
+    area: Rect | None = None  # the grey area that is tracked
 
 
 class WhiteControl(Generic[Baked]):
@@ -87,6 +89,7 @@ class WhiteControl(Generic[Baked]):
             self._table_ms,
             self._reason,
             self._baked_for,
+            self._request.rect if self._request.mode == "track" else None,
         )
 
     def ask(self, request: Request) -> None:
@@ -101,6 +104,14 @@ class WhiteControl(Generic[Baked]):
                 self._following, self._tracker, self._looked_at = request, None, -np.inf
                 self._reason = AWAITING_FRAME
             self._request = request
+
+    def rebake(self, bake: Callable[[White], Baked]) -> None:
+        """Make tables in another way from now on, starting with the present one."""
+        with self._lock:
+            self._bake = bake
+            if self._scene is not None and self._baked_for is not None:
+                self._scene = self._scene[0], bake(self._baked_for)
+                self._tables_built += 1
 
     def lock(self) -> None:
         """Hold the present white, or the first one if no frame has come yet."""

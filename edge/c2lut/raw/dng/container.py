@@ -11,13 +11,14 @@ import numpy as np
 from c2lut.errors import Error
 
 # By number, since tifffile's names for them differ between its versions.
-_CODES = {
+TAG_CODES = {
     "Make": 271,
     "Model": 272,
     "Orientation": 274,
     "CFARepeatPatternDim": 33421,
     "CFAPattern": 33422,
     "DNGVersion": 50706,
+    "DNGBackwardVersion": 50707,
     "UniqueCameraModel": 50708,
     "CFAPlaneColor": 50710,
     "LinearizationTable": 50712,
@@ -35,6 +36,8 @@ _CODES = {
     "AnalogBalance": 50727,
     "AsShotNeutral": 50728,
     "AsShotWhiteXY": 50729,
+    "BaselineExposure": 50730,
+    "DNGPrivateData": 50740,
     "CalibrationIlluminant1": 50778,
     "CalibrationIlluminant2": 50779,
     "ActiveArea": 50829,
@@ -104,5 +107,5 @@ class Tags:
         )
 
     def _find(self, name: str) -> Any:
-        found = (page.tags.get(_CODES[name]) for page in self._pages)
+        found = (page.tags.get(TAG_CODES[name]) for page in self._pages)
         return next((tag for tag in found if tag is not None), None)

@@ -12,10 +12,12 @@ from c2lut.raw.frame import MAX_SHADING_GAIN
 
 _MAP_TABLE, _MAP_POLYNOMIAL, _GAIN_MAP = 7, 8, 9
 _OPTIONAL = 1
+_VERSION_1_3 = 0x01030000
 _MAX_OPCODES = 64
 _AREA = struct.Struct(">8I")  # top, left, bottom, right, plane, planes, row pitch, column pitch
 _GAIN_GRID = struct.Struct(">2I4dI")  # rows, columns, spacing (v, h), origin (v, h), planes
 _SHADING_CELLS = 32
+_MAX_OWN_CELLS = 256
 
 
 def apply_curves(opcodes: bytes, samples: np.ndarray, black: np.ndarray, white: float) -> bool:
@@ -44,9 +46,10 @@ def apply_curves(opcodes: bytes, samples: np.ndarray, black: np.ndarray, white: 
 def shading(opcodes: bytes, order: str, view: tuple[float, ...]) -> np.ndarray | None:
     """The gain maps that phones write, as RGB gains over `view`: left, top, width and height."""
     left, top, width, height = view
-    centres = (np.arange(_SHADING_CELLS) + 0.5) / _SHADING_CELLS
-    places = np.meshgrid(left + centres * width, top + centres * height)
-    gains = np.ones((len(order), _SHADING_CELLS, _SHADING_CELLS), np.float32)
+    cells = _cells(opcodes)
+    down, across = ((np.arange(count) + 0.5) / count for count in cells)
+    places = np.meshgrid(left + across * width, top + down * height)
+    gains = np.ones((len(order), *cells), np.float32)
     found = False
     for kind, flags, body in _split(opcodes):
         if kind == _GAIN_MAP:
@@ -66,6 +69,33 @@ def shading(opcodes: bytes, order: str, view: tuple[float, ...]) -> np.ndarray |
         return None
     by_colour = [gains[[letter == colour for letter in order]].mean(axis=0) for colour in "RGB"]
     return np.dstack(by_colour).clip(1 / MAX_SHADING_GAIN, MAX_SHADING_GAIN)
+
+
+def gain_map_opcodes(gains_rgb: np.ndarray, order: str, size: tuple[int, int]) -> bytes:
+    """The inverse of `shading`: one gain map for each site of the mosaic."""
+    (rows, columns, _), (width, height) = gains_rgb.shape, size
+    grid = _GAIN_GRID.pack(rows, columns, 1 / rows, 1 / columns, 0.5 / rows, 0.5 / columns, 1)
+    parts = [struct.pack(">I", len(order))]
+    for site, colour in enumerate(order):
+        area = _AREA.pack(site // 2, site % 2, height, width, 0, 1, 2, 2)
+        body = area + grid + gains_rgb[..., "RGB".index(colour)].astype(">f4").tobytes()
+        parts += [struct.pack(">4I", _GAIN_MAP, _VERSION_1_3, _OPTIONAL, len(body)), body]
+    return b"".join(parts)
+
+
+def _cells(opcodes: bytes) -> tuple[int, int]:
+    """The rows and columns to sample. Maps that are cell-centred as ours are keep their own."""
+    grids = {
+        _GAIN_GRID.unpack_from(body, _AREA.size)[:6]
+        for kind, _, body in _split(opcodes)
+        if kind == _GAIN_MAP
+    }
+    if len(grids) == 1:
+        rows, columns, *steps_and_origins = grids.pop()
+        in_cells = np.multiply(steps_and_origins, (rows, columns, rows, columns))
+        if max(rows, columns) <= _MAX_OWN_CELLS and np.allclose(in_cells, (1, 1, 0.5, 0.5)):
+            return rows, columns
+    return _SHADING_CELLS, _SHADING_CELLS
 
 
 def _split(opcodes: bytes) -> Iterator[tuple[int, int, bytes]]:

@@ -1,5 +1,6 @@
 """From a DNG's tags and samples to a RawFrame."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,12 @@ from c2lut.raw.description import Description
 from c2lut.raw.dng import opcodes
 from c2lut.raw.dng.colour import read_colour
 from c2lut.raw.dng.container import Tags, open_tiff
+from c2lut.raw.dng.exif import read_exif
 from c2lut.raw.dng.samples import read_samples
 from c2lut.raw.formats import parse_format
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.mosaic import check_pattern, to_frame
+from c2lut.raw.recipe import Recipe, read_recipe
 
 _CFA, _LINEAR_RAW = 32803, 34892
 _GAIN_SLACK = 1.1e-4  # picamera2 cuts gains off at four decimals, so 1.3 becomes 1.2999
@@ -38,6 +41,8 @@ def read_dng(path: Path, given: Description) -> tuple[RawFrame, bool]:
             order = parse_format(given.format).order
             check_pattern(order)
         frame = _read_frame(path, tiff, page, tags, order)
+        if recipe := read_recipe(tags.data("DNGPrivateData")):
+            frame = _as_captured(frame, recipe)
         missing = ", ".join(tag for tag in _NEEDED_TAGS if tag not in tags)
         bare = suspect and "BlackLevel" not in tags
     if suspect and given.format is None and greens_misplaced(frame):
@@ -49,6 +54,17 @@ def read_dng(path: Path, given: Description) -> tuple[RawFrame, bool]:
     if suspect and given.format is None:
         notify(f"{path} lacks the tags {missing}, so the rest may be wrong too")
     return frame, bare
+
+
+def _as_captured(frame: RawFrame, recipe: Recipe) -> RawFrame:
+    return replace(
+        frame,
+        recipe=recipe,
+        as_shot_white=recipe.white,
+        as_shot_manual=False,
+        digital_gain=recipe.digital_gain,
+        noise=recipe.noise,
+    )
 
 
 def _raw_page(tiff: Any) -> Any:
@@ -104,6 +120,7 @@ def _read_frame(path: Path, tiff: Any, page: Any, tags: Tags, order: str) -> Raw
         as_shot_manual=order != "RGB" and looks_typed(as_shot_white, _GAIN_SLACK),
         sensor=tags.camera(),
         rgb_to_xyz=rgb_to_xyz,
+        exif=read_exif(tiff),
         orientation=orientation if orientation in range(1, 9) else 1,
     )
 

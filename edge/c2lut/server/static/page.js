@@ -1,41 +1,10 @@
 
+// The picture, and the status that keeps every group up to date.
+
 const POLL_MS = 500;
-const TIMEOUT_MS = 8000;
-const MESSAGE_MS = 5000;
-const SPOT_SHARE = 0.025; // of the picture's longer side
-const HINT = "Tap something grey in the picture to set the white point.";
 
-const $ = (id) => document.getElementById(id);
-const token = new URLSearchParams(location.search).get("token");
-
-let latest = null; // the last status, or null while the server is away
-let model = null;
-let backdrop = null;
 let comparing = false;
-let messageUntil = 0;
-let changes = 0;
-
-// Relative, so that the page also works under a proxy's prefix.
-function address(path, query = {}) {
-  return `${path}?${new URLSearchParams(token ? { ...query, token } : query)}`;
-}
-
-async function ask(path, options = { signal: AbortSignal.timeout(TIMEOUT_MS) }) {
-  const response = await fetch(address(path), options);
-  if (!response.ok) throw new Error(await response.text());
-  return response;
-}
-
-function tell(text, isWarning, forMs = 0) {
-  if (!forMs && Date.now() < messageUntil) return;
-  messageUntil = Date.now() + forMs;
-  if ($("message").textContent !== text) $("message").textContent = text;
-  $("message").classList.toggle("warning", isWarning);
-}
-
-function explain(error) {
-  return error.name === "Error" ? error.message : "The camera cannot be reached. Trying again.";
-}
+let ownJob = null;
 
 // A hidden tab gives up its streams, which spares the board and frees its places.
 function syncStreams() {
@@ -46,30 +15,35 @@ function syncStreams() {
   }
 }
 
-function showWhite(white) {
-  const following = ["auto", "as-shot", "track"].includes(white.mode);
-  $("auto").setAttribute("aria-pressed", white.mode === "auto");
-  $("lock").setAttribute("aria-pressed", !following);
-  $("mode").textContent = white.mode;
-  $("kelvin").textContent = white.nearest_kelvin ? `${Math.round(white.nearest_kelvin / 50) * 50} K` : "–";
-  $("gains").textContent = white.gains.map((gain) => gain.toFixed(2)).join(", ");
-  $("confidence").textContent = white.confidence === null ? "–" : `${Math.round(100 * white.confidence)}%`;
-  $("reason").textContent = white.reason;
-  if (following && white.mode !== "track") $("spot").hidden = true;
-  drawPlot($("plot"), model, backdrop, white.rg);
-  tell(white.warning ?? HINT, white.warning !== null);
-}
-
-function showState(text) {
+function showState() {
+  const job = ownJob ?? latest?.busy;
+  const isRunning = latest?.state === "running";
+  let text = latest ? "Reopening the camera" : "Offline";
+  if (isRunning) text = job ? `${job[0].toUpperCase()}${job.slice(1)}` : "Live";
   if ($("state").textContent !== text) $("state").textContent = text;
   $("state").classList.toggle("live", text === "Live");
-  $("stage").classList.toggle("stale", text !== "Live");
+  $("stage").classList.toggle("stale", !isRunning);
+  for (const button of document.querySelectorAll(".slow")) button.disabled = Boolean(job) || !isRunning;
 }
 
-function show({ source, system, size, state, views, fps, latency_ms, dropped, viewers }) {
+// The server runs one at a time, so their buttons rest meanwhile.
+async function slowJob(doing, work) {
+  ownJob = doing;
+  showState();
+  tell(`${doing}…`, false, 100 * MESSAGE_MS);
+  try {
+    return await work();
+  } finally {
+    ownJob = null;
+    if (latest) latest.busy = null;
+    showState();
+  }
+}
+
+function showStream({ source, system, size, views, fps, latency_ms, dropped, viewers }) {
   const figure = (value, digits, unit) => (value == null ? "–" : `${value.toFixed(digits)} ${unit}`);
-  showState(state === "running" ? "Live" : "Reopening the camera");
-  $("source").textContent = source.name + (source.simulated ? " (simulated)" : "");
+  $("source").textContent = source.name;
+  $("simulated").hidden = !source.simulated;
   $("stage").style.setProperty("--aspect", size[0] / size[1]);
   $("compare").disabled = !views.includes("usual");
   $("fps").textContent = figure(fps, 1, "fps");
@@ -90,52 +64,24 @@ async function poll() {
     if (!latest || lost) {
       latest = null;
       syncStreams();
-      model = await (await ask("model")).json();
-      backdrop = plotBackdrop(model.curve);
     }
+    if (status.models_used !== latest?.models_used) await loadModel();
+    if (latest && changes !== changesBefore) return;
     latest = status;
-    show(status);
-    if (changes === changesBefore) showWhite(status.white);
+    showStream(status);
+    showWhite(status.white);
+    if (!isSending) showDials(status.settings);
+    showKeeping(status);
+    showCalibration(status.calibration);
+    if (!status.busy && !ownJob) refreshHistogram();
   } catch (error) {
     latest = null;
-    showState("Offline");
-    tell(explain(error), true);
+    tell(explain(error), true, POLL_MS);
   } finally {
+    showState();
     syncStreams();
     setTimeout(poll, POLL_MS);
   }
-}
-
-async function setWhite(value, showSpot = false) {
-  try {
-    const white = await (await ask("white", { method: "PUT", body: value })).json();
-    changes += 1;
-    messageUntil = 0;
-    $("spot").hidden = !showSpot;
-    showWhite(white);
-  } catch (error) {
-    $("spot").hidden = true;
-    tell(explain(error), true, MESSAGE_MS);
-  }
-}
-
-function shareOfStage(event) {
-  const box = $("stage").getBoundingClientRect();
-  return [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
-}
-
-function tap(event) {
-  if (!latest || event.target === $("divider")) return;
-  const [left, top, ...size] = latest.source.shown;
-  const side = Math.min(Math.max(4, Math.round(SPOT_SHARE * Math.max(...size))), ...size);
-  const [x, y] = shareOfStage(event).map((share, axis) =>
-    Math.round(Math.min(Math.max(share * size[axis] - side / 2, 0), size[axis] - side)),
-  );
-  const percent = (pixels, axis) => `${(100 * pixels) / size[axis]}%`;
-  Object.assign($("spot").style, {
-    left: percent(x, 0), top: percent(y, 1), width: percent(side, 0), height: percent(side, 1),
-  });
-  setWhite(`${$("follow").checked ? "track" : "rect"}:${left + x},${top + y},${side},${side}`, true);
 }
 
 function moveDivider(percent) {
@@ -144,32 +90,11 @@ function moveDivider(percent) {
   $("divider").setAttribute("aria-valuenow", Math.round(position));
 }
 
-async function snapshot() {
-  try {
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(await (await ask("snapshot.jpg", {})).blob());
-    const local = new Date(Date.now() - 60000 * new Date().getTimezoneOffset());
-    link.download = `c2lut-${local.toISOString().slice(0, 19).replace(/[T:]/g, "-")}.jpg`;
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-  } catch (error) {
-    tell(explain(error), true, MESSAGE_MS);
-  }
-}
-
-$("stage").onclick = tap;
-$("auto").onclick = () => setWhite("auto");
-$("lock").onclick = () => setWhite($("lock").getAttribute("aria-pressed") === "true" ? "unlock" : "lock");
-$("snapshot").onclick = snapshot;
 $("compare").onclick = () => {
   comparing = !comparing;
-  $("compare").setAttribute("aria-pressed", comparing);
+  press($("compare"), comparing);
   $("split").hidden = !comparing;
   syncStreams();
-};
-$("form").onsubmit = (event) => {
-  event.preventDefault();
-  setWhite($("value").value);
 };
 $("divider").onpointerdown = (event) => $("divider").setPointerCapture(event.pointerId);
 $("divider").onpointermove = (event) => {

@@ -1,0 +1,45 @@
+"""A full-size still in the middle of a stream, with the stream's own white and look."""
+
+import math
+from contextlib import closing
+from dataclasses import replace
+
+from c2lut.raw.frame import RawFrame
+from c2lut.rig.rig import Rig
+from c2lut.sources.base import Source
+from c2lut.sources.modes import FULL
+from c2lut.sources.settling import next_frame, settled_frame, warn_of_focus
+from c2lut.stills.average import check_average
+from c2lut.stills.settings import STILL_BUFFERS, STILL_FPS, for_stills
+from c2lut.stills.shooting import dated, kept_frame
+from c2lut.stills.still import Still
+
+
+def take_still(rig: Rig, average: int = 1) -> Still:
+    """The stream pauses for the shot alone, and runs again while the picture is developed."""
+    source = rig.loop.source
+    check_average(average, source.frame_count)
+
+    def shoot() -> Still:
+        corrector = rig.loop.corrector
+        frame = corrector.shaded(replace(_full_frame(source, average), timestamp_ns=None))
+        white = corrector.status.developed_for
+        assert white is not None
+        return Still.of(frame, white, corrector.model, for_stills(rig.settings), corrector.look)
+
+    return rig.in_pause(shoot)
+
+
+def _full_frame(source: Source, average: int) -> RawFrame:
+    fps, stream_sensitivity = min(source.fps, STILL_FPS), source.sensitivity
+    with (
+        source.restarted(mode=FULL, fps=fps, buffers=STILL_BUFFERS, isp_picture=False),
+        closing(source.frames()) as frames,
+    ):
+        frame = settled_frame(source, frames, next_frame(frames))
+        warn_of_focus(source)
+        frame = dated(kept_frame(source, frames, frame, average), source.simulated)
+        if source.exposes_itself():
+            return frame
+        # A Module 3 is twice as sensitive when it bins, and a fixed exposure does not allow for it.
+        return frame.brightened(math.log2(stream_sensitivity / source.sensitivity))

@@ -1,0 +1,31 @@
+"""The source of stills, and the white that a stream's config means for them."""
+
+from dataclasses import replace
+from typing import Any
+
+from c2lut.errors import without_notices
+from c2lut.live.opening import open_source
+from c2lut.live.settings import Settings
+from c2lut.model.model import Model
+from c2lut.sources.base import Source
+from c2lut.sources.camera import CameraSource
+from c2lut.sources.demo import still_life_source
+from c2lut.sources.modes import choose_mode
+from c2lut.sources.replay import DEFAULT_FPS
+from c2lut.stills.settings import STILL_FPS, rect_in_mode
+from c2lut.white.request import parse_white
+
+
+def open_for_stills(settings: Settings, model: Model | None) -> Source:
+    settings = replace(settings, fps=settings.fps or STILL_FPS)
+    return open_source(settings, {}, model.camera if model else None, still_life_source)
+
+
+def white_of_stream(stream: Settings, source: Source, model: Model) -> Any:
+    """A grey area that was marked on the stream's picture is moved onto the still's."""
+    request = parse_white(stream.white, model)
+    if request.rect is None or not isinstance(source, CameraSource):
+        return stream.white
+    with without_notices():
+        drawn_in = choose_mode(source.modes, stream.mode, stream.fps or DEFAULT_FPS)
+    return "{}:{},{},{},{}".format(request.mode, *rect_in_mode(request.rect, drawn_in, source.mode))
