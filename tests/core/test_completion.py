@@ -19,7 +19,7 @@ from tests.programs import needs
 
 SPEAKS_OF_A_FILE = re.compile(r"\b(files?|folders?|dir|directory|paths?)\b|\.[a-z]{3,}\b", re.I)
 # Their help mentions a file, but they take none.
-NOT_FILES = {"export --white", "train --name"}
+NOT_FILES = {"export --white", "train --name", "stream --allow-origin"}
 
 
 def request(line):

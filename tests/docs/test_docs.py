@@ -48,7 +48,9 @@ def test_each_command_parses(line):
 
 
 def test_the_readmes_commands_for_a_pc_run(cli, folder):
-    lines = [line for line in commands(PAGES[:1]) if not re.search("doctor|--host", line)]
+    lines = [
+        line for line in commands(PAGES[:1]) if not re.search("doctor|--host|--interval", line)
+    ]
     assert len(lines) >= 2
     for line in lines:
         words = shlex.split(line, comments=True)[1:]

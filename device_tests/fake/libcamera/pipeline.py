@@ -59,8 +59,9 @@ class Pipeline:
         """A request's controls act on its own frame, except those that the sensor delays."""
         self._apply(request.controls)
         for stream, buffer in request.buffers.items():
-            if stream.configuration.is_raw and rig.raw_file:
-                _copy_file(rig.raw_file, buffer.planes[0].fd)
+            if rig.raw_file:
+                if stream.configuration.is_raw:
+                    _copy_file(rig.raw_file, buffer.planes[0].fd)
                 continue
             render = self._raw if stream.configuration.is_raw else self._processed
             os.pwrite(buffer.planes[0].fd, render(stream.configuration), 0)

@@ -21,6 +21,7 @@ class Rig:
     # (H, W, 3) linear camera RGB over the whole sensor at 10 ms and unit gain. Default: the demo.
     scene: Any = None
     # A file with one frame's raw bytes, which stands in for the scene at no cost in memory.
+    # Processed streams then stay black.
     raw_file: str | None = None
     binned_sensitivity: float = 1.0  # of every mode but the whole sensor's; 2 on a real imx708
     noise: bool = False  # drawn anew only when the picture changes

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from c2lut.errors import Error
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import Rect
-from c2lut.raw.shading import part_of_grid
+from c2lut.raw.shading import grid_at_rows, part_of_grid
 
 COLUMN_STEP = 8  # every packing starts afresh after this many pixels
 
@@ -26,3 +28,11 @@ def cropped(frame: RawFrame, rect: Rect) -> RawFrame:
         shading = part_of_grid(shading, (left / across, top / down, width / across, height / down))
     data = frame.rows[top : top + height, frame.layout.row_bytes(left) :]
     return replace(frame, data=data, size=(width, height), shading=shading)
+
+
+def band_of(frame: RawFrame, top: int, bottom: int) -> RawFrame:
+    """Whole rows from an even one on, each with just the shading that it has in the frame."""
+    (width, height), shading = frame.size, frame.shading
+    if shading is not None:
+        shading = grid_at_rows(shading, (np.arange(top, bottom) + 0.5) / height)
+    return replace(frame, data=frame.data[top:bottom], size=(width, bottom - top), shading=shading)

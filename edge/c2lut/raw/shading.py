@@ -51,6 +51,14 @@ def part_of_grid(gains_rgb: np.ndarray, part: Crop) -> np.ndarray:
     return checked_shading(np.moveaxis(planes, 0, 2).clip(gains_rgb.min(), gains_rgb.max()))
 
 
+def grid_at_rows(gains_rgb: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """A grid with one row for each place, which is a fraction of the frame's height."""
+    cells = (places * len(gains_rgb) - 0.5).clip(0, len(gains_rgb) - 1)
+    above, share = cells.astype(int), (cells % 1)[:, None, None]
+    below = np.minimum(above + 1, len(gains_rgb) - 1)
+    return gains_rgb[above] + share * (gains_rgb[below] - gains_rgb[above])
+
+
 def _part_of_planes(planes: np.ndarray, part: Crop) -> np.ndarray:
     (left, top, width, height), (_, rows, columns) = part, planes.shape
     return _window(top, height, rows) @ planes @ _window(left, width, columns).T

@@ -8,6 +8,7 @@ import numpy as np
 from c2lut.raw.crop import COLUMN_STEP
 from c2lut.raw.formats import LINEAR_RGB
 from c2lut.raw.frame import RawFrame
+from c2lut.raw.shading import grid_at_rows
 from c2lut.raw.unpack import unpack
 
 THUMBNAIL_SIZE = (64, 48)
@@ -56,10 +57,7 @@ def sample_rows(frame: RawFrame, top: int = 0, bottom: int | None = None) -> Raw
     pairs = _spread(top // 2, min(-(-(bottom or frame.size[1]) // 2), frame.size[1] // 2))
     shading = frame.shading
     if shading is not None:
-        place = ((2 * pairs + 1) / frame.size[1] * len(shading) - 0.5).clip(0, len(shading) - 1)
-        above, share = place.astype(int), (place % 1)[:, None, None]
-        below = np.minimum(above + 1, len(shading) - 1)
-        shading = shading[above] + share * (shading[below] - shading[above])
+        shading = grid_at_rows(shading, (2 * pairs + 1) / frame.size[1])
     rows = (2 * pairs[:, None] + (0, 1)).ravel()
     size = (frame.size[0], len(rows))
     return replace(frame, data=frame.data[rows], size=size, shading=shading)

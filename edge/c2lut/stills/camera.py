@@ -25,7 +25,14 @@ from c2lut.stills.clock import Clock
 from c2lut.stills.names import Names
 from c2lut.stills.opening import open_for_stills, white_of_stream
 from c2lut.stills.settings import still_settings
-from c2lut.stills.shooting import dated, frame_after, frame_when_due, hold_focus, kept_frame
+from c2lut.stills.shooting import (
+    dated,
+    exposure_began_ns,
+    frame_after,
+    frame_when_due,
+    hold_focus,
+    kept_frame,
+)
 from c2lut.stills.steady import Steadier
 from c2lut.stills.still import DNG, Still, checked_suffix
 from c2lut.white.control import Status
@@ -147,7 +154,8 @@ class StillCamera:
                 frame = self._first_frame(frames)
                 is_automatic = self._corrector.status.mode in _AUTOMATIC
                 steadier = Steadier(source.exposes_itself(), is_automatic)
-                clock.start()
+                # Half a frame early, so that each shot is the frame nearest to its time.
+                clock.start(exposure_began_ns(frame) - round(0.5e9 / source.fps))
                 for taken in itertools.count(1):
                     hold_focus(source)
                     yield self._still(kept_frame(source, frames, frame, average), steadier)

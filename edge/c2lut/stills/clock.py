@@ -15,14 +15,14 @@ class Clock:
         if not (isinstance(interval_s, int | float) and 0 <= interval_s <= _MAX_INTERVAL_S):
             raise Error(f"interval is from 0 to {_MAX_INTERVAL_S} seconds, not {interval_s!r}")
         self.interval_s, self.missed = interval_s, 0
-        self.start()
+        self.start(time.monotonic_ns())
 
     @property
     def due_ns(self) -> int:
         return self._start_ns + round(self._slot * self.interval_s * 1e9)
 
-    def start(self) -> None:
-        self._start_ns, self._slot = time.monotonic_ns(), 0
+    def start(self, first_ns: int) -> None:
+        self._start_ns, self._slot = first_ns, 0
 
     def advance(self) -> None:
         self._slot += 1

@@ -24,10 +24,15 @@ def frame_after(frames: Iterator[RawFrame], due_ns: int) -> RawFrame:
         frame = next_frame(frames)
         if time.monotonic_ns() < due_ns:
             continue
-        began_ns = (frame.timestamp_ns or due_ns) - 1000 * (frame.exif.exposure_us or 0)
         stale += 1
-        if began_ns >= due_ns or stale > _MAX_STALE_FRAMES:
+        if exposure_began_ns(frame) >= due_ns or stale > _MAX_STALE_FRAMES:
             return frame
+
+
+def exposure_began_ns(frame: RawFrame) -> int:
+    """A frame is stamped as its exposure ends."""
+    now_ns = time.monotonic_ns()
+    return min(frame.timestamp_ns or now_ns, now_ns) - round(1000 * (frame.exif.exposure_us or 0))
 
 
 def frame_when_due(source: Source, frames: Iterator[RawFrame], clock: Clock) -> RawFrame:

@@ -22,6 +22,7 @@ from c2lut.model.model import Model
 from c2lut.model.store import to_bytes
 from c2lut.pipeline.outputs import OUTPUTS, picture_size
 from c2lut.raw.choose import without_flat_field
+from c2lut.raw.crop import band_of
 from c2lut.raw.dng.writer import dng_options
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import noise_of
@@ -89,13 +90,12 @@ class Still:
         return self.model.limit_white(self.white)
 
     def _strips(self, output: str, picture_rows: int) -> Iterator[np.ndarray]:
-        corrector, (width, height) = self._corrector(output), self.frame.size
+        corrector, height = self._corrector(output), self.frame.size[1]
         scale = 2 if self.settings.half else 1
         for row in range(0, picture_rows, STRIP_ROWS):
             top = max(row * scale - _MARGIN_ROWS, 0)
             bottom = min((row + STRIP_ROWS) * scale + _MARGIN_ROWS, height)
-            rect = (0, top, width, bottom - top)
-            part = corrector.process_part(self.frame, rect, self.settings.half)
+            part = corrector.process(band_of(self.frame, top, bottom))
             yield part[row - top // scale :][:STRIP_ROWS]
 
     def _corrector(self, output: str) -> Corrector:

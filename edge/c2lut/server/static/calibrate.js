@@ -39,6 +39,10 @@ function showCalibration({ has_reference, result }) {
   $("step").hidden = !step;
   $("result").hidden = Boolean(step) || !result;
   if (step) [$("step-title").textContent, $("instruction").textContent] = STEPS[step];
+  // Until it is applied, before and after take the place of the live picture.
+  const isPending = result && !result.applied && !step && $("calibrate-group").open;
+  const home = $(isPending ? "stage" : "pictures");
+  if ($("before-after-link").parentNode !== home) home.append($("before-after-link"));
   if (!result) return;
   if (result.name !== shownResult) showReport(result);
   shownResult = result.name;
@@ -64,7 +68,7 @@ for (const step of ["chart", "reference", "flat"]) {
 $("shoot").onclick = action(async () => {
   const step = latest.calibration.has_reference ? "lamp" : chosenStep;
   const { result, warnings } = await calibrate("POST", `calibration/${step}`);
-  tellDone(result ? "Look at before and after, then apply it" : "The reference is taken", warnings);
+  tellDone(result ? "Before is on the left, and after on the right" : "The reference is taken", warnings);
 });
 $("cancel").onclick = $("discard").onclick = action(() => calibrate("DELETE", "calibration"));
 $("apply").onclick = action(async () => {

@@ -69,7 +69,7 @@ function shareOfStage(event) {
 }
 
 function tap(event) {
-  if (!latest || event.target === $("divider")) return;
+  if (!latest || event.target.closest("#divider, a")) return;
   const [left, top, ...size] = latest.source.shown;
   const side = Math.min(Math.max(4, Math.round(SPOT_SHARE * Math.max(...size))), ...size);
   const [x, y] = shareOfStage(event).map((share, axis) =>
