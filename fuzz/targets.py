@@ -17,6 +17,7 @@ from c2lut import config
 from c2lut.live.settings import Settings
 from c2lut.raw.dng import jpeg
 from c2lut.raw.metadata import frame_facts, read_metadata
+from c2lut.raw.recipe import Recipe, read_recipe
 from c2lut.raw.tuning import read_tuning
 from c2lut.spectra.files import read_camera, read_spectra
 from tests.files import samples
@@ -93,6 +94,7 @@ def _spectra() -> list[bytes]:
 
 _CUBE = samples.cube_text(np.full((2, 2, 2, 3), 0.5))
 _SHAPED = _CUBE.replace("2\n", "2\nLUT_1D_SIZE 2\nLUT_1D_INPUT_RANGE 0 2\n0 0 0\n1 1 1\n", 1)
+_RECIPE = Recipe((0.5, 1, 0.25), 1.5, (7.6, 900), "imx477", "best", 1, "camera", "trilinear")
 _BOARDS = Path(__file__).parents[1] / "configs" / "boards"
 
 TARGETS = {
@@ -116,6 +118,7 @@ TARGETS = {
         _dump, lambda: [bytes([kind, 4, 4, 0] + [1] * 60) for kind in range(len(FORMATS))]
     ),
     "dng": Target(c2lut.read_raw, _dngs),
+    "recipe": Target(lambda path: read_recipe(path.read_bytes()), lambda: [_RECIPE.to_bytes()]),
     "ljpeg": Target(_jpeg, lambda: [bytes(imagecodecs.ljpeg_encode(samples.mosaic(4, 8)))]),
     "onnx": Target(
         c2lut.load_model,

@@ -2,14 +2,22 @@ import json
 import os
 import subprocess
 import sys
+import threading
+import time
 import urllib.error
 import urllib.request
 import warnings
+from contextlib import ExitStack, closing
 from urllib.parse import urlsplit
 
+import cv2
+import numpy as np
 import pytest
 
+from c2lut.live.opening import open_loop
+from c2lut.live.settings import Settings
 from c2lut.raw import tuning
+from c2lut.server.server import Server
 from device_tests import simulation
 
 COMMAND = [sys.executable, "-m", "c2lut"]
@@ -68,8 +76,49 @@ def fake_env():
     )
 
 
-class Stream:
-    """`c2lut stream` on a free loopback port."""
+class Client:
+    """Of a server on loopback."""
+
+    def __init__(self, link):
+        self.link, self.port = link, urlsplit(link).port
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def open(self, path, body=None, method=None, **headers):
+        headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        data, usual = (None, "GET") if body is None else (body.encode(), "PUT")
+        request = urllib.request.Request(self.url + path, data, headers, method=method or usual)
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        try:
+            return opener.open(request, timeout=90)
+        except urllib.error.HTTPError as error:
+            return error
+
+    def ask(self, path, body=None, method=None, **headers):
+        with self.open(path, body, method, **headers) as response:
+            return response.status, response.read()
+
+    def json(self, path, body=None, method=None):
+        code, data = self.ask(path, body, method)
+        assert code in (200, 201), data
+        return json.loads(data)
+
+    def picture(self, path="/snapshot.jpg"):
+        code, data = self.ask(path)
+        assert code == 200, data
+        return cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)[..., ::-1]
+
+    def wait_for(self, is_reached):
+        """The first status of which this is true."""
+        deadline = time.monotonic() + 60
+        while time.monotonic() < deadline:
+            if is_reached(status := self.json("/status")):
+                return status
+            time.sleep(0.05)
+        raise AssertionError(status)
+
+
+class Stream(Client):
+    """`c2lut stream` on a free port."""
 
     def __init__(self, words, env):
         pipe = subprocess.PIPE
@@ -78,25 +127,7 @@ class Stream:
         )
         line = self.process.stdout.readline().decode()
         assert line.startswith("Open "), self.process.communicate()[1]
-        self.link = line.split()[1]
-        self.port = urlsplit(self.link).port
-        self.url = f"http://127.0.0.1:{self.port}"
-
-    def ask(self, path, body=None, **headers):
-        headers = {name.replace("_", "-"): value for name, value in headers.items()}
-        data, method = (None, "GET") if body is None else (body.encode(), "PUT")
-        request = urllib.request.Request(self.url + path, data, headers, method=method)
-        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        try:
-            with opener.open(request, timeout=30) as response:
-                return response.status, response.read()
-        except urllib.error.HTTPError as error:
-            return error.code, error.read()
-
-    def json(self, path, body=None):
-        code, data = self.ask(path, body)
-        assert code == 200, data
-        return json.loads(data)
+        super().__init__(line.split()[1])
 
 
 @pytest.fixture
@@ -104,7 +135,11 @@ def stream():
     started = []
 
     def start(*words, env=None):
-        source = () if env or "--source" in words else ("--source", "demo", "--size", "320x180")
+        source = (
+            ()
+            if env or {"--source", "--config"} & set(words)
+            else ("--source", "demo", "--size", "320x180")
+        )
         started.append(Stream((*source, *words), env))
         return started[-1]
 
@@ -112,3 +147,22 @@ def stream():
     for each in started:
         each.process.kill()
         each.process.communicate()
+
+
+@pytest.fixture
+def served(rig):
+    """The camera's stream on a thread of this process, where a test can change what it sees."""
+    warnings.filterwarnings("ignore", "no tuning file is installed")
+    with ExitStack() as stack:
+
+        def start(**options):
+            settings = Settings(port=0, **options)
+            server = stack.enter_context(closing(Server(settings)))
+            loop = open_loop(settings, {}, stack)
+            thread = threading.Thread(target=loop.run)
+            thread.start()
+            stack.callback(thread.join)
+            stack.enter_context(server.serving(loop))
+            return Client(server.link)
+
+        yield start

@@ -15,6 +15,14 @@ from c2lut.server.server import page_link
 from tests.programs import needs
 
 TOKEN = "a-token-for-the-tests"
+RIG_ROUTES = [
+    *(("GET", path) for path in ("/settings", "/settings.toml", "/histogram", "/still.dng")),
+    *(("GET", path) for path in ("/recording.mp4", "/calibration/model.npz", "/files", "/files/a")),
+    *(("POST", path) for path in ("/settings/save", "/still.jpg", "/recording")),
+    *(("POST", path) for path in ("/calibration/chart", "/calibration/apply")),
+    *(("DELETE", path) for path in ("/recording", "/calibration", "/files/a")),
+    ("PUT", "/settings"),
+]
 
 
 def decoded(jpeg):
@@ -100,12 +108,40 @@ def test_other_sites_can_neither_view_nor_control(stream):
     assert live.ask("/", Sec_Fetch_Site="cross-site", Sec_Fetch_Dest="document")[0] == 200
 
 
+def test_a_named_dashboard_may_look_but_not_touch(stream, cli):
+    live = stream("--allow-origin", "HTTP://Board.test:80/")
+    embedded = {"Sec_Fetch_Site": "cross-site", "Referer": "http://board.test/panel"}
+    for headers in (embedded, {"Origin": "http://board.test"}):
+        with live.open("/snapshot.jpg", **headers) as response:
+            assert response.headers["Access-Control-Allow-Origin"] == "http://board.test"
+        for path, body in (("/white", "lock"), ("/still.jpg", None), ("/files", None), ("/", None)):
+            assert live.ask(path, body, **headers)[0] == 403, path
+    for origin in (
+        "http://board.test:81",
+        "https://board.test",
+        "http://board.test.other.test",
+        "null",
+    ):
+        assert live.ask("/snapshot.jpg", Origin=origin, Referer="http://board.test/")[0] == 403
+    for bad in ("*", "board.test", "http://board.test/panel", "http://*.test"):
+        assert "not an origin" in cli("stream", "-s", "demo", "--allow-origin", bad).output
+
+
+def test_coloured_light_has_no_temperature(stream):
+    live = stream()
+    assert live.json("/white", "0.594,0.834,1")["nearest_kelvin"] is None
+    assert live.json("/white", "4000K")["nearest_kelvin"] == pytest.approx(4000, abs=20)
+
+
 def test_a_token_guards_every_route(stream):
     live = stream("--token", TOKEN)
     assert live.link.endswith(f"/?token={TOKEN}")
     for path in ("/", "/stream.mjpg", "/snapshot.jpg", "/status", "/metrics", "/white", "/model"):
         assert live.ask(path)[0] == live.ask(f"{path}?token=wrong%C3%A9")[0] == 401
     assert live.ask("/white", "lock")[0] == 401
+    for method, path in RIG_ROUTES:
+        assert live.ask(path, method=method)[0] == 401, path
+        assert live.ask(f"{path}?token={TOKEN}", None, method, Origin="http://other.test")[0] == 403
     assert live.ask(f"/status?token={TOKEN}")[0] == 200
     assert live.ask("/status", Authorization=f"Bearer {TOKEN}")[0] == 200
 

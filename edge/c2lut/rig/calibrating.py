@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from c2lut.calibration import capture
+from c2lut.calibration.chartless.measure import given_white
 from c2lut.calibration.job import Job
 from c2lut.calibration.view import NoChart
 from c2lut.errors import Error, collecting_notices
@@ -19,6 +20,7 @@ from c2lut.rig.jobs import NotNow
 from c2lut.rig.rig import Rig
 from c2lut.sinks.image import encode_image
 from c2lut.stills.settings import STILL_FPS
+from c2lut.white.request import parse_white
 
 STEPS = ("chart", "reference", "lamp", "flat")
 
@@ -45,6 +47,7 @@ class Calibration:
     def __init__(self, rig: Rig) -> None:
         self._rig = rig
         self._reference: RawFrame | None = None
+        self._reference_white = "auto"
         self._result: Result | None = None
         self._earlier: tuple[Model, str | None, Any] | None = None  # while the result is applied
 
@@ -61,10 +64,14 @@ class Calibration:
             described |= {"report": result.report, "warnings": result.warnings}
         return {"has_reference": self._reference is not None, "result": described}
 
-    def take(self, step: str) -> None:
-        """One of `STEPS`. A step that fails leaves the earlier result as it was."""
+    def take(self, step: str, white: str = "auto") -> None:
+        """One of `STEPS`; `white` is the reference's. A step that fails changes nothing."""
         if step == "reference":
-            self._reference = self._shot(capture.scene_is_clipped)
+            model = self._rig.loop.corrector.model
+            parse_white(white, model)
+            reference = self._shot(capture.scene_is_clipped)
+            given_white(white, model, reference)  # an area that cannot be measured is told now
+            self._reference, self._reference_white = reference, white
             return
         with collecting_notices() as warnings:
             job = self._job()
@@ -116,7 +123,8 @@ class Calibration:
         elif step == "lamp":
             if self._reference is None:
                 raise NotNow("take the reference shot first, under daylight or halogen")
-            job.add_scene(_SHOT, self._shot(capture.scene_is_clipped), self._reference)
+            frame = self._shot(capture.scene_is_clipped)
+            job.add_scene(_SHOT, frame, self._reference, self._reference_white)
         else:
             try:
                 job.add_chart(_SHOT, self._shot(partial(capture.chart_is_clipped, None)), None)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from c2lut.raw.frame import RawFrame
 from c2lut.rig.rig import Rig
 from c2lut.sources.base import Source
+from c2lut.sources.failures import NoBuffers
 from c2lut.sources.modes import FULL
 from c2lut.sources.settling import next_frame, settled_frame, warn_of_focus
 from c2lut.stills.average import check_average
@@ -27,7 +28,13 @@ def take_still(rig: Rig, average: int = 1) -> Still:
         assert white is not None
         return Still.of(frame, white, corrector.model, for_stills(rig.settings), corrector.look)
 
-    return rig.in_pause(shoot)
+    try:
+        return rig.in_pause(shoot)
+    except NoBuffers as error:
+        raise NoBuffers(
+            "there is too little camera memory for a full-size still; take a snapshot, "
+            "or raise the cma size in /boot/firmware/config.txt"
+        ) from error
 
 
 def _full_frame(source: Source, average: int) -> RawFrame:

@@ -13,6 +13,7 @@ from c2lut.files import DiskFull
 from c2lut.rig.folder import NoSuchFile
 from c2lut.rig.jobs import NotNow
 from c2lut.server.connections import Connections
+from c2lut.sources.failures import NoBuffers
 
 SILENT = "no frame has come from the camera; see /status\n"
 
@@ -28,6 +29,7 @@ _TYPES = {
 _STATUSES = {
     NotNow: web.HTTPConflict,
     NoSuchFile: web.HTTPNotFound,
+    NoBuffers: web.HTTPServiceUnavailable,
     DiskFull: web.HTTPInsufficientStorage,
 }
 

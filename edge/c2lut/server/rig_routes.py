@@ -148,8 +148,9 @@ class RigRoutes:
 
     async def _calibrate(self, request: web.Request) -> web.Response:
         step, calibration = request.match_info["step"], self._calibration
+        white = request.query.get("white", "auto")
         others = {"apply": calibration.apply, "undo": calibration.undo}
-        work = others.get(step) or partial(calibration.take, step)
+        work = others.get(step) or partial(calibration.take, step, white)
         _, warnings = await self._wait(request, work, "calibrating")
         return web.json_response(calibration.describe() | {"warnings": warnings})
 

@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import traceback
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
@@ -22,7 +23,7 @@ from c2lut.sources.base import Source
 from c2lut.sources.buffers import mapped
 from c2lut.sources.controls import Limits
 from c2lut.sources.exposure import ExposureTrim
-from c2lut.sources.failures import explain_failure
+from c2lut.sources.failures import NoBuffers, explain_failure, lacks_memory
 from c2lut.sources.link import ControlLink
 from c2lut.sources.main_stream import MainStream, copy_planes
 from c2lut.sources.modes import Mode, choose_mode, list_modes
@@ -91,7 +92,7 @@ class CameraSource(Source):
                     self.state, attempts = "running", 0
                     self._count_gap(previous_ns, frame.timestamp_ns)
                     previous_ns = frame.timestamp_ns
-                    if not self.settings.isp_picture:
+                    if self.plan.exposes_itself and not self.settings.isp_picture:
                         self.exposure.follow(frame, metadata, self.light_white)
                     self._levels.add(metadata)
                     yield frame
@@ -134,7 +135,7 @@ class CameraSource(Source):
             self._restart(replace(before, **changes), None)
             yield
         finally:
-            with suppress(Error):  # the camera is then closed, and `frames` reopens it
+            with suppress(Error):  # the camera is then closed, and `frames` tries again
                 self._restart(before, size)
 
     @property
@@ -167,7 +168,10 @@ class CameraSource(Source):
     def _restart(self, settings: CameraSettings, size: tuple[int, ...] | None) -> None:
         """libcamera keeps its exposure, white balance and focus through a change of mode."""
         self.settings, self._size = settings, size
-        if self._camera is None or self._reader is None or self.stopping:
+        if self.stopping:
+            return
+        if self._camera is None or self._reader is None:
+            self._open()
             return
         self._reader.recall_frames()
         with self._starting(), without_notices():  # the first start gave them all
@@ -182,9 +186,11 @@ class CameraSource(Source):
             with ending_the_process_after(_OPEN_TIMEOUT_S, _HANGS.format("starting")):
                 yield
         except (RuntimeError, OSError, IndexError, TypeError) as error:  # TypeError: a control
+            traceback.clear_frames(error.__traceback__)  # they hold the buffers allocated so far
             self._close_camera()
-            number, given = self.settings.number, self.settings.tuning and self._tuning
-            raise Error(explain_failure(self._stack, number, given or None, error)) from error
+            given = None if self.settings.tuning is None else self._tuning
+            kind = NoBuffers if lacks_memory(error) else Error
+            raise kind(explain_failure(self._stack, self.settings.number, given, error)) from error
         except BaseException:
             self._close_camera()
             raise

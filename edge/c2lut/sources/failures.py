@@ -2,6 +2,7 @@
 
 import errno
 
+from c2lut.errors import Error
 from c2lut.raw.tuning import Tuning
 from c2lut.sources.stack import CameraStack
 
@@ -9,11 +10,19 @@ _BOARDS = {"pisp": "a Pi 5", "bcm2835": "boards before the Pi 5"}  # by a tuning
 _TARGETS = {"PISP": "pisp", "VC4": "bcm2835"}  # by picamera2's platform
 
 
+class NoBuffers(Error):
+    """The memory that is set aside for the camera is too small for a sensor mode."""
+
+
+def lacks_memory(error: Exception) -> bool:
+    return getattr(error, "errno", None) == errno.ENOMEM or "allocate" in str(error)
+
+
 def explain_failure(
     stack: CameraStack, number: int, tuning: Tuning | None, error: Exception
 ) -> str:
     """The cause and the remedy. `tuning` is the one that the user gave."""
-    if getattr(error, "errno", None) == errno.ENOMEM or "allocate" in str(error):
+    if lacks_memory(error):
         return (
             "there is too little memory for the camera's buffers; give --buffers 2 or a smaller "
             "--mode, or raise the cma size in /boot/firmware/config.txt"

@@ -29,7 +29,7 @@ class CameraSettings:
     reopen_attempts: int = 5
     isp_picture: bool = False  # whether the reader steers the ISP, and shows its picture
     half: bool = False  # of that picture
-    exposure_stops: float = 0.0  # by ExposureValue; by digital gain if the exposure is fixed
+    exposure_stops: float = 0.0  # by ExposureValue; by digital gain if the time is fixed
 
 
 def configure(stack: CameraStack, camera: Any, settings: CameraSettings, mode: Mode) -> None:
@@ -83,10 +83,10 @@ def plan_controls(
     is_fixed = controls.get("ExposureTime") and controls.get("AnalogueGain")
     exposes_itself = bool(controls.get("AeEnable", True) and not is_fixed)
     stops = settings.exposure_stops
-    if stops and exposes_itself:
+    if stops and exposes_itself and not controls.get("ExposureTime"):
         # Unlike a digital gain, this saves highlights when it darkens, and noise when it brightens.
         total = controls.get("ExposureValue", 0) + stops
         controls["ExposureValue"], stops = min(max(total, -_MAX_STOPS), _MAX_STOPS), 0
     elif stops and settings.isp_picture:
-        notify("with --backend isp and a fixed time and gain, --exposure does nothing")
+        notify("with --backend isp and a fixed time, --exposure does nothing")
     return ControlPlan(controls, fps, exposes_itself, stops)

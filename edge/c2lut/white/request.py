@@ -103,6 +103,11 @@ def kelvin_in(text: str) -> float | None:
     return float(match[1]) if match else PRESET_KELVIN.get(word)
 
 
+def is_temperature(value: object) -> bool:
+    """Whether a form cannot be read without a model."""
+    return kelvin_in(str(value)) is not None
+
+
 def _usual_gains(red: float, blue: float, model: Model | None) -> bool:
     return within_reach((1 / red, 1, 1 / blue), model.locus if model else None)
 

@@ -10,7 +10,7 @@ const STEPS = {
   reference: [
     "Two lights: shot 1 of 2",
     "Set out 20 or more matt things of many colours, with something white or grey. " +
-      "Light them by daylight or halogen alone, with your lamp off.",
+      "Light them by daylight or halogen alone, with your lamp off. Tap the grey thing, if it is truly grey.",
   ],
   lamp: ["Two lights: shot 2 of 2", "Move nothing. Light the same things by your lamp alone."],
   flat: [
@@ -50,8 +50,8 @@ function showCalibration({ has_reference, result }) {
   $("discard").textContent = result.applied ? "Done" : "Discard";
 }
 
-async function calibrate(method, path) {
-  const answer = await slowJob("calibrating", () => send(method, path));
+async function calibrate(method, path, query) {
+  const answer = await slowJob("calibrating", () => send(method, path, null, query));
   chosenStep = null;
   messageUntil = 0;
   if (latest) latest.calibration = answer;
@@ -67,8 +67,9 @@ for (const step of ["chart", "reference", "flat"]) {
 }
 $("shoot").onclick = action(async () => {
   const step = latest.calibration.has_reference ? "lamp" : chosenStep;
-  const { result, warnings } = await calibrate("POST", `calibration/${step}`);
-  tellDone(result ? "Before is on the left, and after on the right" : "The reference is taken", warnings);
+  const query = step === "reference" && !$("spot").hidden ? { white: `rect:${shownSpot}` } : {};
+  const { warnings } = await calibrate("POST", `calibration/${step}`, query);
+  tellDone(step === "reference" ? "The reference is taken" : "Before is on the left, and after on the right", warnings);
 });
 $("cancel").onclick = $("discard").onclick = action(() => calibrate("DELETE", "calibration"));
 $("apply").onclick = action(async () => {

@@ -7,6 +7,7 @@ const HINT = "Tap something grey to set the white.";
 let model = null;
 let backdrop = null;
 let shownWhite = null;
+let shownSpot = null;
 
 async function loadModel() {
   model = await (await ask("model")).json();
@@ -44,7 +45,8 @@ function showWhite(white) {
   tell(white.warning ?? HINT, white.warning !== null);
 }
 
-function showSpot([x, y, width, height]) {
+function showSpot(spot) {
+  const [x, y, width, height] = (shownSpot = spot);
   const [left, top, across, down] = latest.source.shown;
   Object.assign($("spot").style, {
     left: `${(100 * (x - left)) / across}%`,
