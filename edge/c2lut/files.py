@@ -79,6 +79,8 @@ def _temporary_beside(path: PathLike) -> Iterator[Path]:
             yield temporary
         finally:
             temporary.unlink(missing_ok=True)
+    except (FileExistsError, NotADirectoryError) as error:
+        raise Error(f"{path}: cannot write: a part of its path is a file, not a folder") from error
     except OSError as error:
         kind = DiskFull if error.errno in (errno.ENOSPC, errno.EDQUOT) else Error
         raise kind(f"{path}: cannot write: {error.strerror or error}") from error

@@ -3,6 +3,7 @@
 import io
 import json
 import threading
+import time
 import tomllib
 
 import av
@@ -49,6 +50,39 @@ def test_time_gain_and_focus_go_to_the_camera_and_back_to_automatic(rig, served)
     now(live, "focus", 3)
     assert live.json("/status")["source"]["fps"] == 30
     assert live.json("/histogram")["clipped"]["green"] < 0.01
+
+
+def test_a_long_exposure_is_cut_short_by_the_next_setting(rig, served):
+    live = served(controls=FIXED_EXPOSURE)
+    live.json("/settings", "exposure_us=200000000")
+    time.sleep(0.5)  # for it to begin
+    live.json("/settings", "exposure_us=5000")
+    now(live, "exposure_us", 5000)
+    assert rig.openings == 1
+
+
+def test_stops_that_the_isp_cannot_show_stay_out_of_its_still(rig, served):
+    live = served(backend="isp", controls=FIXED_EXPOSURE, white="6500K")
+    before = level(live.picture("/still.png"))
+    assert "does nothing" in live.json("/settings", "exposure=2")["warnings"][0]
+    assert level(live.picture("/still.png")) == pytest.approx(before, rel=0.02)
+
+
+def test_sigterm_ends_a_downloaded_recording_whole(stream):
+    live = stream()
+    with live.open("/recording.mp4") as download:
+        live.wait_for(lambda status: status["outputs"]["recording"]["written"] >= 5)
+        live.process.terminate()
+        assert frames_in(download.read()) >= 5
+    assert live.process.wait(30) == 0
+
+
+def test_saving_keeps_the_other_keys_of_the_file(rig, served, tmp_path):
+    path = tmp_path / "settings.toml"
+    path.write_text('FPS = 20\nTone = "camera"\n[controls]\nAeMeteringMode = 1\nanaloguegain = 3')
+    served(folder=str(tmp_path)).json("/settings/save", method="POST")
+    saved = tomllib.loads(path.read_text())
+    assert (saved["fps"], saved["tone"], saved["controls"]) == (20, "linear", {"AeMeteringMode": 1})
 
 
 def test_only_what_applies_is_offered_and_a_bad_change_changes_nothing(rig, served, stream):
@@ -161,6 +195,9 @@ def test_the_folder_holds_our_own_files_up_to_its_cap(stream, tmp_path):
     assert (tmp_path / name).stat().st_size <= 250_000
     assert frames_in((tmp_path / name).read_bytes()) >= 1
     assert live.picture().shape == (180, 320, 3)
+    (tmp_path / kept[1]).write_bytes(bytes(995_000 - (tmp_path / name).stat().st_size))
+    live.json("/recording", method="POST")  # with no room for a frame, it leaves no file
+    live.wait_for(lambda status: not status["recording"]["running"])
     assert len(list(tmp_path.iterdir())) == 4
 
 

@@ -80,6 +80,16 @@ def test_a_streams_config_keeps_its_look_and_its_grey_area_at_full_size(rig):
     assert angle_degrees(still.white, LAMPS["green"]) < 0.5
 
 
+def test_a_streams_fixed_exposure_is_as_bright_at_full_size(rig):
+    rig.reset(shrink=8, binned_sensitivity=2, scene=still_life("daylight") / 2)
+    Path("a.toml").write_text('mode = "252x190"\n[controls]\nExposureTime = 9000\nAnalogueGain = 1')
+    levels = []
+    for mode in ("252x190", "full"):
+        with c2lut.StillCamera(config="a.toml", mode=mode) as camera:
+            levels.append(camera.capture().image("linear").mean())
+    assert levels[1] == pytest.approx(levels[0], rel=0.03)
+
+
 def test_averaging_divides_the_noise_by_the_root_of_the_count():
     with c2lut.StillCamera("demo", size=(320, 180), denoise=0, white="6500K", fps=200) as camera:
         pairs = [[camera.capture(count).image("linear") for _ in "ab"] for count in (1, 16)]

@@ -37,7 +37,7 @@ def difference(first, second):
     ("board", "words"),
     [
         ("pisp", ""),
-        ("vc4", "--flip h --tone camera --denoise 2 --exposure 0.5 --average 3"),
+        ("vc4", "--flip h --tone camera --denoise 2 --exposure 0.5 --average 3 --half"),
         ("pisp", "--white 1,1,1 --backend opencv"),
     ],
 )
@@ -51,7 +51,9 @@ def test_correct_gives_the_same_picture_with_no_options(cli, rig, board, words):
     assert "the one that it was captured with" in result.output
     assert "warning" not in result.output
     assert difference("a.tiff", "b.tiff") <= 4  # of 65535
-    assert c2lut.read_raw("a.dng").shading.std() > 0.005
+    frame = c2lut.read_raw("a.dng")
+    assert frame.shading.std() > 0.005
+    assert frame.view == ((0, 0, 1, 1), ("--flip" in words, False))
 
 
 def test_a_tuning_files_shading_is_in_the_dng(cli):
@@ -149,7 +151,8 @@ def test_samples_levels_and_strips_are_exact(tmp_path_factory, order, depth, acr
 VERSION_1 = (
     b'c2lut\0{"version": 1, "white": [0.5, 1.0, 0.25], "digital_gain": 1.5, "noise": [7.6, 900.0], '
     b'"model": "imx477 4defd982", "demosaic": "best", "denoise": 1.0, "tone": "camera", '
-    b'"interpolation": "tetrahedral", "model_file": null, "look_file": null}\0'
+    b'"interpolation": "tetrahedral", "half": false, "crop": null, "flips": [true, false], '
+    b'"model_file": null, "look_file": null}\0'
 )
 
 

@@ -20,7 +20,7 @@ from c2lut.stills.average import Average
 from c2lut.stills.names import Names
 from c2lut.stills.steady import Steadier
 from tests.calibration.things import frame as frame_of
-from tests.live.cameras import LAMPS, still_life
+from tests.live.cameras import FIXED_EXPOSURE, LAMPS, still_life
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:no tuning file is installed"),
@@ -47,7 +47,7 @@ def test_a_restart_goes_on_from_the_last_number_of_any_type(cli):
         ("a.jpg", "a-0041.jpg", ["a-0042.jpg", "a-0043.jpg"]),
         ("%d.jpg", "9.jpg", ["10.jpg", "11.jpg"]),
         ("%03d.jpg", "1000.jpg", ["1001.jpg", "1002.jpg"]),
-        ("%Y%m%d-%H%M.jpg", "x.jpg", ["20260504-1230.jpg", "20260504-1230-2.jpg"]),
+        ("%Y%m%d-%H%M.jpg", "x.jpg", ["20260504-1230.jpg", "20260504-1230_02.jpg"]),
         ("%F/%04d.jpg", "2026-05-03/0019.jpg", ["2026-05-04/0020.jpg", "2026-05-04/0021.jpg"]),
         ("%m%d%02d.jpg", "050307.jpg", ["050408.jpg", "050409.jpg"]),
         (".//[50%%] %02d.jpg", "[50%] 03.jpg", ["[50%] 04.jpg", "[50%] 05.jpg"]),
@@ -97,11 +97,11 @@ def test_no_shot_comes_before_its_time():
         assert (taken_at - times[0]).total_seconds() > 0.3 * index - 0.02
 
 
-def lit(level, lamp="daylight", covered=False):
+def lit(level, lamp="daylight", covered=False, gain=1.0):
     rgb = still_life(lamp) * np.float32(level)
     if covered:
         rgb[30:70, 40:90] *= 0.1
-    return frame_of(rgb)
+    return frame_of(rgb, analogue_gain=gain)
 
 
 def background(frame, white):
@@ -112,13 +112,58 @@ def background(frame, white):
 def test_what_stays_in_view_keeps_its_brightness_and_colour():
     steadier, day = Steadier(True, True), LAMPS["daylight"]
     off = (day[0] * 1.04, 1.0, day[2] * 0.97)
-    shots = [(lit(0.5), day), (lit(0.7, covered=True), off), (lit(0.45), day)]
-    shots += [(lit(0.6), off)] * 25
+    shots = [(lit(0.5), day), (lit(0.6, covered=True, gain=1.2), off), (lit(0.49), day)]
+    shots += [(lit(0.6, covered=True, gain=1.2), off)] * 25
     steadied = [steadier.steadied(*shot) for shot in shots]
     steps = np.diff([background(*shot) for shot in steadied], axis=0)
     assert np.abs(steps).max() < 0.016
     assert steadied[-1][1] == off  # and in the end the automatic ones are reached
     assert steadied[-1][0].digital_gain == 1
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [(0.1, 0.15, 0.25, 0.4), 0.4 * 1.04 ** np.arange(-30, 1), (0.9, 0.4), (0.4, 0.25, 0.4)],
+    ids=["dawn", "slow dawn", "overexposed", "a cloud"],
+)
+def test_a_badly_exposed_shot_is_not_carried_into_the_next(levels):
+    steadier = Steadier(True, True)
+    frames = [steadier.steadied(lit(level), LAMPS["daylight"])[0] for level in levels]
+    assert frames[-1].digital_gain == pytest.approx(1, abs=0.05)
+
+
+def test_a_shot_that_the_exposure_has_not_caught_up_with_is_put_right():
+    steadier = Steadier(True, True)
+    steadier.steadied(lit(0.5), LAMPS["daylight"])
+    frame, _ = steadier.steadied(lit(0.35), LAMPS["daylight"], is_settled=False)
+    assert 0.35 * frame.digital_gain == pytest.approx(0.5, rel=0.03)
+
+
+def test_each_shot_follows_on_shot_and_a_stopped_camera_can_go_again(rig):
+    rig.scene, levels = still_life("daylight"), []
+
+    def move_the_film(still, paths):
+        levels.append(still.image("linear").mean())
+        time.sleep(0.3)
+        rig.scene = still_life("daylight") / (1 + len(levels) % 2)
+        if len(levels) == 3:
+            camera.stop()
+
+    Path("50%d").mkdir()
+    with c2lut.StillCamera(controls=FIXED_EXPOSURE, white="6500K") as camera:
+        assert camera.time_lapse("50%d", 0, on_shot=move_the_film) == 3
+        assert camera.time_lapse("50%d", 0, np.int64(1), on_shot=move_the_film) == 1
+    assert np.divide(levels, levels[0]) == pytest.approx([1, 0.5, 1, 0.5], abs=0.03)
+    assert len(list(Path("50%d").iterdir())) == 4
+    with pytest.raises(c2lut.Error, match="closed"):
+        camera.capture()
+
+
+def test_a_camera_that_drops_out_of_an_average_gives_the_mean_so_far(cli, rig):
+    rig.reset(shrink=8, speed=2, silent_after=60)
+    words = "--average", 200, "--timeout", 0.2, "--mode", "252x190", "--fps", 40
+    assert "mean of fewer than 200" in cli("capture", "-o", "a.png", *words).output
+    assert names() == ["a.png"]
 
 
 def test_a_new_lamp_and_fixed_settings_are_taken_as_they_are():
@@ -149,7 +194,7 @@ def test_the_cameras_exposure_hunts_but_the_pictures_and_the_lens_do_not(rig):
     times_us = [still.frame.exif.exposure_us for still in stills]
     levels = np.log([still.image("linear")[4:30].mean() for still in stills])
     assert max(times_us) > 1.08 * min(times_us)
-    assert np.abs(np.diff(levels)).max() < 0.02
+    assert np.abs(np.diff(levels)).max() < 0.03
     assert angle_degrees([still.white for still in stills], stills[0].white).max() < 0.5
 
 

@@ -96,5 +96,5 @@ class Job:
     def _recorded(self, frame: RawFrame) -> dict[str, Any]:
         if frame.recipe is None or not self.as_captured:
             return {}
-        names = ("demosaic", "denoise", "tone", "interpolation")
+        names = ("demosaic", "denoise", "tone", "interpolation", "half")
         return {name: getattr(frame.recipe, name) for name in names}

@@ -14,11 +14,9 @@ from c2lut.sources.base import Source
 from c2lut.stills.average import MAX_FRAMES
 from c2lut.stills.camera import StillCamera
 from c2lut.stills.clock import Clock
-from c2lut.stills.names import Names
+from c2lut.stills.names import DEFAULT_NAME, Names, as_pattern
 from c2lut.stills.settings import STILL_BUFFERS, STILL_FPS, STILL_QUALITY
 from c2lut.stills.still import Still, checked_suffix
-
-_DEFAULT_NAME = "c2lut-%Y%m%d-%H%M%S.jpg"
 
 
 @click.command("capture")
@@ -26,8 +24,9 @@ _DEFAULT_NAME = "c2lut-%Y%m%d-%H%M%S.jpg"
     "--output",
     "-o",
     metavar="FILE",
+    default=DEFAULT_NAME,
     help="A .jpg, .png, .tiff or .dng, or a folder. It may hold %04d, and a date as in "
-    f"%Y%m%d-%H%M%S. Default: {_DEFAULT_NAME}.",
+    f"%Y%m%d-%H%M%S. Default: {DEFAULT_NAME}.",
 )
 @click.option("--raw", is_flag=True, help="Also write a DNG, which `c2lut correct` develops alike.")
 @click.option("--count", type=click.IntRange(min=1), help="How many. Default: 1, or until stopped.")
@@ -40,7 +39,11 @@ _DEFAULT_NAME = "c2lut-%Y%m%d-%H%M%S.jpg"
     help="Average this many raw frames, for a subject that keeps still.",
 )
 @options.bits
-@click.option("--quality", type=int, help=f"Of JPEGs, from 1 to 100. Default: {STILL_QUALITY}.")
+@click.option(
+    "--quality",
+    type=click.IntRange(1, 100),
+    help=f"Of JPEGs, from 1 to 100. Default: {STILL_QUALITY}.",
+)
 @live.source_option
 @click.option("--config", "-c", metavar="FILE.toml", help="A stream's settings, for the same look.")
 @options.together(*live.camera_options(f"{STILL_FPS:g}", "full", STILL_BUFFERS))
@@ -48,7 +51,7 @@ _DEFAULT_NAME = "c2lut-%Y%m%d-%H%M%S.jpg"
 @options.together(*live.SHADING_OPTIONS)
 @geometry
 def command(
-    output: str | None,
+    output: str,
     raw: bool,
     count: int | None,
     interval: float | None,
@@ -67,7 +70,7 @@ def command(
     c2lut capture -o slide.tiff --raw --average 8
     c2lut capture -o plants/%04d.jpg --interval 600
     """
-    pattern, depth = _pattern(output), int(bits) if bits else None
+    pattern, depth = as_pattern(output), int(bits) if bits else None
     count = count or (1 if interval is None else None)
     # Mistakes are told before the camera is opened.
     checked_suffix(pattern, depth)
@@ -110,13 +113,3 @@ class _Log:
             self._reason = reason
             say(f"white {','.join(f'{level:.4g}' for level in still.white)}: {reason}")
         click.echo(f"Wrote {printable(' and '.join(map(str, reversed(paths))))}")
-
-
-def _pattern(output: str | None) -> str:
-    if output is None:
-        return _DEFAULT_NAME
-    if output in ("", "-") or "://" in output:
-        raise Error("-o takes a file or a folder; `c2lut stream` writes to pipes and addresses")
-    if output.endswith("/") or Path(output).is_dir():
-        return str(Path(output, _DEFAULT_NAME))
-    return output

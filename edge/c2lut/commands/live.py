@@ -70,7 +70,7 @@ _OPTIONS = (
     options.tone,
     options.exposure,
     options.look,
-    _option("--half/--no-half", help="Half size, by 2x2 binning."),
+    options.half,
     *SHADING_OPTIONS,
     _option("--quality", type=int, help="Of JPEGs, from 1 to 100. Default: 85."),
     _option(
@@ -105,8 +105,10 @@ def settings_from(asked: dict[str, Any], geometry: dict[str, Any]) -> Settings:
     given = typed_settings(asked, geometry)
     base = load_settings(given.pop("config", None), {})
     folder = given.get("folder", base.folder)
+    if folder is None and "folder_cap" in given:
+        raise click.UsageError("--folder-cap limits --folder; give that too.")
     if folder is not None and (saved := read_saved(folder)):
-        say(f"using the settings saved in {os.path.join(folder, SAVED_NAME)}")
+        say(f"using the settings saved in {os.path.join(folder, SAVED_NAME)}, until you delete it")
         base = overlaid(base, saved)
     settings = overlaid(base, given)
     check_camera_options(settings.source, given)

@@ -58,7 +58,7 @@ interpolation = click.option(
     default="tetrahedral",
     help="How the table is read between nodes. Default: tetrahedral.",
 )
-half = click.option("--half", is_flag=True, help="Half size, by 2x2 binning.")
+half = click.option("--half/--no-half", help="Half size, by 2x2 binning.")
 look = click.option("--look", metavar="FILE.cube", help="A creative LUT to fold into the table.")
 
 bits = click.option(

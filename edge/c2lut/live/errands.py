@@ -15,8 +15,8 @@ class Errands:
         self._waiting: deque[tuple[Callable[..., Any], Future[Any]]] = deque()
         self._closed = False
 
-    def __bool__(self) -> bool:
-        return bool(self._waiting)
+    def __len__(self) -> int:
+        return len(self._waiting)
 
     def ask(self, work: Callable[..., Result], patience_s: float) -> Result:
         """Wait for the result. Work that has not begun within `patience_s` never will."""

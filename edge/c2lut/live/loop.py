@@ -87,7 +87,7 @@ class Loop:
         self.started_ns = time.monotonic_ns()
         try:
             while self._run_until_pause(frames, seconds):
-                self.is_paused = True
+                self.is_paused, self.source.waiting_work = True, ()
                 self.pauses.run()
                 self.is_paused = False
         finally:
@@ -110,6 +110,7 @@ class Loop:
 
     def _run_until_pause(self, frames: int | None, seconds: float | None) -> bool:
         """False once the run is over."""
+        self.source.waiting_work = self.pauses
         with closing(self.source.frames()) as stream:
             for frame in stream:
                 if seconds and time.monotonic_ns() - self.started_ns >= seconds * 1e9:
@@ -121,7 +122,8 @@ class Loop:
                     self.glances.run(frame)
                 if self.pauses:
                     return True
-        return False
+        # Only a file's frames run out.
+        return bool(self.pauses) and self.source.frame_count is None and not self.source.stopping
 
     def _step(self, frame: RawFrame) -> None:
         number, start_ns = self.begun, time.monotonic_ns()

@@ -22,6 +22,9 @@ class Recipe:
     denoise: float
     tone: str
     interpolation: str
+    half: bool = False
+    crop: tuple[float, float, float, float] | None = None  # these two as in a frame's view
+    flips: tuple[bool, bool] | None = None
     model_file: str | None = None  # of an export, which cannot be stored
     look_file: str | None = None
     model_npz: bytes = field(default=b"", repr=False)  # unless the sensor's shipped model was used
@@ -29,6 +32,8 @@ class Recipe:
     def __post_init__(self) -> None:
         if min(self.white) <= 0 or min(self.noise) < 0 or not math.isfinite(sum(self.noise)):
             raise Error("its white or its noise makes no sense")
+        if self.crop and (min(self.crop) < 0 or max(self.crop) > 1 or not all(self.crop[2:])):
+            raise Error("its crop makes no sense")
 
     def to_bytes(self) -> bytes:
         header = {key: value for key, value in asdict(self).items() if key != "model_npz"}

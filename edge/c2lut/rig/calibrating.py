@@ -102,7 +102,8 @@ class Calibration:
     def undo(self) -> None:
         if self._earlier is None:
             raise NotNow("no calibration has been applied, so there is none to undo")
-        self._rig.use_model(*self._earlier)
+        (model, name, white), white_now = self._earlier, self._rig.settings.white
+        self._rig.use_model(model, name, white if white_now == "auto" else white_now)
         self._earlier = None
 
     def discard(self) -> None:
@@ -124,7 +125,10 @@ class Calibration:
             if self._reference is None:
                 raise NotNow("take the reference shot first, under daylight or halogen")
             frame = self._shot(capture.scene_is_clipped)
-            job.add_scene(_SHOT, frame, self._reference, self._reference_white)
+            try:
+                job.add_scene(_SHOT, frame, self._reference, self._reference_white)
+            except Error as error:
+                raise Error(f"the lamp's shot: {error}") from error
         else:
             try:
                 job.add_chart(_SHOT, self._shot(partial(capture.chart_is_clipped, None)), None)

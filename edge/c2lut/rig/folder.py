@@ -54,7 +54,7 @@ class Folder:
     def check_room(self, size_bytes: int = 1) -> None:
         if size_bytes > self.room_bytes():
             raise DiskFull(
-                f"the folder has reached its cap of {self.cap_mb} MB; delete some files, "
+                f"this would pass the folder's cap of {self.cap_mb} MB; delete some files, "
                 "or start with a larger --folder-cap"
             )
 
@@ -104,10 +104,20 @@ class Folder:
 class _CappedRecording(RecordingFile):
     def __init__(self, path: Path, folder: Folder) -> None:
         super().__init__(path)
-        self._folder = folder
+        self._path, self._folder = path, folder
+        self._header_bytes: int | None = None
+
+    def commit(self) -> None:
+        super().commit()
+        self._header_bytes = self._header_bytes or self._whole_bytes
+
+    def finish(self) -> None:
+        super().finish()
+        if self._whole_bytes <= (self._header_bytes or 0):  # there was no room for a frame
+            self._path.unlink(missing_ok=True)
 
     def _write_some(self, data: memoryview) -> int:
         if len(data) > self._folder.room_bytes():
-            cause = f"the folder has reached its cap of {self._folder.cap_mb} MB"
+            cause = f"more would pass the folder's cap of {self._folder.cap_mb} MB"
             raise OSError(errno.EDQUOT, cause)
         return super()._write_some(data)

@@ -27,11 +27,12 @@ class Download:
 
     def __init__(self) -> None:
         self._pieces: queue.Queue[bytes] = queue.Queue(_WAITING_PIECES)
-        self._finished = self.abandoned = False
+        self._finished = False
+        self.ended = threading.Event()  # set when the viewer has had all, or has left
 
     def write(self, data: bytes) -> int:
         # A slow viewer holds the encoder up, which loses frames and keeps the file whole.
-        while not self.abandoned:
+        while not self.ended.is_set():
             with suppress(queue.Full):
                 self._pieces.put(bytes(data), timeout=_POLL_S)
                 break
@@ -109,6 +110,12 @@ class Recorder:
             if only is None or only is self._sink:
                 self._finish()
 
+    def close(self) -> None:
+        """A download that is cut off is lost, so it gets the time to end."""
+        self.stop()
+        if isinstance(self._sink, Download):
+            self._sink.ended.wait(_FINISH_S)
+
     def _finish(self) -> None:
         if self._output is not None:
             self._loop.remove(self._output)
@@ -120,11 +127,16 @@ class Recorder:
             if self.fault is None:
                 video.write(picture.yuv420, picture.timestamp_ns)
         except Error as error:
-            self.fault = str(error)
+            self.fault = _cause(error)
         return self.fault is None
 
     def _close(self, video: VideoWriter) -> None:
         try:
             video.close()
         except Error as error:
-            self.fault = str(error)
+            self.fault = _cause(error)
+
+
+def _cause(error: Error) -> str:
+    """The writer's own remedy is for a file that the user named."""
+    return f"{str(error).partition(';')[0]}; delete some files, and record again"

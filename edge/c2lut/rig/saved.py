@@ -9,7 +9,7 @@ import tomli_w
 
 from c2lut.config import read_toml
 from c2lut.errors import Error
-from c2lut.files import replacing
+from c2lut.files import PathLike, replacing
 from c2lut.live.settings import FILE_KEYS, STREAM_ONLY, Settings, load_settings
 
 SAVED_NAME = "settings.toml"
@@ -27,19 +27,22 @@ def read_saved(folder: str) -> dict[str, Any]:
         saved = load_settings(path, {})
     except Error as error:
         raise Error(f"{error}; or delete the file, to start without the saved settings") from error
-    names = [key.strip().lower().replace("-", "_") for key in read_toml(path)]
-    return {name: getattr(saved, name) for name in names}
+    return {name: getattr(saved, name) for name in _plain_keys(path)}
 
 
 def write_saved(folder: Path, settings: Settings) -> None:
-    """Only what the page can change, so that a config's other keys still count."""
-    values = {key: getattr(settings, key) for key in _PAGE_KEYS}
-    # By its bare name, so that the folder can be moved.
+    """Only what the page can change, so that a config's other keys, and the file's, still count."""
+    path = folder / SAVED_NAME
+    values = _plain_keys(path) if read_saved(str(folder)) else {}
+    values |= {key: getattr(settings, key) for key in _PAGE_KEYS}
     if settings.model is not None and Path(settings.model).absolute().parent == folder:
-        values["model"] = Path(settings.model).name
-    controls = settings.controls.items()
-    values["controls"] = {name: value for name, value in controls if name.lower() in _PAGE_CONTROLS}
-    with replacing(folder / SAVED_NAME) as temporary, temporary.open("wb") as file:
+        values["model"] = Path(settings.model).name  # so that the folder can be moved
+    elif "model" in values:
+        values["model"] = settings.model
+    others = values.get("controls", {}).items()
+    values["controls"] = {name: value for name, value in others if not _is_the_pages(name)}
+    values["controls"] |= {k: value for k, value in settings.controls.items() if _is_the_pages(k)}
+    with replacing(path) as temporary, temporary.open("wb") as file:
         file.write(_toml("Saved from the page. Delete this file to start afresh.", values))
         file.flush()
         os.fsync(file.fileno())
@@ -57,5 +60,14 @@ def whole_config(settings: Settings) -> bytes:
     return _toml(f"For `c2lut stream --config {SAVED_NAME}`, and likewise for capture.", values)
 
 
+def _plain_keys(path: PathLike) -> dict[str, Any]:
+    return {key.strip().lower().replace("-", "_"): value for key, value in read_toml(path).items()}
+
+
+def _is_the_pages(control: str) -> bool:
+    return control.lower() in _PAGE_CONTROLS
+
+
 def _toml(comment: str, values: dict[str, Any]) -> bytes:
+    values = {key: value for key, value in values.items() if value is not None}
     return f"# {comment}\n{tomli_w.dumps(values)}".encode(errors="replace")

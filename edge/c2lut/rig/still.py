@@ -5,8 +5,8 @@ from contextlib import closing
 from dataclasses import replace
 
 from c2lut.raw.frame import RawFrame
+from c2lut.rig.dials import AUTO
 from c2lut.rig.rig import Rig
-from c2lut.sources.base import Source
 from c2lut.sources.failures import NoBuffers
 from c2lut.sources.modes import FULL
 from c2lut.sources.settling import next_frame, settled_frame, warn_of_focus
@@ -23,7 +23,7 @@ def take_still(rig: Rig, average: int = 1) -> Still:
 
     def shoot() -> Still:
         corrector = rig.loop.corrector
-        frame = corrector.shaded(replace(_full_frame(source, average), timestamp_ns=None))
+        frame = corrector.shaded(replace(_full_frame(rig, average), timestamp_ns=None))
         white = corrector.status.developed_for
         assert white is not None
         return Still.of(frame, white, corrector.model, for_stills(rig.settings), corrector.look)
@@ -37,10 +37,14 @@ def take_still(rig: Rig, average: int = 1) -> Still:
         ) from error
 
 
-def _full_frame(source: Source, average: int) -> RawFrame:
+def _full_frame(rig: Rig, average: int) -> RawFrame:
+    source, settings = rig.loop.source, rig.settings
+    # With a fixed time the ISP's picture takes no stops, and so neither does its still.
+    takes_stops = settings.backend != "isp" or rig.dials.values["exposure_us"] == AUTO
+    changes = {"isp_picture": False, "exposure_stops": settings.exposure if takes_stops else 0}
     fps, stream_sensitivity = min(source.fps, STILL_FPS), source.sensitivity
     with (
-        source.restarted(mode=FULL, fps=fps, buffers=STILL_BUFFERS, isp_picture=False),
+        source.restarted(mode=FULL, fps=fps, buffers=STILL_BUFFERS, **changes),
         closing(source.frames()) as frames,
     ):
         frame = settled_frame(source, frames, next_frame(frames))

@@ -13,7 +13,7 @@ from c2lut.files import DiskFull
 from c2lut.rig.folder import NoSuchFile
 from c2lut.rig.jobs import NotNow
 from c2lut.server.connections import Connections
-from c2lut.sources.failures import NoBuffers
+from c2lut.sources.failures import Unavailable
 
 SILENT = "no frame has come from the camera; see /status\n"
 
@@ -29,8 +29,9 @@ _TYPES = {
 _STATUSES = {
     NotNow: web.HTTPConflict,
     NoSuchFile: web.HTTPNotFound,
-    NoBuffers: web.HTTPServiceUnavailable,
+    Unavailable: web.HTTPServiceUnavailable,
     DiskFull: web.HTTPInsufficientStorage,
+    Error: web.HTTPBadRequest,
 }
 
 
@@ -39,7 +40,8 @@ def errors_as_statuses() -> Iterator[None]:
     try:
         yield
     except Error as error:
-        raise _STATUSES.get(type(error), web.HTTPBadRequest)(text=f"{line(error)}\n") from None
+        statuses = (status for kind, status in _STATUSES.items() if isinstance(error, kind))
+        raise next(statuses)(text=f"{line(error)}\n") from None
     except (TimeoutError, InterruptedError):
         raise web.HTTPServiceUnavailable(text=SILENT) from None
     except MemoryError:

@@ -134,9 +134,10 @@ class RigRoutes:
                     await response.write(piece)
                     await request.writer.drain()
                     self._connections.touch(request.transport)
+                await response.write_eof()
             return response
         finally:
-            download.abandoned = True
+            download.ended.set()
             await asyncio.to_thread(recorder.stop, download)
 
     async def _get_calibration(self, request: web.Request) -> web.Response:

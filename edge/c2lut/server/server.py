@@ -88,6 +88,7 @@ class Server:
             yield
         finally:
             loop.source.stopping = True
+            rig.recorder.close()
             events.call_soon_threadsafe(stop.set)
             thread.join(2)
             if not thread.is_alive():

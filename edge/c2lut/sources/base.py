@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sized
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Self
 
@@ -28,6 +28,7 @@ class Source(ABC):
     frame_count: int | None = None  # how many different frames it has, if they run out
     sensitivity = 1.0  # of the present sensor mode
     reopen_until = 0.0  # on the monotonic clock: a silent camera is not given up before then
+    waiting_work: Sized = ()  # the reader's; for its sake a slow camera ends `frames` early
     _stops = 0.0
 
     @abstractmethod

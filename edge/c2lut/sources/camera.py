@@ -23,7 +23,7 @@ from c2lut.sources.base import Source
 from c2lut.sources.buffers import mapped
 from c2lut.sources.controls import Limits
 from c2lut.sources.exposure import ExposureTrim
-from c2lut.sources.failures import NoBuffers, explain_failure, lacks_memory
+from c2lut.sources.failures import NoBuffers, Unavailable, explain_failure, lacks_memory
 from c2lut.sources.link import ControlLink
 from c2lut.sources.main_stream import MainStream, copy_planes
 from c2lut.sources.modes import Mode, choose_mode, list_modes
@@ -80,6 +80,8 @@ class CameraSource(Source):
         attempts, previous_ns, self._levels = 0, None, RecentLevels()
         while not self.stopping:
             request = self._next_request()
+            if request is None and self._is_wanted_elsewhere():
+                return
             if request is None or self._reader is None:
                 attempts, previous_ns, self._levels = self._reopen(attempts), None, RecentLevels()
                 continue
@@ -204,7 +206,7 @@ class CameraSource(Source):
         sensor, config = camera.camera_properties["Model"], camera.camera_configuration()
         if self._tuning is None and self._sensor is None:
             self._tuning = installed_tuning(sensor, settings.shading)
-        self.sensitivity = camera.camera_properties.get("SensorSensitivity", 1.0)
+        self.sensitivity = self.mode.sensitivity
         self.exposure.metering = self._tuning.metering if self._tuning else Metering()
         sensor = module_name(sensor, self._tuning)
         tuning = self._tuning if settings.shading else None
@@ -234,7 +236,15 @@ class CameraSource(Source):
         if self._camera is None:
             return None
         deadline = time.monotonic() + self._patience_s
-        return next_request(self._camera, lambda: self.stopping or time.monotonic() > deadline)
+        return next_request(
+            self._camera,
+            lambda: self.stopping or time.monotonic() > deadline or self._is_wanted_elsewhere(),
+        )
+
+    def _is_wanted_elsewhere(self) -> bool:
+        """A long exposure is not waited for, if the reader has other work for the camera."""
+        is_slow = self._camera is not None and self.plan.longest_frame_us > _SLOW_FRAME_US
+        return is_slow and len(self.waiting_work) > 0
 
     def _reopen(self, attempts: int) -> int:
         """Try once to bring a silent camera back, and return the count of attempts so far."""
@@ -244,7 +254,7 @@ class CameraSource(Source):
         self._close_camera()
         if attempts >= self.settings.reopen_attempts and time.monotonic() > self.reopen_until:
             cause = self._failure or "check the ribbon cable at both ends with the power off"
-            raise Error(
+            raise Unavailable(
                 f"the camera went silent, and {attempts} attempts to reopen it brought no frame; "
                 f"{cause}"
             )

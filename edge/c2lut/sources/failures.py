@@ -10,7 +10,11 @@ _BOARDS = {"pisp": "a Pi 5", "bcm2835": "boards before the Pi 5"}  # by a tuning
 _TARGETS = {"PISP": "pisp", "VC4": "bcm2835"}  # by picamera2's platform
 
 
-class NoBuffers(Error):
+class Unavailable(Error):
+    """The camera cannot do it now, though nothing is wrong with the request."""
+
+
+class NoBuffers(Unavailable):
     """The memory that is set aside for the camera is too small for a sensor mode."""
 
 

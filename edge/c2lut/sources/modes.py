@@ -24,6 +24,7 @@ class Mode:
     max_fps: float
     unpacked_format: str
     view_pixels: int  # how much of the sensor it covers
+    sensitivity: float = 1.0  # 2 where a Module 3 bins
 
     @property
     def name(self) -> str:
@@ -77,6 +78,7 @@ def list_modes(stack: CameraStack, camera: Any) -> list[Mode]:
             limits = camera.camera_controls
             fps = round(1e6 / limits["FrameDurationLimits"][0], 2)
             window = limits["ScalerCrop"][1]
+            mode["sensitivity"] = camera.camera_properties.get("SensorSensitivity", 1.0)
             found.append(mode | {"unpacked": match[1], "fps": fps, "crop_limits": window})
     return read_modes(found)
 
@@ -90,6 +92,7 @@ def read_modes(sensor_modes: Sequence[Mapping[str, Any]]) -> list[Mode]:
             mode["fps"],
             mode["unpacked"],
             mode["crop_limits"][2] * mode["crop_limits"][3],
+            mode.get("sensitivity", 1.0),
         )
         for mode in sensor_modes
         if "bit_depth" in mode

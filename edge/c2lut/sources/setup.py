@@ -89,4 +89,5 @@ def plan_controls(
         controls["ExposureValue"], stops = min(max(total, -_MAX_STOPS), _MAX_STOPS), 0
     elif stops and settings.isp_picture:
         notify("with --backend isp and a fixed time, --exposure does nothing")
+        stops = 0
     return ControlPlan(controls, fps, exposes_itself, stops)

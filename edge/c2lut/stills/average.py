@@ -2,6 +2,7 @@
 
 import mmap
 from dataclasses import replace
+from numbers import Integral
 
 import numpy as np
 
@@ -16,9 +17,9 @@ _BAND_ROWS = 64
 
 
 def check_average(count: object, available: int | None) -> None:
-    if not isinstance(count, int) or not 1 <= count <= MAX_FRAMES:
+    if not isinstance(count, Integral) or not 1 <= int(count) <= MAX_FRAMES:
         raise Error(f"average is a whole number of frames from 1 to {MAX_FRAMES}, not {count!r}")
-    if available is not None and count > available:
+    if available is not None and int(count) > available:
         raise Error(f"cannot average {count} frames, since this source has {available}")
 
 

@@ -1,12 +1,12 @@
 """The camera for stills, as programs and `c2lut capture` use it."""
 
 import itertools
-import os
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from datetime import datetime
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Self
 
@@ -22,8 +22,8 @@ from c2lut.raw.frame import RawFrame
 from c2lut.sources.settling import settled_frame, warn_of_focus
 from c2lut.stills.average import check_average
 from c2lut.stills.clock import Clock
-from c2lut.stills.names import Names
-from c2lut.stills.opening import open_for_stills, white_of_stream
+from c2lut.stills.names import Names, as_pattern
+from c2lut.stills.opening import open_for_stills, stops_of_stream, white_of_stream
 from c2lut.stills.settings import still_settings
 from c2lut.stills.shooting import (
     dated,
@@ -63,10 +63,13 @@ class StillCamera:
             model = None if settings.model is None else load_model(settings.model)
         if model or not is_temperature(settings.white):
             parse_white(settings.white, model)  # a mistake is told before the camera is opened
-        self._settings = settings
+        self._settings, self._is_closed = settings, False
         self._look = None if settings.look is None else read_cube(settings.look)
         with ExitStack() as stack:
             self.source = stack.enter_context(open_for_stills(settings, model))
+            if not options.get("controls") and (stops := stops_of_stream(stream, self.source)):
+                self._settings = replace(settings, exposure=settings.exposure + stops)
+                self.source.adjust(settings.controls, self._settings.exposure)
             sample = self.source.sample()
             self.model = fitting_model(model, sample)
             self._white: Any = settings.white
@@ -86,10 +89,15 @@ class StillCamera:
 
     def capture(self, average: int = 1) -> Still:
         """A picture whose exposure begins after this call; or the mean of `average` raw frames."""
-        check_average(average, self.source.frame_count)
-        with closing(self._frames()) as frames:
-            frame = self._first_frame(frames)
-            return self._still(kept_frame(self.source, frames, frame, average), None)
+        self._check_ready(average)
+        try:
+            with closing(self._frames()) as frames:
+                frame = self._first_frame(frames)
+                return self._still(kept_frame(self.source, frames, frame, average), None)
+        except InterruptedError:
+            raise Error("stopped before the picture was taken") from None
+        finally:
+            self.source.stopping = self._is_closed
 
     def time_lapse(
         self,
@@ -104,13 +112,14 @@ class StillCamera:
     ) -> int:
         """Write a picture every `interval` seconds, until `count` or `stop`. Returns how many.
 
-        `pattern` may hold a counter such as %04d, and a date such as %Y%m%d. `raw` adds a DNG.
+        `pattern` is a folder, or a name with a counter such as %04d or a date. `raw` adds a DNG.
         """
-        if count is not None and not (isinstance(count, int) and count > 0):
+        if count is not None and not (isinstance(count, Integral) and count > 0):
             raise Error(f"count is a whole number from 1 up, or None, not {count!r}")
-        check_average(average, self.source.frame_count)
+        self._check_ready(average)
+        pattern = as_pattern(pattern)
         is_dng = checked_suffix(pattern, bits) == DNG
-        names, clock = Names(os.fspath(pattern), several=count != 1), Clock(interval)
+        names, clock = Names(pattern, several=count != 1), Clock(interval)
         # The DNG goes first, since the picture can be made again from it.
         suffixes = [DNG, names.suffix] if raw and not is_dng else [names.suffix]
         written = 0
@@ -137,6 +146,7 @@ class StillCamera:
         self.source.stopping = True
 
     def close(self) -> None:
+        self._is_closed = True
         self._corrector.close()
         self._stack.close()
 
@@ -145,6 +155,11 @@ class StillCamera:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _check_ready(self, average: int) -> None:
+        if self._is_closed:
+            raise Error("this StillCamera is closed; open another")
+        check_average(average, self.source.frame_count)
 
     def _stills(
         self, clock: Clock, count: int | None, average: int
@@ -160,14 +175,15 @@ class StillCamera:
                 clock.start(exposure_began_ns(frame) - round(0.5e9 / source.fps))
                 for taken in itertools.count(1):
                     hold_focus(source)
+                    reopened = source.reopened
                     yield self._still(kept_frame(source, frames, frame, average), steadier)
                     if taken == count:
                         return
                     clock.advance()
                     source.reopen_until = clock.end_s(count and count - taken)
-                    frame = frame_when_due(source, frames, clock)
+                    frame = frame_when_due(source, frames, clock, reopened)
         finally:
-            source.reopen_until = 0
+            source.reopen_until, source.stopping = 0, self._is_closed
             source.adjust(self._settings.controls, self._settings.exposure)
 
     def _frames(self) -> Generator[RawFrame, None, None]:
@@ -199,5 +215,6 @@ class StillCamera:
         if steadier is None:
             frame = self._corrector.shaded(replace(frame, timestamp_ns=None))
         else:
-            frame, white = steadier.steadied(self._corrector.shaded(frame), white)
+            frame = self._corrector.shaded(frame)
+            frame, white = steadier.steadied(frame, white, self.source.is_settled())
         return Still.of(frame, white, self.model, self._settings, self._look)

@@ -2,6 +2,8 @@
 
 import math
 import time
+from numbers import Real
+from typing import SupportsFloat
 
 from c2lut.errors import Error, notify
 
@@ -11,10 +13,10 @@ _MAX_INTERVAL_S = 31 * 86400
 class Clock:
     """Shots are due at whole intervals from the first, so that delays never add up."""
 
-    def __init__(self, interval_s: float) -> None:
-        if not (isinstance(interval_s, int | float) and 0 <= interval_s <= _MAX_INTERVAL_S):
+    def __init__(self, interval_s: SupportsFloat) -> None:
+        if not (isinstance(interval_s, Real) and 0 <= float(interval_s) <= _MAX_INTERVAL_S):
             raise Error(f"interval is from 0 to {_MAX_INTERVAL_S} seconds, not {interval_s!r}")
-        self.interval_s, self.missed = interval_s, 0
+        self.interval_s, self.missed = float(interval_s), 0
         self.start(time.monotonic_ns())
 
     @property

@@ -9,6 +9,9 @@ from datetime import datetime
 from pathlib import Path
 
 from c2lut.errors import Error
+from c2lut.files import PathLike
+
+DEFAULT_NAME = "c2lut-%Y%m%d-%H%M%S.jpg"
 
 _PARTS = re.compile(r"(%[0-9]*.?)", re.DOTALL)
 _COUNTER = re.compile(r"%(0?[1-9])?d")
@@ -23,6 +26,16 @@ _DATE_PATTERNS = {
     "%T": "[0-9:]{8}",
     "%s": "[0-9]{10}",
 }
+
+
+def as_pattern(name: PathLike) -> str:
+    """A folder gets names by the date."""
+    text = os.path.expanduser(name)
+    if text in ("", "-") or "://" in text:
+        raise Error("a still goes to a file or a folder; `c2lut stream` has pipes and addresses")
+    if os.path.isdir(text):
+        return os.path.join(text.replace("%", "%%"), DEFAULT_NAME)
+    return text + DEFAULT_NAME if text.endswith(os.sep) else text
 
 
 class Names:
@@ -58,6 +71,8 @@ class Names:
             stem = "".join(self._filled(part, when) for part in self._parts)
             if self._counter:
                 self._number += 1
+            elif attempt > 1 and self.is_pattern:
+                stem += f"_{attempt:02d}"  # which sorts after the first of that date
             elif attempt > 1:
                 stem += f"-{attempt}"
             paths = [Path(stem + suffix) for suffix in suffixes]

@@ -1,5 +1,6 @@
-"""The source of stills, and the white that a stream's config means for them."""
+"""The source of stills, and what a stream's white and exposure mean for them."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from c2lut.model.model import Model
 from c2lut.sources.base import Source
 from c2lut.sources.camera import CameraSource
 from c2lut.sources.demo import still_life_source
-from c2lut.sources.modes import choose_mode
+from c2lut.sources.modes import Mode, choose_mode
 from c2lut.sources.replay import DEFAULT_FPS
 from c2lut.stills.settings import STILL_FPS, rect_in_mode
 from c2lut.white.request import parse_white
@@ -26,6 +27,17 @@ def white_of_stream(stream: Settings, source: Source, model: Model) -> Any:
     request = parse_white(stream.white, model)
     if request.rect is None or not isinstance(source, CameraSource):
         return stream.white
-    with without_notices():
-        drawn_in = choose_mode(source.modes, stream.mode, stream.fps or DEFAULT_FPS)
+    drawn_in = _mode_of(stream, source)
     return "{}:{},{},{},{}".format(request.mode, *rect_in_mode(request.rect, drawn_in, source.mode))
+
+
+def stops_of_stream(stream: Settings, source: Source) -> float:
+    """What a stream's fixed exposure lacks at full size, where a sensor is less sensitive."""
+    if not isinstance(source, CameraSource) or source.exposes_itself():
+        return 0.0
+    return math.log2(_mode_of(stream, source).sensitivity / source.sensitivity)
+
+
+def _mode_of(stream: Settings, source: CameraSource) -> Mode:
+    with without_notices():
+        return choose_mode(source.modes, stream.mode, stream.fps or DEFAULT_FPS)

@@ -19,6 +19,8 @@ STILL_FPS = 15.0  # its frames have room for the longest exposure that a Pi choo
 STILL_BUFFERS = 2
 STILL_QUALITY = 95
 
+_OF_METHODS = {"average", "bits", "count", "interval", "raw"}
+
 
 def for_stills(stream: Settings) -> Settings:
     """The same camera and look, without what is given up there for speed."""
@@ -41,10 +43,14 @@ def still_settings(
     """The settings for stills, and those that the config gives a stream."""
     if unused := options.keys() & STREAM_ONLY:
         raise Error(f"{min(unused)} is an option of a stream, and not of a still")
+    if misplaced := options.keys() & _OF_METHODS:
+        raise Error(f"{min(misplaced)} is an argument of time_lapse, capture or save")
     given = {name: _plain(value) for name, value in options.items() if value is not None}
     checked = build(Settings, given, "StillCamera")
     if checked.backend == "isp":
         raise Error("stills are developed by c2lut's own table; leave out the isp back end")
+    if checked.controls and checked.source not in (None, "camera"):
+        raise Error("controls need the camera; leave them out")
     stream = load_settings(None if config is None else os.fspath(config), {})
     names = [name.lower() for name in given]
     return overlaid(for_stills(stream), {name: getattr(checked, name) for name in names}), stream
@@ -67,6 +73,8 @@ def _plain(value: Any) -> Any:
         return os.fspath(value)
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, Sequence) and not isinstance(value, str):
         return [_plain(item) for item in value]
     return value

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from c2lut.errors import notify
 from c2lut.raw.frame import RawFrame
 from c2lut.sources.base import Source
 from c2lut.sources.camera import CameraSource
@@ -35,10 +36,11 @@ def exposure_began_ns(frame: RawFrame) -> int:
     return min(frame.timestamp_ns or now_ns, now_ns) - round(1000 * (frame.exif.exposure_us or 0))
 
 
-def frame_when_due(source: Source, frames: Iterator[RawFrame], clock: Clock) -> RawFrame:
-    """The frame for a time-lapse's next shot."""
-    reopened = source.reopened
-    frame = frame_after(frames, clock.due_ns)
+def frame_when_due(
+    source: Source, frames: Iterator[RawFrame], clock: Clock, reopened: int
+) -> RawFrame:
+    """The frame for a time-lapse's next shot. `reopened` is the source's count at the last."""
+    frame = frame_after(frames, max(clock.due_ns, time.monotonic_ns()))
     while source.reopened != reopened:
         reopened = source.reopened
         frame = settled_frame(source, frames, frame)
@@ -75,10 +77,10 @@ def kept_frame(source: Source, frames: Iterator[RawFrame], frame: RawFrame, coun
         return frame.copy()
     average, reopened = Average(frame), source.reopened
     while average.count < count:
-        frame = next_frame(frames)
-        if source.reopened == reopened:
-            average.add(frame)
-        else:  # the scene may have moved while the camera was away
-            del average
-            average, reopened = Average(settled_frame(source, frames, frame)), source.reopened
+        later = next(frames, None)
+        # The scene may have moved while a camera was away.
+        if later is None or source.reopened != reopened:
+            notify(f"the camera stopped, so the picture is the mean of fewer than {count} frames")
+            break
+        average.add(later)
     return average.finish()

@@ -6,6 +6,7 @@ too small to see. Smoothing the exposure instead would bring every passing cloud
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,62 +14,85 @@ from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame
 from c2lut.raw.thumbnail import thumbnail
 from c2lut.white.point import White, normalise
 
-# All but the shares are natural logarithms, so 0.01 is 1%.
 _DARK_LEVEL, _FLOOR_LEVEL = 0.01, 1e-4
-_ALIKE, _ALIKE_SHARE = 0.08, 0.4  # with fewer cells that changed alike, it is another scene
 _USABLE_SHARE = 0.1
-_LEVEL_STEP, _MAX_LEVEL_LAG = 0.01, np.log(2)
+_SAME_SCENE_SHARE, _UNTOUCHED_SHARE = 0.4, 0.95  # of the cells, that changed alike
+_STEP_SHARE = 0.05  # of a lag, so that a long one does not last all day
+
+# These are natural logarithms, so 0.01 is 1%.
+_ALIKE = 0.08
+_LEVEL_STEP, _JITTER, _MAX_LEVEL_LAG = 0.01, 0.05, 0.6
 _TINT_STEP, _MAX_TINT_LAG = 0.004, 0.15  # a larger change of colour is another lamp
+
+
+class _Shot(NamedTuple):
+    log_rgb: np.ndarray  # a thumbnail of the raw frame
+    usable: np.ndarray
+    log_exposure: float  # the camera's, with all its gains
+    log_gains: np.ndarray  # that it is developed with
+    level_lag: float = 0.0  # by which those differ from the automatic ones
 
 
 class Steadier:
     def __init__(self, steadies_level: bool, steadies_white: bool) -> None:
         """What the user has fixed is left alone."""
         self._steadies_level, self._steadies_white = steadies_level, steadies_white
-        self._log_rgb: np.ndarray | None = None
-        self._usable, self._log_gains = np.empty(0, bool), np.zeros(3)
+        self._last: _Shot | None = None
 
-    def steadied(self, frame: RawFrame, white: White) -> tuple[RawFrame, White]:
+    def steadied(
+        self, frame: RawFrame, white: White, is_settled: bool = True
+    ) -> tuple[RawFrame, White]:
         """The next shot, with the digital gain and the white to develop it by."""
-        rgb, unclipped = thumbnail(frame)
-        log_rgb = np.log(np.maximum(rgb, _FLOOR_LEVEL))
-        usable = unclipped & (rgb.max(axis=2) > _DARK_LEVEL)
-        log_gains = np.log(frame.digital_gain / np.array(white))
-        change = self._common_change(log_rgb, usable, int(np.argmax(white)))
-        if change is not None:
-            lag = self._eased(self._log_gains - change - log_gains, white)
-            log_gains = log_gains + lag
-            if np.ptp(lag):
-                white = normalise(np.exp(-log_gains))
-            if lag.any():
-                gain = min(float(np.exp(log_gains.min())), MAX_DIGITAL_GAIN)
-                frame = replace(frame, digital_gain=gain)
-        self._log_rgb, self._usable, self._log_gains = log_rgb, usable, log_gains
+        shot = _measured(frame, white)
+        level, tint_rgb = self._lags(shot, white, is_settled)
+        log_gains = shot.log_gains + level + tint_rgb
+        self._last = shot._replace(log_gains=log_gains, level_lag=level)
+        if tint_rgb.any():
+            white = normalise(np.exp(-log_gains))
+        if level or tint_rgb.any():
+            gain = min(float(np.exp(log_gains.min())), MAX_DIGITAL_GAIN)
+            frame = replace(frame, digital_gain=gain)
         return frame, white
 
-    def _common_change(
-        self, log_rgb: np.ndarray, usable: np.ndarray, strongest: int
-    ) -> np.ndarray | None:
-        """For each channel, how much brighter the raw scene is than in the last shot."""
-        if self._log_rgb is None:
-            return None
-        both = usable & self._usable
-        if both.mean() < _USABLE_SHARE:
-            return None
-        changes = (log_rgb - self._log_rgb)[both]
-        alike = np.abs(changes[:, strongest] - np.median(changes[:, strongest])) < _ALIKE
-        return np.median(changes[alike], axis=0) if alike.mean() >= _ALIKE_SHARE else None
-
-    def _eased(self, lag_rgb: np.ndarray, white: White) -> np.ndarray:
-        """What is left of the distance from the automatic gains, after this shot's step."""
+    def _lags(self, shot: _Shot, white: White, is_settled: bool) -> tuple[float, np.ndarray]:
+        """How far from the automatic brightness and colour this shot is to be."""
+        last, none = self._last, (0.0, np.zeros(3))
+        if last is None or (both := shot.usable & last.usable).mean() < _USABLE_SHARE:
+            return none
+        changes = (shot.log_rgb - last.log_rgb)[both]
+        strongest = changes[:, np.argmax(white)]
+        alike = np.abs(strongest - np.median(strongest)) < _ALIKE
+        if alike.mean() < _SAME_SCENE_SHARE:
+            return none
+        lag_rgb = last.log_gains - np.median(changes[alike], axis=0) - shot.log_gains
         level = float(np.average(lag_rgb, weights=white))  # weak channels are the noisy ones
         tint_rgb = lag_rgb - level
         tint = float(np.abs(tint_rgb).max())
-        if tint > _MAX_TINT_LAG:
-            return np.zeros(3)
-        eased = np.zeros(3)
-        if self._steadies_level:
-            eased += np.sign(level) * np.clip(abs(level) - _LEVEL_STEP, 0, _MAX_LEVEL_LAG)
-        if self._steadies_white and tint > _TINT_STEP:
-            eased += tint_rgb * (1 - _TINT_STEP / tint)
-        return eased
+        if tint > _MAX_TINT_LAG or abs(level) > _MAX_LEVEL_LAG:
+            return none
+        # Unless some thing misled the camera, or it is still on its way, the light has left its
+        # range or come back. Holding on would then carry the dawn into the day.
+        has_moved = abs(shot.log_exposure - last.log_exposure) > _LEVEL_STEP
+        is_misled = has_moved and alike.mean() < _UNTOUCHED_SHARE
+        if is_settled and not is_misled:
+            most = max(abs(last.level_lag), _JITTER)
+            level = float(np.clip(level, -most, most))
+        return (
+            level * _share_left(abs(level), _LEVEL_STEP) if self._steadies_level else 0.0,
+            tint_rgb * _share_left(tint, _TINT_STEP) if self._steadies_white else np.zeros(3),
+        )
+
+
+def _measured(frame: RawFrame, white: White) -> _Shot:
+    rgb, unclipped = thumbnail(frame)
+    exposure = (frame.exif.exposure_us or 1) * (frame.analogue_gain or 1) * frame.digital_gain
+    return _Shot(
+        np.log(np.maximum(rgb, _FLOOR_LEVEL)),
+        unclipped & (rgb.max(axis=2) > _DARK_LEVEL),
+        float(np.log(exposure)),
+        np.log(frame.digital_gain / np.array(white)),
+    )
+
+
+def _share_left(lag: float, least_step: float) -> float:
+    return 0.0 if lag <= least_step else 1 - max(least_step / lag, _STEP_SHARE)

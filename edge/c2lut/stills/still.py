@@ -40,7 +40,7 @@ SUFFIXES = (*BITS_BY_SUFFIX, DNG)
 _MARGIN_ROWS = 16  # further than the filter and any demosaic reach
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Still:
     """`frame` has its final shading and gain. `white` is what it is developed for."""
 
@@ -66,7 +66,7 @@ class Still:
     def save(self, path: PathLike, bits: int | None = None) -> Path:
         """Write a JPEG, PNG, TIFF or DNG. If the name is taken, the one returned has a number."""
         suffix = checked_suffix(path, bits)
-        return write_new(path, lambda file: self.encode(file, suffix, bits))
+        return write_new(os.path.expanduser(path), lambda file: self.encode(file, suffix, bits))
 
     def encode(self, file: BinaryIO, suffix: str, bits: int | None = None) -> None:
         """The same into an open file, a few rows at a time."""
@@ -130,6 +130,9 @@ class Still:
             settings.denoise,
             settings.tone,
             settings.interpolation,
+            half=settings.half,
+            crop=self.frame.view.crop,
+            flips=self.frame.view.flips,
             model_file=os.path.basename(settings.model or "MODEL") if is_export else None,
             look_file=settings.look and os.path.basename(settings.look),
             model_npz=b"" if is_shipped or is_export else to_bytes(without_flat_field(self.model)),
@@ -139,7 +142,9 @@ class Still:
 def checked_suffix(path: PathLike, bits: int | None = None) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
-        raise Error(f"{path}: a still's name ends in {', '.join(SUFFIXES)}")
+        raise Error(f"{path}: a still's name ends in {', '.join(SUFFIXES)}; a folder's in /")
+    if bits is not None and bits not in OUTPUT_BY_BITS:
+        raise Error(f"bits is the number 8, 16 or 32, not {bits!r}")
     if suffix != DNG:
         checked_bits(suffix, bits)
     return suffix

@@ -30,7 +30,7 @@ def lines(scene: TakenScene, errors: Errors) -> Iterator[str]:
     yield f"    the reference's white: {white_text(normalise(areas.reference_white))}, {source}"
     yield errors_line("colours", errors)
     if source != AS_GIVEN:
-        yield "    that leaves out any tint from this white; marking a grey (--reference-white) is surer"
+        yield "    that leaves out any tint from this white; marking a grey is surer"
 
 
 def check_worthwhile(name: str, errors: Errors) -> None:

@@ -16,7 +16,7 @@ from c2lut.raw.dng.container import Tags, open_tiff
 from c2lut.raw.dng.exif import read_exif
 from c2lut.raw.dng.samples import read_samples
 from c2lut.raw.formats import parse_format
-from c2lut.raw.frame import RawFrame
+from c2lut.raw.frame import RawFrame, SensorView
 from c2lut.raw.mosaic import check_pattern, to_frame
 from c2lut.raw.recipe import Recipe, read_recipe
 
@@ -64,6 +64,7 @@ def _as_captured(frame: RawFrame, recipe: Recipe) -> RawFrame:
         as_shot_manual=False,
         digital_gain=recipe.digital_gain,
         noise=recipe.noise,
+        view=SensorView(recipe.crop, recipe.flips),
     )
 
 

@@ -21,6 +21,7 @@ const STEPS = {
 
 let chosenStep = null;
 let shownResult = null;
+let hasShownCalibration = false;
 
 function showReport({ name, report, warnings }) {
   const paragraph = (text, className) => {
@@ -35,6 +36,8 @@ function showReport({ name, report, warnings }) {
 
 function showCalibration({ has_reference, result }) {
   const step = has_reference ? "lamp" : chosenStep;
+  if (!hasShownCalibration && (step || result?.applied === false)) $("calibrate-group").open = true;
+  hasShownCalibration = true;
   $("methods").hidden = Boolean(step || result);
   $("step").hidden = !step;
   $("result").hidden = Boolean(step) || !result;
@@ -69,7 +72,7 @@ $("shoot").onclick = action(async () => {
   const step = latest.calibration.has_reference ? "lamp" : chosenStep;
   const query = step === "reference" && !$("spot").hidden ? { white: `rect:${shownSpot}` } : {};
   const { warnings } = await calibrate("POST", `calibration/${step}`, query);
-  tellDone(step === "reference" ? "The reference is taken" : "Before is on the left, and after on the right", warnings);
+  tellDone(step === "reference" ? "The reference is taken" : "Top left is before, and top right after. Tap to enlarge", warnings);
 });
 $("cancel").onclick = $("discard").onclick = action(() => calibrate("DELETE", "calibration"));
 $("apply").onclick = action(async () => {

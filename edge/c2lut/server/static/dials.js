@@ -38,7 +38,7 @@ function buildDial(name, { label, unit = 1, isRatio, reach = [-Infinity, Infinit
   const row = $("dial").content.firstElementChild.cloneNode(true);
   const [title, box, auto, slider] = row.children;
   const scale = isRatio ? Math.log : (value) => value;
-  let [low, high, shown, isDragging] = [0, 1, 0, false];
+  let [limits, low, high, shown, isDragging] = [[0, 1], 0, 1, 0, false];
   Object.assign(row, { id: `dial-${name}` });
   Object.assign(title, { textContent: label, htmlFor: (box.id = `box-${name}`) });
   slider.setAttribute("aria-label", label);
@@ -54,14 +54,18 @@ function buildDial(name, { label, unit = 1, isRatio, reach = [-Infinity, Infinit
     showNumber(shown);
     turn(name, shown);
   };
-  box.onchange = () => box.value !== "" && turn(name, box.value * unit);
+  box.onchange = () => {
+    const [least, most] = limits.map((limit) => limit / unit);
+    if (box.value !== "" && box.value >= least && box.value <= most) turn(name, box.value * unit);
+    else tell(`${label}: give a number from ${+least.toPrecision(4)} to ${+most.toPrecision(6)}.`, true, MESSAGE_MS);
+  };
   auto.onclick = () => turn(name, row.classList.contains("automatic") ? shown : "auto");
   $("dials").append(row);
 
   return (settings) => {
     row.hidden = !(name in settings);
     if (row.hidden) return;
-    const [least, most] = settings.limits[name];
+    const [least, most] = (limits = settings.limits[name]);
     const isAutomatic = settings[name] === "auto";
     [low, high] = [Math.max(least, reach[0], isRatio ? 1e-3 : -Infinity), Math.min(most, reach[1])];
     shown = Math.min(Math.max(isAutomatic ? (settings.now[name] ?? low) : settings[name], least), most);
