@@ -226,7 +226,7 @@ def test_a_reopening_that_lacks_memory_does_not_blame_the_cable(rig):
 
 def test_a_close_that_hangs_in_the_driver_ends_the_program(fake_env):
     code = (
-        "from c2lut.sources import camera; camera._CLOSE_TIMEOUT_S = 0.2\n"
+        "from c2lut.sources import device; device._CLOSE_TIMEOUT_S = 0.2\n"
         "from c2lut.commands.main import main; main(['stream', '--port', '0', '--frames', '2'])"
     )
     env = fake_env(stop_hangs_s=600)

@@ -13,7 +13,7 @@ from c2lut.white.point import White, chromaticity_rg
 
 WINDOW_S = 5.0
 
-_ON_CURVE_DEGREES = 5.0
+_ON_CURVE_DEGREES = 8.0  # ordinary lamps, and the spread between modules, lie within this
 _SAME_LAMP_DEGREES = 0.1
 
 

@@ -1,4 +1,4 @@
-"""Whether a camera's exposure, white balance and focus have come to rest."""
+"""Whether a camera's exposure, white and focus have come to rest, and the wait for that."""
 
 from collections import deque
 from collections.abc import Iterator, Mapping
@@ -11,11 +11,12 @@ from c2lut.raw.frame import RawFrame
 from c2lut.sources.base import Source
 
 FOCUSED, FOCUS_FAILED = 2, 3  # values of AfState
+SLOW_FRAME_US = 500_000  # from here on, each frame is a wait that people notice
 
 _STEADY_SHARE = 0.02
 _STEADY_FRAMES = 6
 _STEADY_US = 190_000  # a fast camera needs this long to be looked at and corrected
-_SLOW_FRAME_US, _STEADY_SLOW_FRAMES = 500_000, 3
+_STEADY_SLOW_FRAMES = 3
 _PATIENCE_S, _PATIENCE_FRAMES = 12.0, (12, 180)
 
 
@@ -29,7 +30,7 @@ class RecentLevels:
     def add(self, metadata: Mapping[str, Any]) -> None:
         frame_us = metadata.get("FrameDuration", 33_333)
         self._needed = max(_STEADY_FRAMES, round(_STEADY_US / frame_us))
-        if frame_us >= _SLOW_FRAME_US:
+        if frame_us >= SLOW_FRAME_US:
             self._needed = _STEADY_SLOW_FRAMES
         gain = metadata.get("AnalogueGain", 1.0) * metadata.get("DigitalGain", 1.0)
         total_us = metadata.get("ExposureTime", 0) * gain

@@ -8,6 +8,7 @@ from c2lut.errors import notify
 from c2lut.pipeline.outputs import picture_size
 from c2lut.sources.controls import AfMode, Limits, checked_controls
 from c2lut.sources.modes import UNUSED_MAIN, Mode
+from c2lut.sources.settling import SLOW_FRAME_US
 from c2lut.sources.stack import CameraStack
 
 _MAX_STOPS = 8.0  # of ExposureValue
@@ -62,6 +63,10 @@ class ControlPlan(NamedTuple):
     @property
     def longest_frame_us(self) -> int:
         return self.controls["FrameDurationLimits"][1]
+
+    @property
+    def is_slow(self) -> bool:
+        return self.longest_frame_us >= SLOW_FRAME_US
 
     def changes_from(self, earlier: "ControlPlan") -> dict[str, Any]:
         """What to send, given that libcamera keeps each control until it is told otherwise."""

@@ -15,7 +15,7 @@ from c2lut.stills.average import Average
 from c2lut.stills.clock import Clock
 
 _MAX_STALE_FRAMES = 4  # any more, and the sensor's clock is not ours
-_SETTLING_SHARE, _MAX_SETTLING_S = 0.25, 3.0  # of an interval, for light that has just changed
+_SETTLING_SHARE, _MAX_SETTLING_S = 0.25, 10.0  # of an interval, for light that has just changed
 
 
 def frame_after(frames: Iterator[RawFrame], due_ns: int) -> RawFrame:
