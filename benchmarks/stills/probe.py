@@ -5,7 +5,7 @@ import sys
 import time
 from typing import Any
 
-_INTERVAL_S, _FLICKER_SHOTS = 1.5, 16
+_INTERVAL_S, _FLICKER_SHOTS = 1.53, 30  # no whole number of frames
 
 
 def command(*words: str) -> dict[str, float]:

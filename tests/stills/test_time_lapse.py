@@ -132,6 +132,14 @@ def test_a_badly_exposed_shot_is_not_carried_into_the_next(levels):
     assert frames[-1].digital_gain == pytest.approx(1, abs=0.05)
 
 
+def test_things_that_move_do_not_hold_the_dawn_back():
+    steadier = Steadier(True, True)
+    for index in range(20):
+        frame = lit(0.1 * 1.07**index, covered=index % 2 == 0)
+        frame, _ = steadier.steadied(frame, LAMPS["daylight"])
+    assert frame.digital_gain == pytest.approx(1, abs=0.05)
+
+
 def test_a_shot_that_the_exposure_has_not_caught_up_with_is_put_right():
     steadier = Steadier(True, True)
     steadier.steadied(lit(0.5), LAMPS["daylight"])

@@ -7,7 +7,7 @@ import numpy as np
 
 from c2lut.errors import Error
 
-STRIP_ROWS = 128
+STRIP_ROWS = 64
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """The mean of some raw frames of a still subject."""
 
-import mmap
 from dataclasses import replace
 from numbers import Integral
 
@@ -29,9 +28,7 @@ class Average:
     def __init__(self, first: RawFrame) -> None:
         (width, height), order = first.size, first.layout.order
         shape = height, width * (3 if order == "RGB" else 1)
-        self._low = np.zeros(shape, np.uint16)
-        # Mapped, since the heap would keep this memory from the developing that follows.
-        self._high = np.frombuffer(mmap.mmap(-1, self._low.size), np.uint8).reshape(shape)
+        self._low, self._high = np.zeros(shape, np.uint16), np.zeros(shape, np.uint8)
         self._noise = noise_of(first)
         name = first.format if order == "RGB" else f"S{order}16"
         self._mean = replace(first, data=self._low, format=name, white_level=first.clip_level)
