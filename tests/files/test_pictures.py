@@ -87,19 +87,23 @@ def test_strips_give_the_pixels_of_a_whole_picture(kind, width, height, quality)
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 def test_a_tall_picture_takes_the_memory_of_a_few_strips(tmp_path, suffix):
-    strip = noise(256, STRIP_ROWS)
+    strip = noise(512, STRIP_ROWS)
     write_image(tmp_path / f"a{suffix}", strip)  # loads the libraries
     tracemalloc.start()
-    write_image(tmp_path / f"a{suffix}", Strips((256, 60 * STRIP_ROWS), strip.dtype, [strip] * 60))
+    write_image(tmp_path / f"a{suffix}", Strips((512, 60 * STRIP_ROWS), strip.dtype, [strip] * 60))
     peak_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak_bytes < 10 * strip.nbytes
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("heights", [[128], [128, 21], [128, 22, 22], [22, 128]])
+@pytest.mark.parametrize(
+    "heights", [[STRIP_ROWS], [STRIP_ROWS, 21], [STRIP_ROWS, 22, 22], [22, STRIP_ROWS]]
+)
 def test_strips_that_do_not_make_the_picture_leave_no_file(tmp_path, suffix, heights):
-    strips = Strips((40, 150), np.dtype("u1"), [noise(40, height) for height in heights])
+    strips = Strips(
+        (40, STRIP_ROWS + 22), np.dtype("u1"), [noise(40, height) for height in heights]
+    )
     with pytest.raises(c2lut.Error, match="strip"):
         write_image(tmp_path / f"a{suffix}", strips)
     assert not list(tmp_path.iterdir())

@@ -67,7 +67,7 @@ class StillCamera:
         self._look = None if settings.look is None else read_cube(settings.look)
         with ExitStack() as stack:
             self.source = stack.enter_context(open_for_stills(settings, model))
-            if not options.get("controls") and (stops := stops_of_stream(stream, self.source)):
+            if stops := stops_of_stream(stream, settings, self.source):
                 self._settings = replace(settings, exposure=settings.exposure + stops)
                 self.source.adjust(settings.controls, self._settings.exposure)
             sample = self.source.sample()

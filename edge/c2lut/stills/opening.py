@@ -31,11 +31,18 @@ def white_of_stream(stream: Settings, source: Source, model: Model) -> Any:
     return "{}:{},{},{},{}".format(request.mode, *rect_in_mode(request.rect, drawn_in, source.mode))
 
 
-def stops_of_stream(stream: Settings, source: Source) -> float:
+def stops_of_stream(stream: Settings, settings: Settings, source: Source) -> float:
     """What a stream's fixed exposure lacks at full size, where a sensor is less sensitive."""
     if not isinstance(source, CameraSource) or source.exposes_itself():
         return 0.0
+    if not _exposure(stream) or _exposure(stream) != _exposure(settings):  # it was typed
+        return 0.0
     return math.log2(_mode_of(stream, source).sensitivity / source.sensitivity)
+
+
+def _exposure(settings: Settings) -> dict[str, Any]:
+    names = ("exposuretime", "analoguegain")
+    return {key.lower(): value for key, value in settings.controls.items() if key.lower() in names}
 
 
 def _mode_of(stream: Settings, source: CameraSource) -> Mode:
