@@ -35,7 +35,7 @@ class Exposure:
     def __init__(self, tuning: Tuning) -> None:
         self._agc, self._constraint_mode, self._factor = tuning.agc, "normal", 1.0
         self._fixed_us = self._fixed_gain = 0  # 0 leaves each automatic
-        self._total_us = 10_000.0
+        self._total_us, self._sensitivity = 10_000.0, 1.0
         self._on_the_way: deque[Setting] = deque()
         self.frame_limits_us = (33_333, 33_333)
         self.setting = Setting(10_000, 1.0, 1.0)  # of the frame in hand
@@ -55,6 +55,13 @@ class Exposure:
             self._factor = 2 ** controls["ExposureValue"]
         if "AeConstraintMode" in controls:
             self._constraint_mode = AeConstraintModeEnum(controls["AeConstraintMode"]).name.lower()
+
+    def switch_mode(self, sensitivity: float) -> None:
+        """An automatic exposure allows for the new mode at once."""
+        ratio, self._sensitivity = self._sensitivity / sensitivity, sensitivity
+        if not self._fixed_us:
+            self.setting = self.setting._replace(time_us=round(self.setting.time_us * ratio))
+            self._total_us *= ratio
 
     def measure(self, raw_rgb: np.ndarray, balance: Balance, starting: bool) -> None:
         """Meter a frame, and move on to the next one's setting."""

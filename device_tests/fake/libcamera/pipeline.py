@@ -35,6 +35,7 @@ class Pipeline:
         self._config, self._kept = config, {}
         is_whole = config.mode == self._module.modes[-1]
         self.sensitivity = 1.0 if is_whole else rig.binned_sensitivity
+        self._exposure.switch_mode(self.sensitivity)
         left, top, width, height = config.mode.window
         main = config.at(0).size
         scale = min(width / main.width, height / main.height)
