@@ -243,7 +243,8 @@ def test_a_flat_field_is_applied_to_stream_and_stills_kept_and_undone(
     for step in ("apply", "undo", "lamp"):
         assert live.ask(f"/calibration/{step}", method="POST")[0] == 409
     code, text = live.ask("/calibration/chart", method="POST")
-    assert (code, b"found no ColorChecker" in text) == (400, True)
+    assert code == 400
+    assert b"found no ColorChecker" in text
     result = live.json("/calibration/flat", method="POST")["result"]
     assert unevenness("/snapshot.jpg") > 8
     assert not live.json("/calibration/apply", method="POST")["warnings"]

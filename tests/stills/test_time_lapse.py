@@ -206,41 +206,30 @@ def test_the_cameras_exposure_hunts_but_the_pictures_and_the_lens_do_not(rig):
     assert angle_degrees([still.white for still in stills], stills[0].white).max() < 0.5
 
 
-def test_it_outlasts_more_reopenings_than_a_stream_would(cli, rig):
-    rig.reset(shrink=8, speed=20, silent_after=40)
+def unplugged_after_one_shot(rig, failed_openings, count, stop_at=None):
+    """How many pictures a time-lapse writes, with the camera away for some attempts."""
 
     def unplug(still, paths):
         if len(names()) == 1:
-            rig.silent_after, rig.silent_openings = 0, rig.openings + 7
-        if len(names()) == 3:
+            rig.silent_after, rig.silent_openings = 0, rig.openings + failed_openings
+            camera.source._camera.camera._frames_left = 0
+        if len(names()) == stop_at:
             camera.stop()
 
-    with (
-        c2lut.StillCamera(
-            timeout=0.01, fps=10, mode="252x190", controls={"FrameDurationLimits": (25000, 25000)}
-        ) as camera,
-        pytest.warns(c2lut.Notice, match="reopening"),
-    ):
-        assert camera.time_lapse("%04d.jpg", 1, on_shot=unplug) == 3
+    with c2lut.StillCamera(timeout=0.05, fps=40, mode="252x190") as camera:
+        return camera.time_lapse("%d.jpg", 0.5, count, on_shot=unplug)
+
+
+def test_it_outlasts_more_reopenings_than_a_stream_would(rig):
+    with pytest.warns(c2lut.Notice, match="reopening"):
+        pictures = unplugged_after_one_shot(rig, failed_openings=7, count=None, stop_at=3)
+    assert pictures == 3
     assert rig.openings >= 9
 
 
-def test_a_camera_that_stays_away_ends_a_counted_run(cli, rig):
-    rig.reset(shrink=8, speed=20, silent_after=30)
-    words = "--count", 3, "--interval", 1, "--timeout", 0.01, "--fps", 40, "--mode", "252x190"
-    import libcamera
-
-    acquire = libcamera.Camera.acquire
-
-    def only_once(camera):
-        acquire(camera)
-        rig.silent_after = 0
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(libcamera.Camera, "acquire", only_once)
-        result = cli("capture", "-o", "%d.jpg", *words)
-    assert result.exit_code == 1
-    assert "went silent" in result.output
+def test_a_camera_that_stays_away_ends_a_counted_run(rig):
+    with pytest.warns(c2lut.Notice), pytest.raises(c2lut.Error, match="went silent"):
+        unplugged_after_one_shot(rig, failed_openings=1000, count=3)
     assert "0.jpg" in names()
 
 
