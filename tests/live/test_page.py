@@ -122,11 +122,24 @@ def test_the_dials_turn_the_camera(browser, rig, served, tmp_path, screen):
     expect(page.locator("#kelvin")).to_have_text("Coloured")
     page.click("#compare")
     expect(page.locator("#usual")).not_to_have_js_property("naturalWidth", 0)
+    page.press("#divider", "ArrowLeft")
+    expect(page.locator("#divider")).to_have_attribute("aria-valuenow", "45")
     assert live.json("/status")["viewers"] == 1
     page.click("#compare")
     page.click("#copy")
     copied = page.evaluate("navigator.clipboard.readText()").split(",")
     assert angle_degrees(np.array(copied, float), LAMPS["pink"]) < 3
+    page.fill("#value", "4000K")
+    page.click("#form button")
+    expect(page.locator("#kelvin")).to_have_text("4000 K")
+    page.check("#follow")
+    box = page.locator("#stage").bounding_box()
+    page.click("#stage", position={"x": box["width"] / 2, "y": box["height"] / 10})
+    expect(page.locator("#mode")).to_have_text("track")
+    for button, mode in (("#lock", "locked"), ("#auto", "auto")):
+        page.click(button)
+        expect(page.locator("#mode")).to_have_text(mode)
+    assert downloaded(page, "#snapshot").path().read_bytes().startswith(b"\xff\xd8")
 
     page.click("#white-group summary")
     page.click("#dials-group summary")
@@ -140,8 +153,9 @@ def test_the_dials_turn_the_camera(browser, rig, served, tmp_path, screen):
         reaches(name, value)
     expect(page.locator("#exposure-now")).to_have_text("50 ms, ×4.0")
     expect(page.locator("#clipping")).to_contain_text("Raw clips: red")
-    page.click("#tone-camera")
-    reaches("tone", "camera")
+    for tone in ("camera", "linear"):
+        page.click(f"#tone-{tone}")
+        reaches("tone", tone)
     expect(page.locator("#stage")).to_be_in_viewport(ratio=0.99)
     look_at(page, tmp_path, f"{screen}-dials")
     for name in ("exposure_us", "gain", "focus"):
@@ -233,6 +247,13 @@ def test_with_a_folder_the_camera_keeps_all_and_a_chart_calibrates(browser, rig,
     expect(page.locator("#files li")).to_have_count(3)
     assert 'model = "model-' in (folder / "settings.toml").read_text()
     assert str(folder).encode() in downloaded(page, "#get-settings").path().read_bytes()
+
+    rig.scene = np.full((8, 8, 3), 0.4, np.float32) * LAMPS["daylight"]
+    page.click("#by-flat")
+    page.click("#shoot")
+    expect(page.locator("#report")).to_contain_text("Flat field")
+    page.click("#apply")
+    expect(page.locator("#calibrated")).to_have_text("1 lamp, flat field")
     assert not faults
     page.close()
 
