@@ -55,7 +55,7 @@ def build(kind: type[T], mapping: Mapping[str, Any], source: object, _prefix: st
     for key, value in mapping.items():
         line = getattr(key, "line", None)
         where = f"{source}, line {line}" if line else str(source)
-        name = key.strip().lower().replace("-", "_")
+        name = plain_key(key)
         if name not in fields:
             raise Error(f"{where}: unknown key {_prefix + key!r}; {suggest(name, fields)}")
         name = fields[name].name
@@ -73,6 +73,11 @@ def build(kind: type[T], mapping: Mapping[str, Any], source: object, _prefix: st
         return kind(**values)
     except Error as error:
         raise Error(f"{source}: {error}") from error
+
+
+def plain_key(key: str) -> str:
+    """The name that a key stands for, in any letter case and with - or _."""
+    return key.strip().lower().replace("-", "_")
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

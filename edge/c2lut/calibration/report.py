@@ -19,6 +19,7 @@ from c2lut.errors import Error
 from c2lut.model.model import Model
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.white.point import White
+from c2lut.white.request import white_text
 
 POOR_ERROR = 6.0
 
@@ -34,11 +35,6 @@ class Taken(NamedTuple):
     name: str
     shot: Shot
     panel: Panel
-
-
-def white_text(white: White) -> str:
-    """As --white takes it."""
-    return ",".join(f"{level:.4g}" for level in white)
 
 
 def lines(

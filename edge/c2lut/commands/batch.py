@@ -13,6 +13,7 @@ from c2lut.batch.writers import OutputFailed, Pictures, Video
 from c2lut.commands.main import printable, say
 from c2lut.errors import Error, Notice
 from c2lut.white.control import Status
+from c2lut.white.request import white_text
 
 
 def run(job: Job, inputs: list[Input], writer: Pictures | Video) -> tuple[int, int]:
@@ -44,7 +45,7 @@ def run(job: Job, inputs: list[Input], writer: Pictures | Video) -> tuple[int, i
 def _white_line(clip: Clip, index: int, status: Status) -> str:
     """Which white a frame got, in the form that --white takes, and why."""
     frame = "" if clip.numbers is None else f", frame {clip.numbers[index]}"
-    white = ",".join(f"{level:.4g}" for level in status.white or ())
+    white = white_text(status.white or ())
     confidence = "" if status.confidence is None else f" (confidence {status.confidence:.2f})"
     return f"{clip.item.path}{frame}: white {white}{confidence}: {status.reason}"
 

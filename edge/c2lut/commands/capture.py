@@ -17,6 +17,7 @@ from c2lut.stills.clock import Clock
 from c2lut.stills.names import DEFAULT_NAME, Names, as_pattern
 from c2lut.stills.settings import STILL_BUFFERS, STILL_FPS, STILL_QUALITY
 from c2lut.stills.still import Still, checked_suffix
+from c2lut.white.request import white_text
 
 
 @click.command("capture")
@@ -111,5 +112,5 @@ class _Log:
         self.count += 1
         if reason != self._reason:
             self._reason = reason
-            say(f"white {','.join(f'{level:.4g}' for level in still.white)}: {reason}")
+            say(f"white {white_text(still.white)}: {reason}")
         click.echo(f"Wrote {printable(' and '.join(map(str, reversed(paths))))}")

@@ -25,7 +25,7 @@ from c2lut.raw.metadata import read_metadata
 from c2lut.raw.tuned import load_tuning
 from c2lut.sinks.image import BITS_BY_SUFFIX, OUTPUT_BY_BITS, checked_bits
 from c2lut.sinks.video import VIDEO_SUFFIXES, check_target
-from c2lut.white.request import is_temperature, parse_white
+from c2lut.white.request import check_white
 
 
 def _span(ctx: click.Context, param: click.Parameter, text: str | None) -> slice:
@@ -101,8 +101,8 @@ def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Job:
         raise click.UsageError("--exposure, --fps and --denoise take numbers, not NaN.")
     model = None if asked["model"] is None else load_model(asked["model"])
     white = asked["white"]
-    if white is not None and (model or not is_temperature(white)):
-        parse_white(white, model)
+    if white is not None:
+        check_white(white, model)
     names = ("estimator", "backend", "threads", "interpolation", "half", "demosaic", "denoise")
     correction = options.typed({key: asked[key] for key in (*names, "tone")})
     correction["shading"] = None if asked["no_shading"] else "auto"

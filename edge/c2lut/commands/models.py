@@ -9,6 +9,7 @@ from c2lut.commands.main import printable
 from c2lut.model.catalog import load_model, shipped_names
 from c2lut.model.model import Model
 from c2lut.white.lamps import calibrated_lamps
+from c2lut.white.request import white_text
 
 _MODULES = {
     "ov5647": "Camera Module 1",
@@ -65,5 +66,5 @@ def _facts(model: Model) -> dict[str, Any]:
 
 def _lamp_line(lamp: dict[str, Any]) -> str:
     red, green, blue = lamp["white"]
-    white = ",".join(f"{level:.4g}" for level in lamp["white"])
+    white = white_text(lamp["white"])
     return f"{lamp['number']}: white {white} (gains {green / red:.3f},{green / blue:.3f})"

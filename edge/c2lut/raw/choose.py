@@ -7,6 +7,7 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.model.catalog import load_model, shipped_for_sensor, unsupported_reason
+from c2lut.model.identity import model_label
 from c2lut.model.model import Model
 from c2lut.model.store import from_bytes
 from c2lut.raw.frame import RawFrame
@@ -49,6 +50,12 @@ def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
 def model_for_sensor(sensor: str) -> Model:
     """The same for a live camera, before it has given a frame."""
     return model_for(RawFrame(np.zeros((2, 2), np.uint16), "SRGGB16", sensor=sensor))
+
+
+def is_shipped_for(model: Model, sensor: str | None) -> bool:
+    """Whether it is the one that this sensor gets anyway, but for any flat field."""
+    name = shipped_for_sensor(sensor)
+    return name is not None and model_label(_shipped(name)) == model_label(model)
 
 
 def without_flat_field(model: Model) -> Model:

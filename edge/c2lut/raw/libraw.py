@@ -74,7 +74,7 @@ def _exif(path: Path, raw: Any) -> Exif:
         other = raw.other
         taken_at = other.timestamp if other.timestamp.year > 1970 else None  # 0 where not known
         libraw = plausible_exif(Exif(taken_at, other.shutter_speed * 1e6, other.iso_speed))
-    return Exif._make(first or second for first, second in zip(header, libraw, strict=True))
+    return header.over(libraw)
 
 
 def _white_level(raw: Any) -> float:

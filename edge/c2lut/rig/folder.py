@@ -106,8 +106,11 @@ class _CappedRecording(RecordingFile):
         super().__init__(path)
         self._path, self._folder = path, folder
         self._header_bytes: int | None = None
+        # A second of video comes as many writes, and the folder is listed once for all of them.
+        self._room_bytes: int | None = None
 
     def commit(self) -> None:
+        self._room_bytes = None
         super().commit()
         self._header_bytes = self._header_bytes or self._whole_bytes
 
@@ -117,7 +120,11 @@ class _CappedRecording(RecordingFile):
             self._path.unlink(missing_ok=True)
 
     def _write_some(self, data: memoryview) -> int:
-        if len(data) > self._folder.room_bytes():
+        if self._room_bytes is None:
+            self._room_bytes = self._folder.room_bytes()
+        if len(data) > self._room_bytes:
             cause = f"more would pass the folder's cap of {self._folder.cap_mb} MB"
             raise OSError(errno.EDQUOT, cause)
-        return super()._write_some(data)
+        written = super()._write_some(data)
+        self._room_bytes -= written
+        return written

@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from c2lut.config import read_toml
+from c2lut.config import plain_key, read_toml
 from c2lut.errors import Error
 from c2lut.files import PathLike, replacing
 from c2lut.live.settings import FILE_KEYS, STREAM_ONLY, Settings, load_settings
@@ -61,7 +61,7 @@ def whole_config(settings: Settings) -> bytes:
 
 
 def _plain_keys(path: PathLike) -> dict[str, Any]:
-    return {key.strip().lower().replace("-", "_"): value for key, value in read_toml(path).items()}
+    return {plain_key(key): value for key, value in read_toml(path).items()}
 
 
 def _is_the_pages(control: str) -> bool:

@@ -4,6 +4,7 @@ import json
 import re
 from typing import Any
 
+from c2lut.config import plain_key
 from c2lut.errors import Error
 from c2lut.text import decode
 
@@ -24,5 +25,5 @@ def read_changes(body: bytes) -> dict[str, Any]:
         if not parts or not all(sign for _, sign, _ in parts):
             raise Error(f"cannot read the body; {_FORMS}")
         pairs = [(name, value) for name, _, value in parts]
-    changes = {name.strip().lower().replace("-", "_"): value for name, value in pairs}
+    changes = {plain_key(name): value for name, value in pairs}
     return {name: value for name, value in changes.items() if name not in _READ_ONLY}

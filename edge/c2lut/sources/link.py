@@ -13,6 +13,11 @@ _WATCHED = (*BALANCE_CONTROLS, "ExposureValue", "AeConstraintMode")
 _MAX_STOPS = 8.0
 
 
+def limited_stops(stops: float) -> float:
+    """Within the range of ExposureValue."""
+    return min(max(stops, -_MAX_STOPS), _MAX_STOPS)
+
+
 # Our values wait among the program's to be sent. These types tell them apart.
 class _OurNumbers(tuple[float, ...]):
     pass
@@ -42,7 +47,7 @@ class ControlLink:
 
     @property
     def total_stops(self) -> float:
-        return min(max(self._program_stops + self.offset_stops, -_MAX_STOPS), _MAX_STOPS)
+        return limited_stops(self._program_stops + self.offset_stops)
 
     def attach(self, camera: Any) -> None:
         self._camera, self._configured = camera, None

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from c2lut.errors import notify
 from c2lut.pipeline.outputs import picture_size
 from c2lut.sources.controls import AfMode, Limits, checked_controls
+from c2lut.sources.link import limited_stops
 from c2lut.sources.modes import UNUSED_MAIN, Mode
 from c2lut.sources.settling import SLOW_FRAME_US
 from c2lut.sources.stack import CameraStack
 
-_MAX_STOPS = 8.0  # of ExposureValue
 _OFF_AT_ZERO = ("ExposureTime", "AnalogueGain", "ExposureValue")
 
 
@@ -90,8 +90,8 @@ def plan_controls(
     stops = settings.exposure_stops
     if stops and exposes_itself and not controls.get("ExposureTime"):
         # Unlike a digital gain, this saves highlights when it darkens, and noise when it brightens.
-        total = controls.get("ExposureValue", 0) + stops
-        controls["ExposureValue"], stops = min(max(total, -_MAX_STOPS), _MAX_STOPS), 0
+        controls["ExposureValue"] = limited_stops(controls.get("ExposureValue", 0) + stops)
+        stops = 0
     elif stops and settings.isp_picture:
         notify("with --backend isp and a fixed time, --exposure does nothing")
         stops = 0

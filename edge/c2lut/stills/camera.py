@@ -36,7 +36,7 @@ from c2lut.stills.shooting import (
 from c2lut.stills.steady import Steadier
 from c2lut.stills.still import DNG, Still, checked_suffix
 from c2lut.white.control import Status
-from c2lut.white.request import is_temperature, parse_white
+from c2lut.white.request import check_white, parse_white
 
 _AUTOMATIC = ("auto", "as-shot")
 
@@ -61,8 +61,7 @@ class StillCamera:
         settings, stream = still_settings(config, options | named)
         if not isinstance(model, Model):
             model = None if settings.model is None else load_model(settings.model)
-        if model or not is_temperature(settings.white):
-            parse_white(settings.white, model)  # a mistake is told before the camera is opened
+        check_white(settings.white, model)  # a mistake is told before the camera is opened
         self._settings, self._is_closed = settings, False
         self._look = None if settings.look is None else read_cube(settings.look)
         with ExitStack() as stack:

@@ -15,13 +15,12 @@ from c2lut.files import PathLike, write_new
 from c2lut.isp.matrix import MatrixFitter
 from c2lut.live.settings import Settings
 from c2lut.lut.table import Lut
-from c2lut.model.catalog import load_model, shipped_for_sensor
 from c2lut.model.generator import TuckerGenerator
 from c2lut.model.identity import model_label
 from c2lut.model.model import Model
 from c2lut.model.store import to_bytes
 from c2lut.pipeline.outputs import OUTPUTS, picture_size
-from c2lut.raw.choose import without_flat_field
+from c2lut.raw.choose import is_shipped_for, without_flat_field
 from c2lut.raw.crop import band_of
 from c2lut.raw.dng.writer import dng_options
 from c2lut.raw.frame import RawFrame
@@ -72,7 +71,8 @@ class Still:
         """The same into an open file, a few rows at a time."""
         provenance = Provenance.of(self.frame, self.white, self.model, is_original=True)
         if suffix == DNG:
-            rgb_to_xyz = srgb.SRGB_TO_XYZ @ MatrixFitter(self.model, self._balance).fit()
+            fitter = MatrixFitter(self.model, self.model.limit_white(self.white))
+            rgb_to_xyz = srgb.SRGB_TO_XYZ @ fitter.fit()
             options = dng_options(self.frame, self._recipe(), rgb_to_xyz)
             write_tiff(file, options.pop("data"), provenance, **options)
             return
@@ -84,10 +84,6 @@ class Still:
         else:
             strips = Strips.of(self.image(output))
         encode_image(file, suffix, strips, self.settings.quality, space, provenance)
-
-    @property
-    def _balance(self) -> White:
-        return self.model.limit_white(self.white)
 
     def _strips(self, output: str, picture_rows: int) -> Iterator[np.ndarray]:
         corrector, height = self._corrector(output), self.frame.size[1]
@@ -116,16 +112,14 @@ class Still:
             )
 
     def _recipe(self) -> Recipe:
-        settings, label = self.settings, model_label(self.model)
-        shipped = shipped_for_sensor(self.frame.sensor)
-        is_shipped = shipped is not None and model_label(load_model(shipped)) == label
+        settings, is_shipped = self.settings, is_shipped_for(self.model, self.frame.sensor)
         is_export = not isinstance(self.model.generator, TuckerGenerator)
         assert self.frame.noise is not None
         return Recipe(
             self.white,
             self.frame.digital_gain,
             self.frame.noise,
-            label,
+            model_label(self.model),
             settings.demosaic,
             settings.denoise,
             settings.tone,

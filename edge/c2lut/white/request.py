@@ -1,6 +1,7 @@
 """The ways to ask for a white point: the forms that --white, the API and HTTP all take."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
 
@@ -96,6 +97,11 @@ def parse_white(value: str | ArrayLike, model: Model | None = None) -> Request:
     raise Error(f"cannot read the white point {value!r:.80}; use {FORMS} ({_presets()})")
 
 
+def white_text(white: Iterable[float]) -> str:
+    """As --white takes it."""
+    return ",".join(f"{level:.4g}" for level in white)
+
+
 def kelvin_in(text: str) -> float | None:
     """The temperature that a form stands for, if it is a number of kelvin or a preset."""
     word = text.strip().lower()
@@ -103,9 +109,10 @@ def kelvin_in(text: str) -> float | None:
     return float(match[1]) if match else PRESET_KELVIN.get(word)
 
 
-def is_temperature(value: object) -> bool:
-    """Whether a form cannot be read without a model."""
-    return kelvin_in(str(value)) is not None
+def check_white(value: str | ArrayLike, model: Model | None) -> None:
+    """Refuse a bad form early. A temperature has to wait until the model is known."""
+    if model or kelvin_in(str(value)) is None:
+        parse_white(value, model)
 
 
 def _usual_gains(red: float, blue: float, model: Model | None) -> bool:

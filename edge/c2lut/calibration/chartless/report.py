@@ -7,11 +7,12 @@ import numpy as np
 
 from c2lut.calibration.chartless.measure import AS_GIVEN, Measured
 from c2lut.calibration.picture import Side, panel_of
-from c2lut.calibration.report import POOR_ERROR, errors_line, white_text
+from c2lut.calibration.report import POOR_ERROR, errors_line
 from c2lut.calibration.validate import Errors
 from c2lut.errors import Error
 from c2lut.model.model import Model
 from c2lut.white.point import White, normalise
+from c2lut.white.request import white_text
 
 _FEW_COLOURS = 10
 _UNUSED_LEVEL = 0.04
