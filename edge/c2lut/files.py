@@ -11,6 +11,8 @@ from c2lut.errors import Error
 
 PathLike = str | os.PathLike[str]
 
+_MEBIBYTE = 2**20
+
 
 class DiskFull(Error):
     """There is no room for a file. Nothing of it is left."""
@@ -18,16 +20,26 @@ class DiskFull(Error):
 
 def read_bytes(path: PathLike, limit_bytes: int, kind: str) -> bytes:
     """Read a whole file. `kind` names it in messages, as in "model file"."""
+    return b"".join(read_chunks(path, limit_bytes, kind, limit_bytes))
+
+
+def read_chunks(path: PathLike, limit_bytes: int, kind: str, chunk_bytes: int) -> Iterator[bytes]:
+    """The same piece by piece, so that a parser can stop at the first fault."""
+    too_large = Error(f"{path}: larger than the {limit_bytes / _MEBIBYTE:g} MiB limit for a {kind}")
     try:
         with open(path, "rb") as file:
             size_bytes = os.fstat(file.fileno()).st_size
-            # A pipe or a device reports no size, so the read itself is bounded too.
-            data = b"" if size_bytes > limit_bytes else file.read((size_bytes or limit_bytes) + 1)
+            if size_bytes > limit_bytes:
+                raise too_large
+            # A pipe or a device reports no size, so what is read is counted too.
+            total_bytes = 0
+            while chunk := file.read(min(chunk_bytes, max(size_bytes - total_bytes, _MEBIBYTE))):
+                total_bytes += len(chunk)
+                if total_bytes > limit_bytes:
+                    raise too_large
+                yield chunk
     except OSError as error:
         raise Error(f"{path}: cannot read this {kind}: {error.strerror}") from error
-    if max(size_bytes, len(data)) > limit_bytes:
-        raise Error(f"{path}: larger than the {limit_bytes / 2**20:g} MiB limit for a {kind}")
-    return data
 
 
 @contextmanager
