@@ -8,6 +8,7 @@ from c2lut.errors import Error
 from c2lut.files import PathLike, read_chunks
 
 _CHUNK_BYTES = 2**18
+_TELLING_BYTES = 512  # the start of a file, from which its encoding is told
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -28,14 +29,16 @@ def read_text(path: PathLike, limit_bytes: int, kind: str) -> str:
 
 
 def read_blocks(
-    path: PathLike, limit_bytes: int, kind: str, *, padded: bool = False
+    path: PathLike, limit_bytes: int, kind: str, *, padded: bool = False, line_chars: int = 0
 ) -> Iterator[str]:
     """The same in blocks of whole lines, so that refusing a file costs only what was read of it.
 
-    `padded` drops zero bytes, with which some programs fill out a field.
+    `padded` drops zero bytes, with which some programs fill out a field. With `line_chars`, a
+    line that is longer may be cut short, and then ends in "…": one enormous line costs no memory.
     """
     try:
-        yield from decode_blocks(read_chunks(path, limit_bytes, kind, _CHUNK_BYTES), padded)
+        chunks = read_chunks(path, limit_bytes, kind, _CHUNK_BYTES)
+        yield from decode_blocks(chunks, padded, line_chars=line_chars)
     except NotText as error:
         raise Error(f"{path}: not a {kind}: {error}") from error
 
@@ -45,47 +48,64 @@ def decode(data: bytes) -> str:
     return "".join(decode_blocks([data]))
 
 
-def decode_blocks(chunks: Iterable[bytes], padded: bool = False) -> Iterator[str]:
+def decode_blocks(
+    chunks: Iterable[bytes], padded: bool = False, *, line_chars: int = 0
+) -> Iterator[str]:
     """The same for bytes that come in pieces. Each block but the last ends with a line feed."""
     unfinished: list[str] = []
+    unfinished_chars = 0
     for text in _with_line_feeds(_characters(iter(chunks))):
         if "\0" in text and not padded:
             raise NotText("it holds binary data; save it as plain text")
         lines, line_feed, rest = text.replace("\0", "").rpartition("\n")
+        is_cut = 0 < line_chars < unfinished_chars
         if line_feed:
-            yield "".join([*unfinished, lines, line_feed])
-            unfinished = []
+            lines += line_feed
+            yield "".join([*unfinished, lines[lines.index("\n") :] if is_cut else lines])
+            unfinished, unfinished_chars = [], 0
+        elif is_cut:
+            continue
         unfinished.append(rest)
+        unfinished_chars += len(rest)
+        if 0 < line_chars < unfinished_chars:
+            unfinished.append("…")
     # Ctrl-Z closes files from DOS-era instruments.
     if last := "".join(unfinished).rstrip("\x1a"):
         yield last
 
 
 def _with_line_feeds(pieces: Iterable[str]) -> Iterator[str]:
-    held = ""  # carriage returns, whose line feed may start the next piece
-    for number, piece in enumerate(pieces):
-        text = held + (piece if number else piece.lstrip("\ufeff"))
-        held = "\r\r" if text.endswith("\r\r") else "\r" if text.endswith("\r") else ""
-        text = text.removesuffix(held)
-        yield text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    held = ""  # carriage returns: up to three belong to a line feed that starts the next piece
+    has_started = False
+    for piece in pieces:
+        text = held + (piece if has_started else piece.lstrip("\ufeff"))
+        has_started = has_started or bool(text)
+        if "\r" in text:
+            held = text[-3:][len(text[-3:].rstrip("\r")) :]
+            text = text.removesuffix(held)
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        yield text
     yield "\n" * len(held)
 
 
 def _characters(chunks: Iterator[bytes]) -> Iterator[str]:
-    first = next(chunks, b"")
+    first = b""
+    for chunk in chunks:
+        first += chunk
+        if len(first) >= _TELLING_BYTES:
+            break
     wide_encoding = _wide_encoding(first)
     decoder = codecs.getincrementaldecoder(wide_encoding or "utf-8")()
-    for chunk in itertools.chain([first], chunks, [b""]):
+    for chunk in itertools.chain([first], filter(None, chunks), [b""]):
         try:
             yield decoder.decode(chunk, final=not chunk)
-        except UnicodeError as error:
+        except UnicodeDecodeError as error:
             if wide_encoding:
                 message = f"its {wide_encoding.upper()} text is cut off; save it again"
                 raise NotText(message) from error
             # Legacy code pages agree on digits and punctuation: a wrong guess only garbles names.
-            pending, _ = decoder.getstate()
             decoder = codecs.getincrementaldecoder("cp1252")(errors="replace")
-            yield decoder.decode(pending + chunk)
+            yield error.object[: error.start].decode() + decoder.decode(error.object[error.start :])
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -93,7 +113,7 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows as a zero byte beside each ASCII character.
-    head = data[:512]
+    head = data[:_TELLING_BYTES]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"

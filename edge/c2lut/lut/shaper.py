@@ -27,7 +27,7 @@ class Shaper:
         return np.stack(channels, axis=1).astype(np.float32)
 
 
-def fold_shaper(shaper: Shaper, cube: Lut | None) -> Lut:
+def fold_shaper(shaper: Shaper, cube: Lut | None, name: str = "1D table (LUT_1D_SIZE)") -> Lut:
     """One table that does what both do to within an 8-bit step, or a refusal."""
     # Each node of the curves is probed on the grey axis, where a steep toe shows most.
     greys = np.linspace(0, 1, max(len(shaper.curves), 1024)).repeat(3).reshape(-1, 3)
@@ -44,6 +44,6 @@ def fold_shaper(shaper: Shaper, cube: Lut | None) -> Lut:
         if error <= _TOLERANCE:
             return folded
     raise Error(
-        f"its 1D table (LUT_1D_SIZE) is too steep to fold into a 3D one, which would be out by "
+        f"its {name} is too steep to fold into a 3D table, which would be out by "
         f"{error:.2g}; export a plain 3D LUT for sRGB input"
     )

@@ -24,6 +24,9 @@ class Lut:
         self, table: ArrayLike, domain_min: ArrayLike = 0.0, domain_max: ArrayLike = 1.0
     ) -> None:
         self._table = checks.checked_table(table)
+        self._set_domain(domain_min, domain_max)
+
+    def _set_domain(self, domain_min: ArrayLike, domain_max: ArrayLike) -> None:
         self._low, self._high = _checked_domain(domain_min, domain_max)
         self._scale = (1 / (self._high - self._low)).astype(np.float32)
         self._unit_domain = bool((self._low == 0).all() and (self._high == 1).all())
@@ -72,12 +75,17 @@ class Lut:
         elif dtype is None:
             dtype = np.float32 if rgb.dtype.kind == "f" else rgb.dtype.newbyteorder("=")
         result = checks.checked_out(out, rgb.shape, checks.checked_type(dtype), rgb)
-        apply = self._apply_native if native.choose(backend) == "native" else self._apply_opencv
-        count = checks.thread_count(threads)
+        chosen, count = native.choose(backend), checks.thread_count(threads)
         if rgb.size:
-            for source, target in zip(*map(checks.as_images, (rgb, result)), strict=True):
-                apply(source, target, interpolation, count)
+            self._look_up(rgb, result, interpolation, count, chosen)
         return result
+
+    def _look_up(
+        self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int, backend: str
+    ) -> None:
+        apply = self._apply_native if backend == "native" else self._apply_opencv
+        for source, target in zip(*map(checks.as_images, (rgb, out)), strict=True):
+            apply(source, target, interpolation, threads)
 
     @cached_property
     def _gather(self) -> GatherTable:

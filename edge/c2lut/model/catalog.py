@@ -45,9 +45,11 @@ def load_model(name: PathLike) -> Model:
     path = Path(name)
     if isinstance(name, str) and name.lower() in shipped_names():
         return read_model(SHIPPED_DIR / f"{name.lower()}.npz")
-    if path.suffix.lower() == ".cube":
-        raise Error(f"{path}: a .cube is a table, not a model; a creative one goes to --look")
-    if path.suffix.lower() in (".onnx", ".tflite"):
+    if (suffix := path.suffix.lower()) in (".cube", ".3dl"):
+        raise Error(f"{path}: a {suffix} is a table, not a model; a creative one goes to --look")
+    if suffix in (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".bmp"):
+        raise Error(f"{path}: a picture is not a model; a HaldCLUT goes to --look")
+    if suffix in (".onnx", ".tflite"):
         # Imported here because the engines are optional, and slow to load.
         from c2lut.engines import read_export
 

@@ -1,0 +1,164 @@
+"""How a picture holds a table. No file says so, and two layouts share each square size.
+
+| Layout | Size for N points | Red | Green | Blue |
+| HaldCLUT | a square of N^1.5 | fastest, in reading order | next | slowest |
+| Tiles, as in OBS | the same | across a tile | down a tile | from tile to tile |
+| Strip, as in game engines | N^2 by N, or N by N^2 | the same | the same, or up | the same |
+
+The right layout is the one in which neighbouring nodes are most alike.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from c2lut.errors import Error
+from c2lut.lut.checks import MAX_POINTS
+
+HALD, TILES, STRIP = "HaldCLUT", "grid of tiles", "strip of tiles"
+
+_LEVELS = {level**3: level for level in range(2, math.isqrt(MAX_POINTS) + 1)}  # by side
+_MAX_PIXELS = 2 * MAX_POINTS**3
+_PROBES = 8192
+_CLEARLY = 1.5  # times rougher
+_SAME = 2 / 255
+_LEAST_SLOPE = 0.05
+# A table that follows one channel alone crosses its range of colours about three times.
+_MOST_CROSSINGS = 4.5
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One way to take a picture for a table."""
+
+    layout: str
+    points: int
+    samples: np.ndarray  # the picture, turned as this reading has it
+    is_flipped: bool = False
+    is_turned: bool = False
+
+    def nodes(self) -> np.ndarray:
+        """(N, N, N, channels), indexed [b, g, r]."""
+        n, channels = self.points, self.samples.shape[2]
+        if self.layout == HALD:
+            return self.samples.reshape(n, n, n, channels)
+        tiles = self.samples.reshape(len(self.samples) // n, n, -1, n, channels)
+        return tiles.transpose(0, 2, 1, 3, 4).reshape(n, n, n, channels)
+
+    def at(self, places: np.ndarray) -> np.ndarray:
+        """The nodes at (3, n) indices of red, green and blue, with no copy of the picture."""
+        (red, green, blue), n, width = places, self.points, self.samples.shape[1]
+        if self.layout == HALD:
+            y, x = np.divmod((blue * n + green) * n + red, width)
+        else:
+            row, column = np.divmod(blue, width // n)
+            y, x = row * n + green, column * n + red
+        return self.samples[y, x].astype(np.float64)
+
+
+def points_for(width: int, height: int) -> int:
+    """The points a side of the table that a picture of this size may hold."""
+    short, long = sorted((width, height))
+    if long == short**2 and 4 <= short <= MAX_POINTS:
+        return short
+    tile = math.isqrt(width)
+    if width == tile**2 and width != height and tile in (16, 32, 64) and height % tile == 0:
+        raise Error(
+            f"a picture of {width}x{height} is no HaldCLUT; if it is a stack of {height // tile} "
+            f"looks, as in ReShade, crop one strip of {width}x{tile} from it"
+        )
+    # FFmpeg lets a HaldCLUT have a preview beside it.
+    if short in _LEVELS and long * short <= _MAX_PIXELS:
+        return _LEVELS[short] ** 2
+    raise Error(
+        f"a picture of {width}x{height} holds no table; a HaldCLUT is a square of level 2 to 16, "
+        "such as 512 or 1728 pixels a side, and must not be resized"
+    )
+
+
+def find_layout(samples: np.ndarray, full_scale: float) -> Reading:
+    """The reading that makes a table of these samples, or a refusal."""
+    readings = _readings(samples)
+    points = readings[0].points
+    if points == 4 and readings[0].layout == HALD and samples.shape[:2] == (8, 8):
+        return readings[0]  # too few nodes to judge by, and no program makes tiles so small
+    places = np.random.default_rng(0).integers(points - 1, size=(3, _PROBES))
+    roughness = [float(np.square(_steps(reading, places)).mean()) for reading in readings]
+    smoothest = readings[int(np.argmin(roughness))]
+    if not _is_table(smoothest, places):
+        raise Error(
+            "this picture is a photograph or a pattern, not a table of colours; to make a "
+            "HaldCLUT, edit the colours of an identity one, such as ImageMagick's hald:8"
+        )
+    close = [r for r, x in zip(readings, roughness, strict=True) if x <= _CLEARLY * min(roughness)]
+    if close[0].layout == STRIP or close[0].is_flipped:
+        close = [reading for reading in close if _runs_forward(reading, places, full_scale)]
+    if not close or close[0].is_turned or _differ(close, places, full_scale):
+        raise Error(
+            "this picture holds a table, but the order of its colours cannot be told; "
+            "export the look as a .cube, or as a HaldCLUT that is not turned or mirrored"
+        )
+    return close[0]
+
+
+def _readings(samples: np.ndarray) -> list[Reading]:
+    """All that the picture's size allows, the most usual first."""
+    height, width = samples.shape[:2]
+    points = points_for(width, height)
+    if points == min(width, height):
+        return [Reading(STRIP, points, samples), Reading(STRIP, points, samples[::-1], True)]
+    square = samples[:width, :height]
+    turned = square.transpose(1, 0, 2)
+    views = [(square, False, False), (square[::-1], True, False)]
+    views += [(turned, False, True), (turned[::-1], True, True)]
+    return [Reading(layout, points, *view) for view in views for layout in (HALD, TILES)]
+
+
+def _steps(reading: Reading, places: np.ndarray) -> np.ndarray:
+    """(axis, place, channel): the change from a node to the next."""
+    here = reading.at(places)
+    return np.stack([reading.at(places + axis[:, None]) - here for axis in np.eye(3, dtype=int)])
+
+
+def _is_table(reading: Reading, places: np.ndarray) -> bool:
+    """In a photograph, touching pixels are alike. In a table they jump where a channel restarts."""
+    steps = np.abs(_steps(reading, places)).mean(axis=(1, 2))
+    points, samples = reading.points, reading.samples
+    rows = math.isqrt(points) if reading.layout == HALD else points
+    jump = max(_jump(samples, rows), _jump(samples.transpose(1, 0, 2), points))
+    if jump > max(2, math.sqrt(points) / 2) * steps.max():
+        return True
+    nodes = reading.at(places)
+    return bool(
+        steps.sum() * (points - 1) < _MOST_CROSSINGS * np.abs(np.diff(nodes, axis=0)).mean()
+    )
+
+
+def _jump(samples: np.ndarray, period: int) -> float:
+    """The mean change between the bands of `period` rows."""
+    thin = samples[:, :: 1 + samples.shape[1] // 256]
+    before, after = thin[period - 1 : -1 : period], thin[period::period]
+    return float(np.abs(after.astype(np.float64) - before).mean()) if after.size else 0
+
+
+def _runs_forward(reading: Reading, places: np.ndarray, full_scale: float) -> bool:
+    """Whether each axis drives its own channel, and green rises unless the look is a negative."""
+    slopes = _steps(reading, places).mean(axis=1) * (reading.points - 1) / full_scale
+    slopes = np.broadcast_to(slopes, (3, 3))  # [axis, channel]
+    sizes = np.abs(slopes)
+    for one, other in ((0, 1), (0, 2), (1, 2)):
+        swapped, straight = (
+            sizes[one, other] + sizes[other, one],
+            sizes[one, one] + sizes[other, other],
+        )
+        if swapped > straight + 4 * _LEAST_SLOPE:
+            return False
+    is_negative = slopes[0, 0] < -_LEAST_SLOPE and reading.layout == STRIP
+    return bool(slopes[1, 1] < _LEAST_SLOPE if is_negative else slopes[1, 1] > -_LEAST_SLOPE)
+
+
+def _differ(readings: list[Reading], places: np.ndarray, full_scale: float) -> bool:
+    """Whether the choice matters. It does not for a look that follows red alone."""
+    first, *others = (reading.at(places) / full_scale for reading in readings)
+    return any(np.abs(other - first).mean() > _SAME for other in others)
