@@ -1,21 +1,25 @@
-"""Mosaics saved as plain arrays: .npy, PNG and TIFF. They have a shape, but no format."""
+"""Mosaics saved as plain arrays: .npy, PNG, PGM and TIFF. They have a shape, but no format."""
 
+import re
 import struct
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-from c2lut.errors import Error
+from c2lut.errors import Error, notify
 from c2lut.raw.description import Description, undescribed
 from c2lut.raw.dng.container import open_tiff
 from c2lut.raw.formats import LINEAR_RGB, parse_format
 from c2lut.raw.frame import RawFrame, check_size
+from c2lut.raw.kinds import PNM_MARK
 from c2lut.raw.sensors import MODE_SIZES
 from c2lut.raw.sequence import Lazy
+from c2lut.raw.signatures import HEAD_BYTES
 
-_PNG_GREY = 0
+_PNG_GREY, _PNM_GREY = 0, 5
 
 
 def read_npy(path: Path, given: Description) -> Sequence[RawFrame]:
@@ -39,6 +43,32 @@ def read_png(path: Path, given: Description) -> Sequence[RawFrame]:
     _is_rgb(1 if colour_type == _PNG_GREY else 3, given)
     check_size(width, height)
     return [_frame(_decode(path, 0), given, path, "a PNG")]
+
+
+def read_pnm(path: Path, given: Description) -> Sequence[RawFrame]:
+    """A mosaic in a binary PGM, or linear RGB in a PPM."""
+    with path.open("rb") as file:
+        header = re.match(PNM_MARK, file.read(HEAD_BYTES))
+    if header is None:
+        raise Error("changed while it was being read; try again")
+    kind, width, height, top = map(int, header.groups())
+    is_rgb = _is_rgb(1 if kind == _PNM_GREY else 3, given)
+    check_size(width, height)
+    picture_bytes = width * height * (3 if is_rgb else 1) * (1 if top < 256 else 2)
+    data_bytes = path.stat().st_size - header.end()
+    if data_bytes < picture_bytes:
+        raise Error(
+            f"is cut off: its picture has {data_bytes} of {picture_bytes} bytes; copy it again"
+        )
+    if data_bytes >= 2 * picture_bytes:
+        notify(f"{path} goes on after its first picture, which alone is read")
+    samples = _decode(path, 0)
+    if given.bits == 16 and top in (1023, 4095, 16383):  # the header knows the depth better
+        if is_rgb:
+            samples = np.minimum(samples, top) << (16 - top.bit_length())
+        else:
+            given = replace(given, format=f"S{given.order}{top.bit_length()}")
+    return [_frame(samples, given, path, "a PGM")]
 
 
 def read_tiff(path: Path, given: Description) -> Sequence[RawFrame]:

@@ -3,8 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from c2lut.errors import Error
-from c2lut.raw.formats import BAYER_ORDERS
+import numpy as np
+
+from c2lut.errors import Error, notify
+from c2lut.raw.formats import BAYER_ORDERS, parse_format
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,33 @@ class Description:
     format: str | None = None
     size: tuple[int, int] | None = None
     stride: int | None = None
+    sensor: str | None = None
+    has_black_level: bool = False
+
+    @property
+    def order(self) -> str | None:
+        return None if self.format is None else parse_format(self.format).order
+
+    @property
+    def bits(self) -> int | None:
+        return None if self.format is None else parse_format(self.format).bits
+
+    def differences(self, format_name: str, size: tuple[int, int], stride: int) -> list[str]:
+        """A header's values, as options, wherever others were given."""
+        found = []
+        if self.format is not None and parse_format(self.format) != parse_format(format_name):
+            found.append(f"--format {format_name}")
+        if self.size is not None and not np.array_equal(self.size, size):
+            found.append("--size {}x{}".format(*size))
+        if self.stride not in (None, stride):
+            found.append(f"--stride {stride}")
+        return found
+
+
+def warn_unused(given: Description, format_name: str, size: tuple[int, int], stride: int) -> None:
+    """A header outweighs the options, which may be meant for the other files of a folder."""
+    if found := given.differences(format_name, size, stride):
+        notify(f"its header says {' '.join(found)}, which is used in place of what was given")
 
 
 def undescribed(name: str, kind: str, needs_size: bool) -> Error:

@@ -89,7 +89,7 @@ def _unpacked(path: Path) -> Iterator[Any]:
         import rawpy
     except ModuleNotFoundError:
         raise NotForLibRaw(
-            "only DNGs, dumps and arrays can be read without rawpy; run: pip install rawpy"
+            "this camera's raw files cannot be read without rawpy; run: pip install rawpy"
         ) from None
     with rawpy.RawPy() as raw:
         try:
@@ -99,6 +99,6 @@ def _unpacked(path: Path) -> Iterator[Any]:
         except (rawpy.LibRawError, OSError) as error:
             raise NotForLibRaw(
                 "not a raw file that LibRaw can read: it is damaged, of a newer camera (convert "
-                "it to DNG), or headerless (give --format and --size)"
+                "it to DNG), or a headerless one under a camera's suffix (rename it to .raw)"
             ) from error
         yield raw

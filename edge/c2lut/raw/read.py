@@ -10,11 +10,15 @@ from typing import Any
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.raw import arrays, checks
+from c2lut.raw.containers import broadcom
+from c2lut.raw.containers.fits import read_fits
+from c2lut.raw.containers.raspistill import read_raspistill
+from c2lut.raw.containers.ser import read_ser
 from c2lut.raw.description import Description
 from c2lut.raw.dng.reader import read_dng
 from c2lut.raw.dump import read_dump
 from c2lut.raw.frame import RawFrame
-from c2lut.raw.kinds import identify
+from c2lut.raw.kinds import ASTRONOMY_SUFFIXES, identify
 from c2lut.raw.libraw import NotForLibRaw, read_libraw
 from c2lut.raw.metadata import Record, frame_facts, read_metadata
 from c2lut.raw.sensors import find_sensor
@@ -27,7 +31,14 @@ _BARE_READERS = {
     "dump": read_dump,
     "npy": arrays.read_npy,
     "png": arrays.read_png,
+    "pnm": arrays.read_pnm,
     "tiff": arrays.read_tiff,
+}
+_CONTAINER_READERS = {
+    "broadcom": broadcom.read_raspiraw,
+    "jpeg": read_raspistill,
+    "fits": read_fits,
+    "ser": read_ser,
 }
 
 
@@ -53,9 +64,10 @@ def read_frames(
     crop: Crop | None = None,
     flip: str | None = None,
 ) -> Sequence[RawFrame]:
-    """Every frame of a DNG, a camera's raw file, a headerless dump, an .npy, a PNG or a TIFF.
+    """Every frame of a DNG, a camera's raw file, a headerless dump, an array or a FITS or SER file.
 
-    Dumps and .npy files are memory-mapped, and each frame is made when it is asked for.
+    Arrays are .npy, PNG, PGM or TIFF. raspistill's JPEGs and raspiraw's files are read too.
+    Each frame of a recording is made when it is asked for.
 
     A dump needs `format` and `size`, and takes `stride` (bytes a row) if its padding is unusual.
     An array needs `format`. Levels are on the 16-bit scale and replace the file's own. `sensor`
@@ -72,7 +84,9 @@ def read_frames(
     tuning = None if tuning is None else load_tuning(tuning)
     sensor = sensor or (tuning.name if tuning else None)
     with _naming(path):
-        frames, bare = _open(Path(path), Description(format, size, stride))
+        kind, camera = identify(Path(path))
+        given = Description(format, size, stride, sensor, black_level is not None)
+        frames, bare = _open(Path(path), kind, camera, given)
     if 1 < len(records) < len(frames):
         notify(
             f"{path} has {len(frames)} frames, but there is metadata for {len(records)}; "
@@ -94,7 +108,7 @@ def read_frames(
 
     first = described(0)
     with _naming(path):
-        if bare:
+        if bare or kind not in ("dng", "camera", "tiff"):
             checks.check_depth(first)
             checks.check_order(first, str(path))
         if black_level is not None or bare:
@@ -112,21 +126,26 @@ def _default_levels(tuning: Tuning | None, sensor: str | None) -> dict[str, Any]
     return {"black_level": module.black_level} if module else {}
 
 
-def _open(path: Path, given: Description) -> tuple[Sequence[RawFrame], bool]:
-    """A file's frames, and whether they are bare: without levels or colour of their own."""
-    kind, camera = identify(path)
+def _open(
+    path: Path, kind: str, camera: str | None, given: Description
+) -> tuple[Sequence[RawFrame], bool]:
+    """A file's frames, and whether they are bare: without a black level of their own."""
     if kind == "dng":
         frame, bare = read_dng(path, given)
         return [frame], bare
-    # raspistill appends raw data to its JPEGs, and a few cameras name their raw files .tif.
-    if kind in ("camera", "jpeg") or (kind == "tiff" and camera and given.format is None):
+    if kind in _CONTAINER_READERS:
+        return _CONTAINER_READERS[kind](path, given)
+    # A few cameras name their raw files .tif.
+    if kind == "camera" or (kind == "tiff" and camera and given.format is None):
         try:
             return [read_libraw(path, camera)], False
         except NotForLibRaw:
             if kind == "camera":
                 raise
-    if kind == "jpeg":
-        raise Error("a JPEG is already developed; capture raw, as with `rpicam-still --raw`")
+    if kind == "dump" and (header := broadcom.header_beside(path, given)):
+        return broadcom.read_block(path, header, 0, given)
+    if kind == "dump" and given.size is None and path.suffix.lower() in ASTRONOMY_SUFFIXES:
+        raise Error(f"does not start as a {path.suffix.lower()} file must; copy it again")
     return _BARE_READERS[kind](path, given), True
 
 

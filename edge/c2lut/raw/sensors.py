@@ -31,6 +31,10 @@ class Sensor:
         (left, top, width, height), (across, down) = self.cropped[size], self.whole[0]
         return left / across, top / down, width / across, height / down
 
+    def bits_at(self, size: Size) -> int:
+        """The depth of its samples. Only the imx477 has 12 bits, and not in its fastest modes."""
+        return 12 if self.name == "imx477" and size not in ((1332, 990), (1012, 760)) else 10
+
     def is_binned(self, size: Size) -> bool:
         """Whether this is a mode with fewer pixels than the photosites that it sees."""
         crop = self.crop(size)

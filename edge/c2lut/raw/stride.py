@@ -76,6 +76,14 @@ def seen_fit(head: np.ndarray, given: Fit, file_bytes: int) -> Fit | None:
     return best if best and roughness(head, best) < limit else None
 
 
+def smoothest(head: np.ndarray, stated: Fit, others: list[Fit]) -> Fit:
+    """The stated fit, unless the rows of another match clearly better."""
+    best = min(others, key=lambda fit: roughness(head, fit))
+    return (
+        best if roughness(head, best) < _CLEARLY_LESS * roughness(head, stated) < np.inf else stated
+    )
+
+
 def lines_up(head: np.ndarray, fit: Fit) -> bool:
     """Whether rows match their neighbours clearly better than they do when shifted sideways."""
     return roughness(head, fit) < _CLEARLY_LESS * roughness(head, fit, _SHIFT_PIXELS) < np.inf

@@ -1,0 +1,1 @@
+"""Raw files with a header of their own, other than DNGs."""
