@@ -14,6 +14,7 @@ from c2lut.calibration.outputs import check_outputs, write_model
 from c2lut.calibration.priors import EDITIONS
 from c2lut.calibration.view import NoChart, preview
 from c2lut.commands.geometry import Numbers, geometry
+from c2lut.commands.lamp_column import columns_for, lamp_column
 from c2lut.commands.main import printable, say
 from c2lut.errors import Error
 from c2lut.raw.frame import RawFrame
@@ -46,7 +47,8 @@ CAMERA = "camera"
     metavar="WHITE",
     help="The reference's white, such as rect:X,Y,W,H on something grey. Default: found.",
 )
-@click.option("--lamp", multiple=True, metavar="FILE.csv", help="A lamp's measured spectrum.")
+@click.option("--lamp", multiple=True, metavar="FILE", help="A lamp's measured spectrum.")
+@lamp_column
 @click.option(
     "--flat", metavar="FILE|camera", help="A raw shot of an empty field, for lens shading."
 )
@@ -83,6 +85,7 @@ def command(
     control: tuple[str, ...],
     reference: str | None = None,
     reference_white: str | None = None,
+    lamp_columns: tuple[str, ...] = (),
 ) -> None:
     """Fit a model to your own camera and lamp, from raw shots under that lamp.
 
@@ -100,6 +103,7 @@ def command(
         raise click.UsageError("The camera takes one shot a run; add the next with --model.")
     if len(corners) not in ((0, 1, len(charts)) if charts else (0,)):
         raise click.UsageError("Give --corners once for all charts, or once for each.")
+    columns = columns_for(lamp, lamp_columns)
     model_path = Path(output)
     picture_path = Path(picture or model_path.parent / f"{model_path.stem}-before-after.png")
     inputs = (*charts, *lamp, flat, model, reference)
@@ -121,8 +125,8 @@ def command(
         return read_raw(name, index=-1, sensor=job.pi_sensor, **geometry)
 
     job = Job(model, edition)
-    for path in lamp:
-        job.spectra += list(read_spectra(path).values)
+    for path, column in zip(lamp, columns, strict=True):
+        job.spectra += list(read_spectra(path, column=column).values)
     if flat:
         field = frame_of(flat, field_is_clipped)
         with _naming(flat):

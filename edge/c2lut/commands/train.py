@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from c2lut.commands import training
+from c2lut.commands.lamp_column import columns_for, lamp_column
 from c2lut.commands.main import printable
 from c2lut.errors import Error
 from c2lut.model.store import save_model
@@ -29,10 +30,9 @@ from c2lut.model.store import save_model
     metavar="FILE.dng|K,R/G,B/G",
     help="Sets the curves' gains from a DNG, or from a known white point. Repeatable.",
 )
-@click.option("--lamps", multiple=True, metavar="FILE.csv", help="Your lamps. Repeatable.")
-@click.option(
-    "--reflectances", multiple=True, metavar="FILE.csv", help="Your surfaces. Repeatable."
-)
+@click.option("--lamps", multiple=True, metavar="FILE", help="Your lamps. Repeatable.")
+@lamp_column
+@click.option("--reflectances", multiple=True, metavar="FILE", help="Your surfaces. Repeatable.")
 @click.option("--name", help="The camera's name in the model. Default: from its file.")
 @click.option("--steps", type=int, help="Fewer steps give a rougher model sooner.")
 @click.option("--seed", type=int, help="The same seed gives the same model. Default: 0.")
@@ -45,6 +45,7 @@ def command(
     seed: int | None,
     data: Path | None,
     cache: Path,
+    lamp_columns: tuple[str, ...] = (),
     **given: Any,
 ) -> None:
     """Train a model from spectral curves, a tuning file, or a CONFIG that names them.
@@ -52,6 +53,7 @@ def command(
     Options replace what CONFIG says. After an interrupt, the same command resumes.
     """
     training.require_trainer("training")
+    from c2lut_trainer.data.library import with_column
     from c2lut_trainer.data.reference import ReferenceData
     from c2lut_trainer.evaluation.summary import summarise
     from c2lut_trainer.plan import Plan
@@ -64,6 +66,8 @@ def command(
     given["anchor"] = tuple(map(_anchor, given["anchor"]))
     plan = Plan.read(Path(config)) if config else Plan()
     plan = replace(plan, **{key: value for key, value in given.items() if value})
+    lamps = tuple(map(with_column, plan.lamps, columns_for(plan.lamps, lamp_columns)))
+    plan = replace(plan, lamps=lamps)
     changes: dict[str, Any] = {k: v for k, v in (("steps", steps), ("seed", seed)) if v is not None}
     recipe = replace(build_recipe(plan.recipe, config), **changes)
     reference = ReferenceData(data)
@@ -78,8 +82,8 @@ def command(
     click.echo(
         f"Mean CIEDE2000 of a ColorChecker, simulated with the {model.sensitivities} curves:"
     )
-    for lamps, (ours, usual) in summarise(model, camera, corpus).items():
-        click.echo(f"  {lamps:<16}{ours:5.2f}   (matrices by temperature: {usual:.2f})")
+    for kind, (ours, usual) in summarise(model, camera, corpus).items():
+        click.echo(f"  {kind:<16}{ours:5.2f}   (matrices by temperature: {usual:.2f})")
 
 
 def _anchor(text: str) -> str | tuple[float, ...]:

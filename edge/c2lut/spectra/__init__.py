@@ -1,1 +1,1 @@
-"""Spectra of lamps, surfaces and cameras, read from CSV onto one wavelength grid."""
+"""Spectra of lamps, surfaces and cameras, read from text files onto one wavelength grid."""

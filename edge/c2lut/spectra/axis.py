@@ -9,6 +9,8 @@ MIN_WAVELENGTHS = 5
 
 # "400", "400 nm", "0,4 µm", and the column names of instruments: "nm400", "SPECTRAL_400", "R400".
 _WAVELENGTH = re.compile(r"(?:[a-zλ_]+[ _]?)?(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\.?\s*(?:[nµμu]m|å)?")
+# With its unit, a wavelength may follow words anywhere: Sekonic's "Spectral Data 380[nm]".
+_WITH_UNIT = re.compile(r"[a-z _]{0,40}(\d{3,4}(?:[.,]\d{1,9})?) ?(?:\[nm\]|\(nm\)|nm)")
 _HEADING = re.compile(r"\W*(wave ?length|wellenl|longueur|longitud|lambda|λ|wl\b|nm\W*$)")
 _NM_PER_UNIT = (1.0, 1e3, 0.1, 1e9)  # nanometres, micrometres, ångströms, metres
 _PLAUSIBLE_NM = (150, 2600)
@@ -23,7 +25,14 @@ def wavelength(cell: str, prefix: bool) -> float | None:
     """The number in a cell that may be a wavelength. With `prefix`, letters may lead it."""
     text = cell.strip().lstrip("'").lower()
     match = _WAVELENGTH.fullmatch(text) if prefix or text[:1].isdigit() else None
+    if not match and text.endswith(("]", ")")):
+        match = _WITH_UNIT.fullmatch(text)
     return float(match[1].replace(",", ".")) if match else None
+
+
+def has_unit(cell: str) -> bool:
+    """Whether a cell is a wavelength that says "nm"."""
+    return bool(_WITH_UNIT.fullmatch(cell.strip().lower()))
 
 
 def nm_per_unit(labels: Sequence[float | None], strict: bool) -> float | None:

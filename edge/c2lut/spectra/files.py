@@ -1,4 +1,4 @@
-"""Reading lamps, reflectances and camera curves from CSV (see docs/spectra-files.md)."""
+"""Reading lamps, reflectances and camera curves (see docs/spectra-files.md)."""
 
 import re
 from collections.abc import Iterator
@@ -8,17 +8,18 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.files import PathLike
+from c2lut.files import PathLike, read_chunks
 from c2lut.spectra.axis import MIN_WAVELENGTHS
-from c2lut.spectra.cells import split_rows
+from c2lut.spectra.choose import choose_lamps, choose_surfaces
+from c2lut.spectra.formats import read_tables
 from c2lut.spectra.grid import STEP_NM, WAVELENGTHS_NM, resample
-from c2lut.spectra.table import Table, find_table
-from c2lut.text import read_text
+from c2lut.spectra.table import Table, only_table
 
 __all__ = ["WAVELENGTHS_NM", "Spectra", "read_camera", "read_spectra"]
 
 MAX_SPECTRA_BYTES = 128 * 2**20
 
+_CHUNK_BYTES = 2**18
 _MAX_HELD_NM = 50.0
 _MAX_GAP_NM = 60.0
 _MAX_REFLECTANCE = 2.5  # fluorescent paint passes 1; beyond this the numbers are percentages
@@ -36,21 +37,34 @@ class Spectra(NamedTuple):
     values: np.ndarray  # (n, 31) float64, at WAVELENGTHS_NM
 
 
-def read_spectra(path: PathLike, kind: Literal["lamp", "reflectance"] = "lamp") -> Spectra:
-    """Read lamps, each scaled to a peak of 1, or reflectances, where 1 is a perfect white."""
+def read_spectra(
+    path: PathLike,
+    kind: Literal["lamp", "reflectance"] = "lamp",
+    *,
+    column: str | int | None = None,
+) -> Spectra:
+    """Read lamps, in energy and scaled to a peak of 1, or reflectances, where 1 is a perfect white.
+
+    `column` picks a spectrum by its name or its number, counted from 1, or several as in "2,5".
+    """
     if kind not in ("lamp", "reflectance"):
         raise Error(f"a kind of spectrum is 'lamp' or 'reflectance', not {kind!r}")
-    with _table_of(path) as table:
-        names = tuple(name or f"spectrum {i}" for i, name in enumerate(table.names, 1))
+    with _tables_of(path) as tables:
         if kind == "reflectance":
-            return Spectra(names, _on_grid(_as_fractions(table), path))
+            table = choose_surfaces(tables, column)
+            return Spectra(_names(table), _on_grid(_as_fractions(table), path))
+        table, notices = choose_lamps(tables, column)
         values = _on_grid(_with_dark_ends(table), path)
-        return Spectra(names, values / _peaks(values, names)[:, None])
+        lamps = Spectra(_names(table), values / _peaks(values, _names(table))[:, None])
+    for notice in notices:
+        notify(f"{path}: {notice}")
+    return lamps
 
 
 def read_camera(path: PathLike) -> np.ndarray:
     """Read a camera's sensitivities as (31, 3) RGB, scaled together to a peak of 1."""
-    with _table_of(path) as table:
+    with _tables_of(path) as tables:
+        table = only_table(tables)
         named = _named_channels(table)
         curves = _on_grid(named or table, path)
         if len(curves) != 3:
@@ -73,13 +87,16 @@ def read_camera(path: PathLike) -> np.ndarray:
 
 
 @contextmanager
-def _table_of(path: PathLike) -> Iterator[Table]:
-    """The file's table. Errors that arise while it is used gain the file's name."""
-    text = read_text(path, MAX_SPECTRA_BYTES, "spectra file")
+def _tables_of(path: PathLike) -> Iterator[list[Table]]:
+    """The file's tables. Errors that arise while they are used gain the file's name."""
     try:
-        yield find_table(split_rows(text))
+        yield read_tables(read_chunks(path, MAX_SPECTRA_BYTES, "spectra file", _CHUNK_BYTES))
     except Error as error:
-        raise Error(f"{path}: {error}") from None
+        raise Error(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+
+
+def _names(table: Table) -> tuple[str, ...]:
+    return tuple(name or f"spectrum {i}" for i, name in enumerate(table.names, 1))
 
 
 def _named_channels(table: Table) -> Table | None:

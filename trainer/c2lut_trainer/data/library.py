@@ -1,7 +1,9 @@
 """The spectra that a model is trained on: a stock set, and the user's own files."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -29,16 +31,35 @@ def with_own(corpus: Corpus, lamp_files: Sequence[Path], surface_files: Sequence
     rng = np.random.default_rng(0)
     kinds, surfaces = dict(corpus.lamps), corpus.reflectances
     if lamp_files:
-        own = np.concatenate([read_spectra(path).values for path in lamp_files])
+        own = np.concatenate([_read(path, "lamp") for path in lamp_files])
         # A little room light widens each lamp's point to a patch that an estimate can hit.
         mixed = own[np.arange(max(_OWN_MIXES, len(own))) % len(own)]
         stray = rng.choice(kinds["ordinary"], len(mixed))
         share = _MAX_STRAY_SHARE * rng.random(len(mixed)) ** 2
         kinds["own"] = mixed + stray * (share * mixed.sum(axis=1) / stray.sum(axis=1))[:, None]
     if surface_files:
-        own = np.concatenate([read_spectra(path, "reflectance").values for path in surface_files])
+        own = np.concatenate([_read(path, "reflectance") for path in surface_files])
         count = round(len(surfaces) * _OWN_SURFACE_SHARE / (1 - _OWN_SURFACE_SHARE))
         surfaces = np.concatenate([surfaces, rng.permutation(own)[np.arange(count) % len(own)]])
     names = [f"Lamps: {path.name}" for path in lamp_files]
     names += [f"Reflectances: {path.name}" for path in surface_files]
     return Corpus(kinds, surfaces, (*corpus.sources, *names))
+
+
+def with_column(file: str, column: str | None) -> str:
+    """How a config names one spectrum of a file: "lamps.csv#2". This replaces any such choice."""
+    return file if column is None else f"{_split(file)[0]}#{column}"
+
+
+def _split(name: str) -> tuple[str, str | None]:
+    """The file and the column. A file's own name may hold a # as well."""
+    if not os.path.exists(name):
+        for index in reversed([i for i, character in enumerate(name) if character == "#"]):
+            if os.path.exists(name[:index]):
+                return name[:index], name[index + 1 :]
+    return name, None
+
+
+def _read(path: Path, kind: Literal["lamp", "reflectance"]) -> np.ndarray:
+    file, column = _split(str(path))
+    return read_spectra(file, kind, column=column).values
