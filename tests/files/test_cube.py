@@ -77,3 +77,32 @@ def test_an_oversized_file_is_refused(tmp_path):
         file.truncate(MAX_CUBE_BYTES + 1)
     with pytest.raises(c2lut.Error, match="limit"):
         c2lut.read_cube(tmp_path / "a.cube")
+
+
+LARGE = np.random.default_rng(2).random((30, 30, 30, 3)).round(6)
+LARGE_LINES = cube_text(LARGE).splitlines()  # three blocks
+
+
+def large_with(number, line):
+    return "\n".join([*LARGE_LINES[: number - 1], line, *LARGE_LINES[number:]]) + "\n"
+
+
+def test_blocks_join_up_around_odd_rows_and_an_enormous_comment(tmp_path):
+    text = large_with(15_000, LARGE_LINES[14_999].replace(".", ",") + " #" + "x" * 2**21)
+    (tmp_path / "a.cube").write_text(text + "TITLE at the end")
+    assert np.array_equal(c2lut.read_cube(tmp_path / "a.cube").table, LARGE.astype(np.float32))
+    assert np.array_equal(parse_cube(text).table, LARGE.astype(np.float32))
+
+
+@pytest.mark.parametrize(
+    ("number", "line", "cause"),
+    [
+        (20_000, "0 0", "line 20000: expected 3"),
+        (27_001, "", "line 27000: .*26999 of its 27000 rows"),
+        (27_002, "0 0 0", "line 27002: .*past the 27000 rows"),
+    ],
+)
+def test_a_mistake_in_a_later_block_gets_its_line(tmp_path, number, line, cause):
+    (tmp_path / "a.cube").write_text(large_with(number, line))
+    with pytest.raises(c2lut.Error, match=f"a.cube: {cause}"):
+        c2lut.read_cube(tmp_path / "a.cube")

@@ -21,9 +21,9 @@ HALD, TILES, STRIP = "HaldCLUT", "grid of tiles", "strip of tiles"
 _LEVELS = {level**3: level for level in range(2, math.isqrt(MAX_POINTS) + 1)}  # by side
 _MAX_PIXELS = 2 * MAX_POINTS**3
 _PROBES = 8192
-_CLEARLY = 1.5  # times rougher
+_CLEARLY = 1.2  # times rougher
 _SAME = 2 / 255
-_LEAST_SLOPE = 0.05
+_LEAST_SLOPE = 0.03
 # A table that follows one channel alone crosses its range of colours about three times.
 _MOST_CROSSINGS = 4.5
 
@@ -80,26 +80,29 @@ def points_for(width: int, height: int) -> int:
 def find_layout(samples: np.ndarray, full_scale: float) -> Reading:
     """The reading that makes a table of these samples, or a refusal."""
     readings = _readings(samples)
-    points = readings[0].points
-    if points == 4 and readings[0].layout == HALD and samples.shape[:2] == (8, 8):
+    if samples.shape[:2] == (8, 8):
         return readings[0]  # too few nodes to judge by, and no program makes tiles so small
-    places = np.random.default_rng(0).integers(points - 1, size=(3, _PROBES))
+    places = np.random.default_rng(0).integers(readings[0].points - 1, size=(3, _PROBES))
     roughness = [float(np.square(_steps(reading, places)).mean()) for reading in readings]
-    smoothest = readings[int(np.argmin(roughness))]
-    if not _is_table(smoothest, places):
+    close = [r for r, x in zip(readings, roughness, strict=True) if x <= _CLEARLY * min(roughness)]
+    if not any(_is_table(reading, places) for reading in close if _same_way_up(reading, close[0])):
         raise Error(
             "this picture is a photograph or a pattern, not a table of colours; to make a "
             "HaldCLUT, edit the colours of an identity one, such as ImageMagick's hald:8"
         )
-    close = [r for r, x in zip(readings, roughness, strict=True) if x <= _CLEARLY * min(roughness)]
     if close[0].layout == STRIP or close[0].is_flipped:
         close = [reading for reading in close if _runs_forward(reading, places, full_scale)]
+    close = [reading for reading in close if _same_way_up(reading, close[0])]
     if not close or close[0].is_turned or _differ(close, places, full_scale):
         raise Error(
-            "this picture holds a table, but the order of its colours cannot be told; "
+            "this picture may hold a table, but the order of its colours cannot be told; "
             "export the look as a .cube, or as a HaldCLUT that is not turned or mirrored"
         )
     return close[0]
+
+
+def _same_way_up(one: Reading, other: Reading) -> bool:
+    return (one.is_flipped, one.is_turned) == (other.is_flipped, other.is_turned)
 
 
 def _readings(samples: np.ndarray) -> list[Reading]:
@@ -124,38 +127,32 @@ def _steps(reading: Reading, places: np.ndarray) -> np.ndarray:
 def _is_table(reading: Reading, places: np.ndarray) -> bool:
     """In a photograph, touching pixels are alike. In a table they jump where a channel restarts."""
     steps = np.abs(_steps(reading, places)).mean(axis=(1, 2))
-    points, samples = reading.points, reading.samples
-    rows = math.isqrt(points) if reading.layout == HALD else points
-    jump = max(_jump(samples, rows), _jump(samples.transpose(1, 0, 2), points))
+    points, rows, columns = reading.points, reading.samples, reading.samples.transpose(1, 0, 2)
+    band = math.isqrt(points) if reading.layout == HALD else points
+    jump = max(_jump(rows, band, band), _jump(columns, points, points))
     if jump > max(2, math.sqrt(points) / 2) * steps.max():
         return True
-    nodes = reading.at(places)
-    return bool(
-        steps.sum() * (points - 1) < _MOST_CROSSINGS * np.abs(np.diff(nodes, axis=0)).mean()
-    )
+    # A look that follows blue alone has no such jumps. It is flat bands, in a smooth order.
+    spread = np.abs(np.diff(reading.at(places), axis=0)).mean()
+    within = max(_jump(rows, 2, band), _jump(columns, 2, points))
+    return bool(jump > 3 * within and steps.sum() * (points - 1) < _MOST_CROSSINGS * spread)
 
 
-def _jump(samples: np.ndarray, period: int) -> float:
-    """The mean change between the bands of `period` rows."""
+def _jump(samples: np.ndarray, first: int, period: int) -> float:
+    """The mean change into row `first`, and into each `period`th row after it."""
     thin = samples[:, :: 1 + samples.shape[1] // 256]
-    before, after = thin[period - 1 : -1 : period], thin[period::period]
+    before, after = thin[first - 1 : -1 : period], thin[first::period]
     return float(np.abs(after.astype(np.float64) - before).mean()) if after.size else 0
 
 
 def _runs_forward(reading: Reading, places: np.ndarray, full_scale: float) -> bool:
-    """Whether each axis drives its own channel, and green rises unless the look is a negative."""
+    """Whether each channel rises along its own axis. In a negative, flips cannot be told."""
     slopes = _steps(reading, places).mean(axis=1) * (reading.points - 1) / full_scale
-    slopes = np.broadcast_to(slopes, (3, 3))  # [axis, channel]
-    sizes = np.abs(slopes)
-    for one, other in ((0, 1), (0, 2), (1, 2)):
-        swapped, straight = (
-            sizes[one, other] + sizes[other, one],
-            sizes[one, one] + sizes[other, other],
-        )
-        if swapped > straight + 4 * _LEAST_SLOPE:
-            return False
-    is_negative = slopes[0, 0] < -_LEAST_SLOPE and reading.layout == STRIP
-    return bool(slopes[1, 1] < _LEAST_SLOPE if is_negative else slopes[1, 1] > -_LEAST_SLOPE)
+    (red, _, blue_by_red), (_, green, _), (red_by_blue, green_by_blue, blue) = np.broadcast_to(
+        slopes, (3, 3)
+    )
+    is_swapped = green_by_blue > green or red_by_blue + blue_by_red > red + blue + _LEAST_SLOPE * 4
+    return min(red, blue) > -_LEAST_SLOPE and green > _LEAST_SLOPE and not is_swapped
 
 
 def _differ(readings: list[Reading], places: np.ndarray, full_scale: float) -> bool:
