@@ -17,7 +17,7 @@ def mosaic(height=64, width=96, bits=12, seed=0):
     return (level * 2**bits).astype(np.uint16)
 
 
-def write_dng(path, samples, *tags, model="imx477", data=None, **options):
+def write_dng(path, samples, *tags, model="imx477", data=None, photometric=32803, **options):
     """A 12-bit RGGB DNG. Each tag is tifffile's (code, type, count, value), and wins."""
     matrix = (7000, -1000, -700, -4000, 12000, 2000, -800, 2000, 6000)
     usual = [
@@ -38,7 +38,7 @@ def write_dng(path, samples, *tags, model="imx477", data=None, **options):
     tifffile.imwrite(
         path,
         samples if data is None else iter([data]),
-        photometric=32803,
+        photometric=photometric,
         metadata=None,
         extratags=[tag for tag in chosen.values() if tag[3] is not None],
         **options,

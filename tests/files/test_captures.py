@@ -10,6 +10,7 @@ import rawpy
 from c2lut.calibration.fit import reference_xyz
 from c2lut.calibration.shot import Shot
 from c2lut.srgb import XYZ_TO_SRGB
+from tests.files import dng_parts
 
 
 @pytest.fixture
@@ -33,6 +34,16 @@ def test_dngs_come_out_the_same_way_up_as_from_libraw(develop, pattern):
     assert ours.shape[0] / ours.shape[1] == pytest.approx(theirs.shape[0] / theirs.shape[1], 0.02)
     small = (cv2.resize(i[..., 1], (32, 32), interpolation=cv2.INTER_AREA) for i in (ours, theirs))
     assert np.corrcoef(*(each.ravel() for each in small))[0, 1] > 0.95
+
+
+def test_only_adobes_profile_brings_a_warning_and_no_pi_gets_a_gain(shared_data):
+    for path in shared_data.glob("raw/*/[cils]*.dng"):
+        frame, warning = dng_parts.read(path)
+        if path.name.startswith("sony"):
+            assert frame.digital_gain == pytest.approx(2**0.35)
+            assert all(name in warning for name in ("HueSatMap", "LookTable", "WarpRectilinear"))
+        else:
+            assert (frame.digital_gain, warning) == (1, "")
 
 
 def test_jpeg_xl_is_read_and_stood_upright(develop):

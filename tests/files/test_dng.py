@@ -38,9 +38,12 @@ LEVELS = mosaic() - 256.0
     ],
     ids=lambda options: "-".join(options) or "plain",
 )
-def test_every_layout_gives_the_same_samples_without_libraw(tmp_path, monkeypatch, options):
+def test_every_layout_gives_the_same_samples_without_optional_decoders(
+    tmp_path, monkeypatch, options
+):
     path = write_dng(tmp_path / "a.dng", mosaic(), **options)
-    monkeypatch.setitem(sys.modules, "rawpy", None)
+    for module in ("rawpy", "imagecodecs"):
+        monkeypatch.setitem(sys.modules, module, None)
     frame = c2lut.read_raw(path)
     assert np.array_equal(levels_of(frame), LEVELS)
     assert (frame.sensor, frame.layout.order) == ("imx477", "RGGB")

@@ -23,6 +23,12 @@ def check_pattern(colours: str) -> None:
     raise Error(f"its sensor has {kind}; c2lut corrects RGB Bayer mosaics and linear RGB only")
 
 
+def check_levels(black: np.ndarray, white: float) -> None:
+    """Refuse levels that are out of order, or beyond 16 bits."""
+    if not (1 <= white <= 65535 and np.all((black >= 0) & (black < white))):
+        raise Error(f"its black level ({black.max():g}) and white level ({white:g}) make no sense")
+
+
 def to_frame(
     samples: np.ndarray, order: str, black: np.ndarray, white: float, **facts: Any
 ) -> RawFrame:
@@ -31,8 +37,7 @@ def to_frame(
     A mosaic is (height, width), with a black level for each of its four sites in reading order.
     Linear data is (height, width, 3), with the order "RGB" and three levels.
     """
-    if not (1 <= white <= 65535 and np.all((black >= 0) & (black < white))):
-        raise Error(f"its black level ({black.max():g}) and white level ({white:g}) make no sense")
+    check_levels(black, white)
     bits = next(bits for bits in (10, 12, 14, 16) if white < 2**bits)
     scale = 2 ** (16 - bits)
     if order == "RGB":

@@ -1,4 +1,8 @@
-"""Lossless JPEG (ITU-T T.81, annex H) in NumPy, for compressed DNGs on a Pi without LibRaw."""
+"""Lossless JPEG (ITU-T T.81, annex H), through imagecodecs or in NumPy.
+
+The NumPy decoder is kept because picamera2 can write such DNGs, and a Pi often has neither
+imagecodecs nor LibRaw. It also says when data has run out, which libjpeg-turbo passes over.
+"""
 
 import struct
 from collections.abc import Callable
@@ -10,7 +14,12 @@ from c2lut.errors import Error
 
 _BASELINE_FRAMES, _LOSSLESS_FRAME = (0xC0, 0xC1, 0xC2), 0xC3
 _HUFFMAN_TABLES, _SCAN, _RESTART_INTERVAL = 0xC4, 0xDA, 0xDD
+_END = b"\xff\xd9"
 _CHUNK_BYTES = 2**15
+_MAX_HEADER_BYTES = 2**18
+_MAX_TABLE_BYTES = 4096
+# By the number of components. Naming one for both sides stops libjpeg-turbo from converting.
+_COLOUR_SPACES = {1: "GRAYSCALE", 3: "RGB", 4: "CMYK"}
 
 # From the samples to the left (a), above (b) and above left (c).
 _PREDICTORS: dict[int, Callable[..., np.ndarray]] = {
@@ -24,6 +33,10 @@ _PREDICTORS: dict[int, Callable[..., np.ndarray]] = {
 }
 
 
+class NotForImagecodecs(Error):
+    """imagecodecs is not installed, or does not take this JPEG."""
+
+
 @dataclass(frozen=True)
 class Header:
     """What precedes a JPEG's first scan."""
@@ -31,7 +44,8 @@ class Header:
     lossless: bool
     bits: int
     shape: tuple[int, int, int]  # rows, columns, components
-    plain: bool  # without subsampling or restart markers
+    subsampled: bool
+    restarts: bool  # whether it has restart markers
     tables: bytes  # every Huffman table
     scan: bytes  # the scan's own header
     data_start: int
@@ -40,31 +54,53 @@ class Header:
 def read_header(data: bytes) -> Header:
     """Read the markers of a lossy or lossless JPEG, so that its size is known before decoding."""
     position, frame, kind, tables, restarts = 2, b"", 0, b"", False
-    while data[:2] == b"\xff\xd8" and position + 4 <= len(data) and data[position] == 0xFF:
+    end = min(len(data), _MAX_HEADER_BYTES)
+    while data[:2] == b"\xff\xd8" and position + 4 <= end and data[position] == 0xFF:
         marker, length = struct.unpack_from(">BH", data, position + 1)
         body = data[position + 4 : position + 2 + length]
         position += 1 if marker == 0xFF else 2 + length
         if marker in (*_BASELINE_FRAMES, _LOSSLESS_FRAME) and not frame:
             frame, kind = body, marker
         elif marker == _HUFFMAN_TABLES:
-            tables += body
+            tables = (tables + body)[:_MAX_TABLE_BYTES]
         elif marker == _RESTART_INTERVAL:
             restarts = any(body)
         elif marker == _SCAN and len(frame) >= 6:
             bits, rows, columns, components = struct.unpack_from(">BHHB", frame)
-            plain = set(frame[7::3]) == {0x11} and not restarts
+            lossless, subsampled = kind == _LOSSLESS_FRAME, set(frame[7::3]) != {0x11}
             shape = (rows, columns, components)
-            return Header(kind == _LOSSLESS_FRAME, bits, shape, plain, tables, body, position)
+            return Header(lossless, bits, shape, subsampled, restarts, tables, body, position)
     raise _damaged()
+
+
+def decode_with_imagecodecs(data: bytes, header: Header) -> np.ndarray:
+    """As `decode_lossless`, with libjpeg-turbo. Damaged data crashes imagecodecs's liblj92."""
+    space = _COLOUR_SPACES.get(header.shape[2])
+    if header.subsampled:
+        raise NotForImagecodecs
+    try:
+        import imagecodecs
+
+        decoded = imagecodecs.jpeg8_decode(data, colorspace=space, outcolorspace=space)
+        samples = decoded.reshape(header.shape).astype(np.uint16, copy=False)
+    except (ImportError, AttributeError, RuntimeError, ValueError, TypeError) as error:
+        raise NotForImagecodecs from error
+    has_end = data.find(_END, header.data_start) >= 0
+    # It fills the rows that it has no data for with the middle code.
+    if not header.restarts and not (has_end and np.any(samples[-1] != 2 ** (header.bits - 1))):
+        return decode_lossless(data, header)
+    if not has_end:
+        raise _damaged()
+    return samples
 
 
 def decode_lossless(data: bytes, header: Header) -> np.ndarray:
     """The samples, as (rows, columns, components) uint16."""
     rows, columns, components = header.shape
     scan = header.scan
-    if not header.plain or len(scan) != 4 + 2 * components or scan[-1] & 15:
+    if header.subsampled or header.restarts or len(scan) != 4 + 2 * components or scan[-1] & 15:
         raise Error("this kind of lossless JPEG needs LibRaw; run: pip install rawpy")
-    stream = data[header.data_start :].replace(b"\xff\x00", b"\xff")
+    stream = data[header.data_start :].partition(_END)[0].replace(b"\xff\x00", b"\xff")
     count = rows * columns * components
     valid = scan[-3] in _PREDICTORS and 2 <= header.bits <= 16 and components <= 4
     if not (valid and 0 < count <= 8 * len(stream)):

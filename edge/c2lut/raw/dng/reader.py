@@ -10,19 +10,23 @@ from c2lut.errors import Error, notify
 from c2lut.raw.as_shot import looks_typed
 from c2lut.raw.checks import greens_misplaced, other_orders
 from c2lut.raw.description import Description
-from c2lut.raw.dng import opcodes
-from c2lut.raw.dng.colour import read_colour
+from c2lut.raw.dng import gains, geometry, stages
+from c2lut.raw.dng.colour import read_colour, read_digital_gain
 from c2lut.raw.dng.container import Tags, open_tiff
+from c2lut.raw.dng.directories import read_directories
 from c2lut.raw.dng.exif import read_exif
-from c2lut.raw.dng.samples import read_samples
+from c2lut.raw.dng.geometry import CFA, LINEAR_RAW
+from c2lut.raw.dng.levels import Levels, read_levels, read_whites
+from c2lut.raw.dng.omissions import Omissions
+from c2lut.raw.dng.opcodes import Opcode, read_opcodes
+from c2lut.raw.dng.picture import Picture
+from c2lut.raw.dng.samples import linearise, read_stored
 from c2lut.raw.formats import parse_format
 from c2lut.raw.frame import RawFrame, SensorView
 from c2lut.raw.mosaic import check_pattern, to_frame
 from c2lut.raw.recipe import Recipe, read_recipe
 
-_CFA, _LINEAR_RAW = 32803, 34892
 _GAIN_SLACK = 1.1e-4  # picamera2 cuts gains off at four decimals, so 1.3 becomes 1.2999
-_FILTER_COLOURS = "RGBCMYW"
 _NEEDED_TAGS = ("BlackLevel", "WhiteLevel", "ColorMatrix1", "AsShotNeutral")
 
 
@@ -31,18 +35,27 @@ def read_dng(path: Path, given: Description) -> tuple[RawFrame, bool]:
 
     A given format replaces the Bayer order of a file that has no matrix.
     """
+    omissions = Omissions()
     with open_tiff(path) as tiff, np.errstate(all="ignore"):
-        page = _raw_page(tiff)
-        tags = Tags(page, tiff.pages[0])
-        order = _order(page, tags)
+        pages, lost_codes = read_directories(tiff)
+        page = _raw_page(pages)
+        tags = Tags(page, pages[0])
+        omissions.add_tags(tags, pages, lost_codes)
+        # Some programs put the levels with the thumbnail. Those of a raw preview are its own.
+        own_tags = Tags(page) if pages[0].photometric in (CFA, LINEAR_RAW) else tags
+        order = geometry.read_order(page, tags)
         # Every valid colour DNG has a matrix, so the other tags of one without it are suspect.
         suspect = "ColorMatrix1" not in tags and order != "RGB"
         if suspect and given.format is not None:
             order = parse_format(given.format).order
             check_pattern(order)
-        frame = _read_frame(path, tiff, page, tags, order)
-        if recipe := read_recipe(tags.data("DNGPrivateData")):
+        recipe = read_recipe(tags.data("DNGPrivateData"))
+        facts = _read_facts(tiff, page, tags, omissions)
+        frame = _read_frame(path, tiff, page, own_tags, order, omissions, facts)
+        if recipe:  # its gain is the one that BaselineExposure states for other programs
             frame = _as_captured(frame, recipe)
+        else:
+            frame = replace(frame, digital_gain=read_digital_gain(tags, omissions))
         missing = ", ".join(tag for tag in _NEEDED_TAGS if tag not in tags)
         bare = suspect and "BlackLevel" not in tags
     if suspect and given.format is None and greens_misplaced(frame):
@@ -53,6 +66,7 @@ def read_dng(path: Path, given: Description) -> tuple[RawFrame, bool]:
         )
     if suspect and given.format is None:
         notify(f"{path} lacks the tags {missing}, so the rest may be wrong too")
+    omissions.warn()
     return frame, bare
 
 
@@ -68,77 +82,80 @@ def _as_captured(frame: RawFrame, recipe: Recipe) -> RawFrame:
     )
 
 
-def _raw_page(tiff: Any) -> Any:
+def _raw_page(pages: list[Any]) -> Any:
     """The largest raw directory. rpicam-still and Adobe put it below a thumbnail."""
-    first = tiff.pages[0]
-    pages = [p for p in (first, *(first.pages or ())) if p.photometric in (_CFA, _LINEAR_RAW)]
-    if not pages:
+    raws = [page for page in pages if page.photometric in (CFA, LINEAR_RAW)]
+    if not raws:
         raise Error("this DNG holds no raw picture; copy or convert it again")
-    return max(pages, key=lambda page: (page.subfiletype == 0, page.imagewidth * page.imagelength))
+    return max(raws, key=lambda page: (page.subfiletype == 0, page.imagewidth * page.imagelength))
 
 
-def _order(page: Any, tags: Tags) -> str:
-    if page.photometric == _LINEAR_RAW and page.samplesperpixel == 1:
-        check_pattern("W")
-    if page.samplesperpixel != (1 if page.photometric == _CFA else 3):
-        raise Error(f"it has {page.samplesperpixel} channels; c2lut corrects RGB cameras only")
-    if page.photometric == _LINEAR_RAW:
-        return "RGB"
-    if "CFAPattern" not in tags:
-        raise Error("it lacks the CFAPattern tag, which names its Bayer order; convert it again")
-    planes = tags.numbers("CFAPlaneColor", range(len(_FILTER_COLOURS))).astype(int)
-    order = "".join(_FILTER_COLOURS[i] for i in planes[tags.numbers("CFAPattern").astype(int)])
-    check_pattern(order)
-    return order
-
-
-def _read_frame(path: Path, tiff: Any, page: Any, tags: Tags, order: str) -> RawFrame:
-    samples = read_samples(path, tiff, page, tags)
-    # The Bayer order, black levels and opcodes all count from the corner of the active area.
-    top, left, bottom, right = tags.integers("ActiveArea", (0, 0, *samples.shape[:2]), 4)
-    samples = samples[top:bottom, left:right]
-    black = _black_levels(tags, samples.shape[2])
-    top_code = 65535 if "LinearizationTable" in tags else 2**page.bitspersample - 1
-    white = float(tags.numbers("WhiteLevel", top_code).min())
-    steps = tags.data("OpcodeList2")
-    if opcodes.apply_curves(steps, samples, black, white):
-        black, white = np.zeros_like(black), 65535
-
-    rows, columns = samples.shape[:2]
-    x, y, width, height = _default_crop(tags, columns, rows)
-    samples = samples[y : y + height, x : x + width]
-    as_shot_white, rgb_to_xyz = read_colour(tags, linear=order == "RGB")
+def _read_facts(tiff: Any, page: Any, tags: Tags, omissions: Omissions) -> dict[str, Any]:
+    """The fields of a RawFrame that need no samples."""
+    linear, plane_colours = page.photometric == LINEAR_RAW, geometry.read_plane_colours(page, tags)
+    white, rgb_to_xyz = read_colour(tags, linear, plane_colours, omissions)
     (orientation,) = tags.integers("Orientation", 1, 1)
+    return {
+        "as_shot_white": white,
+        "as_shot_manual": not linear and looks_typed(white, _GAIN_SLACK),
+        "sensor": tags.camera(),
+        "rgb_to_xyz": rgb_to_xyz,
+        "exif": read_exif(tiff),
+        "orientation": orientation if orientation in range(1, 9) else 1,
+    }
+
+
+def _read_frame(
+    path: Path,
+    tiff: Any,
+    page: Any,
+    tags: Tags,
+    order: str,
+    omissions: Omissions,
+    facts: dict[str, Any],
+) -> RawFrame:
+    first, second, third = (
+        read_opcodes(tags.data(f"OpcodeList{number}"), number, omissions) for number in (1, 2, 3)
+    )
+    samples, is_linear = read_stored(path, tiff, page, tags, may_linearise=not first)
+    picture = Picture(samples, order, geometry.read_plane_colours(page, tags))
+    if first and "LinearizationTable" not in tags:
+        # WhiteLevel describes the samples after this list, which may scale them down.
+        stated = read_whites(tags, samples.shape[2], page.bitspersample).min()
+        picture.white = max(stated, samples.max())
+    stages.run_opcodes(picture, first, omissions)
+
+    # The Bayer order, black levels and later opcodes all count from the active area's corner.
+    top, left, bottom, right = geometry.active_area(tags, picture.shape)
+    picture.samples = picture.samples[top:bottom, left:right]
+    if not is_linear:
+        linearise(picture.samples, tags)
+    levels = read_levels(tags, picture.samples.shape, page.bitspersample, omissions)
+    levels, shading = _finish(picture, levels, second + third, tags, omissions)
+
+    black = levels.site_blacks()
     return to_frame(
-        samples if order == "RGB" else samples[..., 0],
-        order,
-        black.mean(axis=(0, 1)) if order == "RGB" else black.ravel(),
-        white,
-        shading=opcodes.shading(
-            steps, order, (x / columns, y / rows, width / columns, height / rows)
-        ),
-        as_shot_white=as_shot_white,
-        as_shot_manual=order != "RGB" and looks_typed(as_shot_white, _GAIN_SLACK),
-        sensor=tags.camera(),
-        rgb_to_xyz=rgb_to_xyz,
-        exif=read_exif(tiff),
-        orientation=orientation if orientation in range(1, 9) else 1,
+        picture.samples[..., 0] if picture.is_mosaic else picture.samples,
+        picture.order,
+        black.ravel() if picture.is_mosaic else black.mean(axis=(0, 1)),
+        float(levels.whites.min()),
+        shading=shading,
+        **facts,
     )
 
 
-def _black_levels(tags: Tags, channels: int) -> np.ndarray:
-    """(2, 2, channels) levels. Finer patterns, and row and column offsets, are averaged."""
-    levels = tags.numbers("BlackLevel", 0)
-    repeat = tags.integers("BlackLevelRepeatDim", (1, 1), 2) if len(levels) > channels else (1, 1)
-    pattern = np.tile(levels.reshape(*repeat, -1), (2, 2, 1))
-    sites = pattern.reshape(repeat[0], 2, repeat[1], 2, -1).mean(axis=(0, 2))
-    offset = sum(tags.numbers(f"BlackLevelDelta{axis}", 0).mean() for axis in "HV")
-    return np.broadcast_to(sites + offset, (2, 2, channels))
-
-
-def _default_crop(tags: Tags, columns: int, rows: int) -> tuple[int, int, int, int]:
-    """The part to show, starting on even pixels so that the Bayer order stays as it is."""
-    x, y = (place // 2 * 2 for place in tags.integers("DefaultCropOrigin", (0, 0), 2))
-    width, height = tags.integers("DefaultCropSize", (columns, rows), 2)
-    fits = min(x, y) >= 0 and 2 <= width <= columns - x and 2 <= height <= rows - y
-    return (x, y, width, height) if fits else (0, 0, columns, rows)
+def _finish(
+    picture: Picture, levels: Levels, opcodes: list[Opcode], tags: Tags, omissions: Omissions
+) -> tuple[Levels, np.ndarray | None]:
+    """Run the later opcodes and crop. Returns the levels that then hold, and the shading."""
+    if not levels.fit_a_frame() or stages.needs_even_levels(picture, opcodes):
+        levels = levels.even_out(picture, stages.needs_codes_from_zero(opcodes))
+    shadings = stages.run_opcodes(picture, opcodes, omissions)
+    picture.cut(*geometry.default_crop(tags, picture.shape, omissions))
+    if not shadings:
+        return levels, None
+    by_site = gains.within_limits(gains.site_gains(picture, shadings), shadings, omissions)
+    if gains.greens_differ(by_site):
+        levels = levels.by_site().even_out(picture)
+        gains.match_greens(picture, by_site)
+    return levels, gains.as_rgb(by_site)

@@ -1,6 +1,12 @@
-"""A DNG's strips or tiles, decoded and put together."""
+"""A DNG's strips or tiles, decoded and put together.
+
+tifffile's own decoding needs imagecodecs for packed samples, and does not bound what zlib gives.
+"""
 
 import math
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,44 +15,53 @@ import numpy as np
 
 from c2lut.errors import Error, require
 from c2lut.raw.dng import jpeg
-from c2lut.raw.dng.container import Tags
+from c2lut.raw.dng.container import Tags, damaged_tag
 from c2lut.raw.frame import check_size
 from c2lut.raw.libraw import NotForLibRaw, decode_samples
 
 _NONE, _LOSSLESS_JPEG, _LOSSY_JPEG, _JPEG_XL = 1, 7, 34892, 52546
 _DEFLATE = (8, 32946)
-_UNSIGNED = 1
+# The most samples that one byte can hold. JPEG XL has no such bound.
+_SAMPLES_PER_BYTE = {_NONE: 8, _LOSSLESS_JPEG: 1024, _LOSSY_JPEG: 1024, _JPEG_XL: math.inf}
+_SAMPLES_PER_BYTE |= dict.fromkeys(_DEFLATE, 8 * 1032)
+_PREDICTOR_REACH = {1: 0, 2: 1, 34892: 2, 34893: 4}  # to the pixel that each one differs from
+_UNSIGNED, _SEPARATE_PLANES = 1, 2
 _MAX_TILE_OVERHANG = 1024
 
+Shape = tuple[int, int, int]  # rows, columns, channels
+LosslessDecoder = Callable[[bytes, jpeg.Header], np.ndarray]
 
-def read_samples(path: Path, tiff: Any, page: Any, tags: Tags) -> np.ndarray:
-    """The raw image as (height, width, channels) uint16, with its linearisation table applied."""
+
+def read_stored(
+    path: Path, tiff: Any, page: Any, tags: Tags, may_linearise: bool
+) -> tuple[np.ndarray, bool]:
+    """The raw image as (height, width, channels) uint16, and whether it has been linearised."""
     shape = (page.imagelength, page.imagewidth, page.samplesperpixel)
-    check_size(shape[1], shape[0])
-    if page.sampleformat != _UNSIGNED or page.bitspersample not in range(1, 17):
-        raise Error(
-            "floating-point and 32-bit DNGs (HDR merges) are not read; use the single shots"
-        )
-    spans = zip(page.dataoffsets, page.databytecounts, strict=True)
-    if max(offset + count for offset, count in spans) > tiff.filehandle.size:
-        raise Error("truncated: its picture runs past the end of the file; copy it again")
+    _check_storage(tiff, page, shape)
     interleave = [tags.integers(f"{axis}InterleaveFactor", 1, 1)[0] for axis in ("Row", "Column")]
-
-    if page.compression == _LOSSLESS_JPEG and interleave == [1, 1]:
-        try:
-            samples = np.atleast_3d(decode_samples(path))
-            if samples.shape == shape:
-                return samples
-        except NotForLibRaw:
-            pass  # our own decoder is slower, but is always there
-    samples = _assemble(tiff, page, shape)
+    block = tags.integers("SubTileBlockSize", (1, 1), 2)
+    try:
+        samples = _assemble(tiff, page, shape, block, jpeg.decode_with_imagecodecs)
+    except jpeg.NotForImagecodecs:
+        is_plain = interleave == block == [1, 1] and not _is_planar(page)
+        if is_plain and (may_linearise or "LinearizationTable" not in tags):
+            with suppress(NotForLibRaw):
+                if (samples := np.atleast_3d(decode_samples(path))).shape == shape:
+                    return samples, True
+        samples = _assemble(tiff, page, shape, block, jpeg.decode_lossless)
     for axis, factor in enumerate(interleave):
         if factor > 1:
             # Each field holds every nth line, so that a codec sees one colour at a time.
             stored_order = np.argsort(np.arange(shape[axis]) % factor, kind="stable")
             samples = samples.take(np.argsort(stored_order), axis)
+    return samples, False
+
+
+def linearise(samples: np.ndarray, tags: Tags) -> None:
+    """Apply any LinearizationTable in place."""
     table = tags.numbers("LinearizationTable").clip(0, 65535).astype(np.uint16)
-    return map_samples(samples, table) if len(table) else samples
+    if len(table):
+        map_samples(samples, table)
 
 
 def map_samples(samples: np.ndarray, table: np.ndarray) -> np.ndarray:
@@ -56,57 +71,116 @@ def map_samples(samples: np.ndarray, table: np.ndarray) -> np.ndarray:
     return samples
 
 
-def _assemble(tiff: Any, page: Any, shape: tuple[int, int, int]) -> np.ndarray:
+def _is_planar(page: Any) -> bool:
+    return page.samplesperpixel > 1 and page.planarconfig == _SEPARATE_PLANES
+
+
+def _check_storage(tiff: Any, page: Any, shape: Shape) -> None:
+    """Refuse what can be refused before memory is allocated."""
+    check_size(shape[1], shape[0])
+    if page.sampleformat != _UNSIGNED or page.bitspersample not in range(1, 17):
+        raise Error(
+            "floating-point and 32-bit DNGs (HDR merges) are not read; use the single shots"
+        )
+    if page.compression not in _SAMPLES_PER_BYTE:
+        raise Error(
+            f"DNG compression {int(page.compression)} is not read; convert it to a plain DNG"
+        )
+    if page.compression in _DEFLATE and page.predictor not in _PREDICTOR_REACH:
+        raise Error(f"DNG predictor {int(page.predictor)} is not read; convert it to a plain DNG")
+    size, stored_bytes = tiff.filehandle.size, sum(page.databytecounts)
+    spans = zip(page.dataoffsets, page.databytecounts, strict=True)
+    if max(offset + count for offset, count in spans) > size:
+        raise Error("truncated: its picture runs past the end of the file; copy it again")
+    if stored_bytes > 2 * size:
+        raise Error("damaged: its strips or tiles lie on top of each other; copy it again")
+    if math.prod(shape) > stored_bytes * _SAMPLES_PER_BYTE[page.compression]:
+        raise Error(f"damaged: it has too little data for {shape[1]}x{shape[0]}; copy it again")
+
+
+def _assemble(
+    tiff: Any, page: Any, shape: Shape, block: list[int], lossless: LosslessDecoder
+) -> np.ndarray:
     height, width, channels = shape
     tiled = page.tilewidth > 0
     rows = page.tilelength if tiled else min(page.rowsperstrip or height, height)
     columns = page.tilewidth if tiled else width
     if max(rows - height, columns - width) > _MAX_TILE_OVERHANG:
         raise Error("its tiles are far larger than its picture; copy or convert it again")
-    if page.compression in _DEFLATE:
-        return page.asarray(maxworkers=1).reshape(shape).astype(np.uint16)
-    if channels > 1 and page.planarconfig != 1:
-        raise Error("its colours are stored in separate planes; convert it to a standard DNG")
-    across = -(-width // columns)
-    if len(page.dataoffsets) != across * -(-height // rows):
+    depth = 1 if _is_planar(page) else channels
+    counts = channels // depth, -(-height // rows), -(-width // columns)
+    if len(page.dataoffsets) != math.prod(counts):
         raise Error("its strips or tiles do not cover its picture; copy or convert it again")
 
     samples = np.empty(shape, np.uint16)
-    for index, (offset, count) in enumerate(
-        zip(page.dataoffsets, page.databytecounts, strict=True)
-    ):
-        top, left = index // across * rows, index % across * columns
-        target = samples[top : top + rows, left : left + columns]
+    spans = zip(np.ndindex(counts), page.dataoffsets, page.databytecounts, strict=True)
+    for (plane, down, across), offset, count in spans:
+        top, left = down * rows, across * columns
+        target = samples[top : top + rows, left : left + columns, plane : plane + depth]
         tiff.filehandle.seek(offset)
-        stored_shape = (rows if tiled else len(target), columns, channels)
-        block = _decode(tiff.filehandle.read(count), page, tiff.byteorder, stored_shape)
+        stored_shape = (rows if tiled else len(target), columns, depth)
+        tile = _decode(tiff.filehandle.read(count), page, stored_shape, lossless)
         # Lossless JPEG may hold the same samples in rows of another length.
-        target[...] = block.reshape(stored_shape)[: len(target), : target.shape[1]]
+        target[...] = _in_rows(tile, stored_shape, block)[: len(target), : target.shape[1]]
     return samples
 
 
-def _decode(data: bytes, page: Any, byte_order: str, shape: tuple[int, int, int]) -> np.ndarray:
-    bits, count = page.bitspersample, math.prod(shape)
-    if page.compression == _NONE and bits in (8, 16):
-        return np.frombuffer(data, f"{byte_order}u{bits // 8}", count)
+def _in_rows(tile: np.ndarray, shape: Shape, block: list[int]) -> np.ndarray:
+    """A tile that was stored in small blocks, in plain rows."""
+    (rows, columns, depth), (block_rows, block_columns) = shape, block
+    if min(block) < 1 or rows % block_rows or columns % block_columns:
+        raise damaged_tag("SubTileBlockSize")
+    blocks = tile.reshape(rows // block_rows, columns // block_columns, *block, depth)
+    return blocks.swapaxes(1, 2).reshape(shape)
+
+
+def _decode(data: bytes, page: Any, shape: Shape, lossless: LosslessDecoder) -> np.ndarray:
+    bits = page.bitspersample
     if page.compression == _NONE:
-        return unpack_bits(data, bits, shape[0], count // shape[0])
+        return _unpacked(data, page, shape)
+    if page.compression in _DEFLATE:
+        tile = _unpacked(_inflated(data, page, shape), page, shape)
+        return _summed(tile, _PREDICTOR_REACH[page.predictor], bits)
     if page.compression == _JPEG_XL:
         codecs = require("imagecodecs", "codecs", "A JPEG XL DNG")
         return codecs.jpegxl_decode(data, out=np.empty(shape, f"u{-(-bits // 8)}").squeeze())
-    if page.compression not in (_LOSSLESS_JPEG, _LOSSY_JPEG):
-        raise Error(
-            f"DNG compression {int(page.compression)} is not read; convert it to a plain DNG"
-        )
     header = jpeg.read_header(data)
-    if math.prod(header.shape) != count:
+    if math.prod(header.shape) != math.prod(shape):
         raise Error("a JPEG inside it is not the size that its tags state; copy it again")
     if header.lossless:
-        return jpeg.decode_lossless(data, header)
+        if math.prod(shape) > 8 * len(data) and not header.subsampled:  # one bit each, at least
+            raise Error("a JPEG inside it is truncated or damaged; copy it again")
+        return lossless(data, header)
     image = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
     if image is None:
         raise Error("a JPEG inside it is truncated or damaged; copy it again")
     return np.atleast_3d(image)[..., ::-1]
+
+
+def _inflated(data: bytes, page: Any, shape: Shape) -> bytes:
+    rows = max(shape[0], min(page.rowsperstrip, page.imagelength))  # a last strip may be padded
+    stream = zlib.decompressobj()
+    inflated = stream.decompress(data, 2 * rows * shape[1] * shape[2] + 1)
+    if not stream.eof:
+        raise Error("a strip or tile is not the size that its tags state; copy it again")
+    return inflated
+
+
+def _unpacked(data: bytes, page: Any, shape: Shape) -> np.ndarray:
+    bits, count = page.bitspersample, math.prod(shape)
+    if 8 * len(data) < bits * count:
+        raise Error("truncated: a strip or tile is shorter than its tags state; copy it again")
+    if bits in (8, 16):
+        return np.frombuffer(data, f"{page.parent.byteorder}u{bits // 8}", count).reshape(shape)
+    return unpack_bits(data, bits, shape[0], count // shape[0]).reshape(shape)
+
+
+def _summed(differences: np.ndarray, reach: int, bits: int) -> np.ndarray:
+    """Undo a predictor."""
+    samples = differences.astype(np.uint16)
+    for phase in range(reach):
+        samples[:, phase::reach] = samples[:, phase::reach].cumsum(axis=1, dtype=np.uint16)
+    return samples & (2**bits - 1)
 
 
 def unpack_bits(data: bytes, bits: int, rows: int, width: int) -> np.ndarray:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.raw.dng.container import TAG_CODES
 from c2lut.raw.dng.opcodes import gain_map_opcodes
+from c2lut.raw.dng.tags import TAG_CODES
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.recipe import Recipe
 from c2lut.raw.unpack import unpack
