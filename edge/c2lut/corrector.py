@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from c2lut import forks, native
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.lut.checks import check_choice, check_colours, checked_out, thread_count
@@ -58,6 +59,7 @@ class Corrector:
     `denoise` is off at 0, and suits the frame's noise at 1. `tone` is "linear" or "camera".
 
     Give it frames from one thread. The white may be set, locked and read from any.
+    A copy made by a fork or a pickle goes on from the same state, and follows its own frames.
     """
 
     def __init__(
@@ -106,9 +108,9 @@ class Corrector:
         make = partial(
             Pipeline, output=output, interpolation=interpolation, backend=backend, look=look
         )
-        self._make, self._tone = make, tone
+        self._make, self._tone, self._backend = make, tone, backend
         # Bad options fail here rather than on the first frame.
-        self._backend = make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1, 1, 1), tone=tone).backend
+        make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1, 1, 1), tone=tone)
         choose_method(self.model, estimator)
         calibrated_lamps(self.model)
         self._control = WhiteControl(self.model, self._baker(), estimator, background)
@@ -152,7 +154,7 @@ class Corrector:
     @property
     def backend(self) -> str:
         """The back end in use: "native" or "opencv"."""
-        return self._backend
+        return native.choose(self._backend)
 
     def lock(self) -> None:
         """Hold the present white point until `unlock`."""
@@ -162,6 +164,7 @@ class Corrector:
         """Follow the light again."""
         self._control.unlock()
 
+    @forks.postponed()
     def process(self, frame: RawFrame, out: np.ndarray | None = None) -> np.ndarray:
         """Develop a raw frame into an upright picture. The frame's memory is free on return."""
         if not isinstance(frame, RawFrame) or frame.orientation == 1:
@@ -172,6 +175,7 @@ class Corrector:
         result[...] = image
         return result
 
+    @forks.postponed()
     def process_part(
         self,
         frame: RawFrame,
@@ -186,15 +190,18 @@ class Corrector:
         """
         return self._develop(frame, rect, half, out, way or self._way)
 
+    @forks.postponed()
     def follow(self, frame: RawFrame) -> None:
         """Follow the light with this frame, as `process` does, without developing it."""
         self._control.table_for(self._with_grid(frame))
 
+    @forks.postponed()
     def shaded(self, frame: RawFrame) -> RawFrame:
         """The frame with the lens shading that `process` would give it, adaptive part and all."""
         frame = self._with_grid(frame)
         return frame if self._adaptive is None else self._adaptive.shaded(frame)
 
+    @forks.postponed()
     def apply(self, rgb: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """Correct (H, W, 3) linear camera RGB: float32 in 0..1, or uint16."""
         check_colours(rgb)
@@ -230,8 +237,7 @@ class Corrector:
 
     def _baker(self) -> Callable[[White], Pipeline]:
         # It holds no reference to the corrector, whose threads end when it is collected.
-        model, make = self.model, partial(self._make, tone=self._tone)
-        return lambda white: make(model.table(white), model.gamma, model.limit_white(white))
+        return partial(_bake, self.model, partial(self._make, tone=self._tone))
 
     def _with_grid(self, frame: RawFrame) -> RawFrame:
         """The frame with the flat field, the given grid or its own."""
@@ -255,3 +261,7 @@ class Corrector:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+def _bake(model: Model, make: Callable[..., Pipeline], white: White) -> Pipeline:
+    return make(model.table(white), model.gamma, model.limit_white(white))

@@ -11,6 +11,14 @@ from types import ModuleType
 class Error(Exception):
     """Bad input or a missing part. The message is one line: the cause, then the remedy."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # The usual way calls __init__ with the message, which a subclass may not take.
+        return _rebuilt, (type(self), self.args), vars(self)
+
+
+def _rebuilt(kind: type[Error], args: tuple[object, ...]) -> Error:
+    return kind.__new__(kind, *args)
+
 
 class MissingExtra(Error):
     """An optional dependency is not installed."""

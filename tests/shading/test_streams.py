@@ -134,7 +134,7 @@ def test_an_error_on_the_thread_is_raised_once(monkeypatch, by_closing):
     camera.frame_ns = 10**9
     camera.show(GREY)
     camera.frame_ns = FRAME_NS
-    camera.shading._job.exception(10)
+    camera.shading._background._job.exception(10)
     with pytest.raises(ZeroDivisionError):
         camera.shading.close() if by_closing else camera.show(GREY)
     camera.shading.close()

@@ -1,6 +1,5 @@
 """Loading an export: check the file, then let an engine be the model's generator."""
 
-import threading
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ from c2lut.engines import onnx_file, runtimes, tflite_file
 from c2lut.engines.graph import checksum, damaged, table_graph_shapes
 from c2lut.errors import Error, MissingExtra
 from c2lut.files import PathLike, read_bytes
+from c2lut.forks import ForkSafeLock
 from c2lut.model.model import Model
 from c2lut.model.store import MAX_MODEL_BYTES, from_bytes
 from c2lut.white.point import White
@@ -23,9 +23,15 @@ _FORMATS = {
 class EngineGenerator:
     """A generator whose tables come from an exported graph. Any thread may call it."""
 
-    def __init__(self, run: runtimes.Run) -> None:
-        self._run = run
-        self._lock = threading.Lock()
+    def __init__(self, run: runtimes.Run, checked_file: tuple[bytes, str] | None = None) -> None:
+        self._run, self._checked_file = run, checked_file
+        self._lock = ForkSafeLock()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """An engine does not pickle, so the copy starts its own from the file's bytes."""
+        if self._checked_file is None:
+            return EngineGenerator, (self._run,)
+        return _started, self._checked_file
 
     def table(self, white: White, gamma: float) -> np.ndarray:
         """The graph's table. The model's gamma is among its constants already."""
@@ -51,7 +57,7 @@ def from_export_bytes(data: bytes, suffix: str) -> Model:
     """The engine gets the very bytes that were checked, and no path to look beside."""
     if suffix not in _FORMATS:
         raise Error("an exported model is an .onnx or .tflite file")
-    read_metadata, read_graph, start = _FORMATS[suffix]
+    read_metadata, read_graph, _ = _FORMATS[suffix]
     try:
         metadata = read_metadata(data)
         _check_origin(metadata)
@@ -63,8 +69,7 @@ def from_export_bytes(data: bytes, suffix: str) -> Model:
     except (ValueError, LookupError, OverflowError) as error:  # a count, index or size is wrong
         raise damaged() from error
     try:
-        generator = EngineGenerator(start(data))
-        model = from_bytes(rest, generator)
+        model = from_bytes(rest, _started(data, suffix))
         model.table((1, 1, 1))
     except Error:
         raise
@@ -74,6 +79,11 @@ def from_export_bytes(data: bytes, suffix: str) -> Model:
             "export it again, upgrade the engine, or use the .npz model"
         ) from error
     return model
+
+
+def _started(data: bytes, suffix: str) -> EngineGenerator:
+    _, _, start = _FORMATS[suffix]
+    return EngineGenerator(start(data), (data, suffix))
 
 
 def _check_origin(metadata: dict[str, bytes]) -> None:

@@ -1,7 +1,7 @@
 """A sequence whose items are made when they are asked for."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar, overload
+from typing import Any, TypeVar, overload
 
 Item = TypeVar("Item")
 
@@ -23,5 +23,8 @@ class Lazy(Sequence[Item]):
 
     def __getitem__(self, index: int | slice) -> "Item | Lazy[Item]":
         if isinstance(index, slice):
-            return Lazy(self._indices[index], self._make)
+            return type(self)(self._indices[index], self._make)
         return self._make(self._indices[index])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)

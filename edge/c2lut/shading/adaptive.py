@@ -1,15 +1,16 @@
 """Keeping a camera's shading grid true to its lens, beside the frame path."""
 
-from concurrent.futures import Future
+from copy import deepcopy
+from typing import Any
 
 import numpy as np
 
+from c2lut.background import Background
 from c2lut.raw.frame import RawFrame
 from c2lut.shading.fit import fit_residual
 from c2lut.shading.sample import Sample, with_grid
 from c2lut.shading.stream import Stream
 from c2lut.shading.surface import with_residual
-from c2lut.shading.worker import Worker
 
 
 class AdaptiveShading:
@@ -22,10 +23,8 @@ class AdaptiveShading:
     """
 
     def __init__(self, background: bool = True) -> None:
-        self._background = background
+        self._uses_thread, self._background = background, Background("c2lut-shading")
         self._stream: Stream | None = None
-        self._worker: Worker | None = None
-        self._job: Future[None] | None = None
 
     def shaded(self, frame: RawFrame) -> RawFrame:
         """The frame with its grid times the residual. The frame's memory is free on return.
@@ -43,28 +42,24 @@ class AdaptiveShading:
 
         A later frame starts a new thread.
         """
-        worker, self._worker = self._worker, None
-        if worker is not None:
-            worker.close()
-        self._collect_job()
+        self._background.close()
+        self._background.collect()
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._background.lock:
+            return deepcopy(vars(self))
 
     def _stream_gains(self, frame: RawFrame, timestamp_ns: int) -> np.ndarray | None:
-        self._collect_job()
+        self._background.collect()
         if self._stream is None or not self._stream.continues_with(frame):
             self._stream = Stream(frame, timestamp_ns)
         gains_rgb = self._stream.advance(timestamp_ns, frame.shading)
-        work = self._stream.plan(frame) if self._job is None else None
-        if work is not None and self._background:
-            self._worker = self._worker or Worker("c2lut-shading")
-            self._job = self._worker.submit(work)
+        work = None if self._background.is_busy else self._stream.plan(frame)
+        if work is not None and self._uses_thread:
+            self._background.start(work)
         elif work is not None:
             work()
         return gains_rgb
-
-    def _collect_job(self) -> None:
-        if self._job is not None and self._job.done():
-            job, self._job = self._job, None
-            job.result()
 
 
 def _still_gains(frame: RawFrame) -> np.ndarray | None:

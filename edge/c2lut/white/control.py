@@ -1,15 +1,15 @@
 """Keeping a table ready for the present white point, beside the frame path."""
 
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from c2lut.background import Background
 from c2lut.difference import angle_degrees
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
@@ -58,16 +58,15 @@ class WhiteControl(Generic[Baked]):
     def __init__(
         self, model: Model, bake: Callable[[White], Baked], method: str | None, background: bool
     ) -> None:
-        self._model, self._bake, self._background = model, bake, background
+        self._model, self._bake, self._uses_thread = model, bake, background
         self._estimator = partial(_decide, model, method)
-        self._lock = threading.RLock()  # held to change state, and never by a stream's frames
+        self._background = Background("c2lut-white")
+        self._lock = self._background.lock  # held to change state, and never by a stream's frames
         self._request = self._following = Request("auto")
         self._baked_for: White | None = None
         self._scene: tuple[White, Baked] | None = None
         self._tracker: SceneTracker | None = None
         self._area = AreaTracker(self._estimator)
-        self._worker: ThreadPoolExecutor | None = None
-        self._job: Future[None] | None = None
         self._looked_at = -np.inf
         self._confidence: float | None = None
         self._reason = AWAITING_FRAME
@@ -129,24 +128,32 @@ class WhiteControl(Generic[Baked]):
 
     def close(self) -> None:
         """Stop the background thread. A later frame starts a new one."""
-        worker, self._worker = self._worker, None
-        if worker is not None:
-            worker.shutdown()
+        self._background.close()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All but the table, which is larger than what it is made from."""
+        with self._lock:
+            state = vars(self) | {"_tracker": copy(self._tracker), "_area": copy(self._area)}
+            state["_scene"] = self._scene and self._scene[0]
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._lock = self._background.lock
+        if self._baked_for is not None:
+            self._scene = state["_scene"], self._bake(self._baked_for)
 
     def table_for(self, image: RawFrame | np.ndarray) -> Baked:
         """The table for this frame. A stream waits only for its very first one."""
         stamp_ns = image.timestamp_ns if isinstance(image, RawFrame) else None
         seconds = None if stamp_ns is None else stamp_ns / 1e9
-        if self._job is not None and self._job.done():
-            job, self._job = self._job, None
-            job.result()
-        beside = self._background and seconds is not None and self._scene is not None
-        if not (beside and self._job):
+        self._background.collect()
+        beside = self._uses_thread and seconds is not None and self._scene is not None
+        if not (beside and self._background.is_busy):
             request = self._request
             work = self._plan(request, image, seconds)
             if work is not None and beside:
-                self._worker = self._worker or ThreadPoolExecutor(1, "c2lut-white")
-                self._job = self._worker.submit(self._run, request, work)
+                self._background.start(partial(self._run, request, work))
             elif work is not None:
                 self._run(request, work)
         assert self._scene is not None
