@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import BinaryIO
 
 from c2lut.errors import Error
+from c2lut.signals import undisturbed
 
 PathLike = str | os.PathLike[str]
 
+# A full disk, a quota, and a file larger than a memory card's file system or the process may have.
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _MEBIBYTE = 2**20
 
 
@@ -63,12 +66,21 @@ def write_new(path: PathLike, write: Callable[[BinaryIO], object]) -> Path:
             write(file)
             file.flush()
             os.fsync(file.fileno())  # a Pi is often switched off at the wall
-        while True:
-            target = unused_name(Path(path))
-            with suppress(FileExistsError):
-                target.touch(exist_ok=False)  # a memory card's file system has no hard links
-                break
+        with undisturbed():
+            return _move_to_unused_name(temporary, Path(path))
+
+
+def _move_to_unused_name(temporary: Path, path: Path) -> Path:
+    while True:
+        target = unused_name(path)
+        with suppress(FileExistsError):
+            target.touch(exist_ok=False)  # a memory card's file system has no hard links
+            break
+    try:
         os.replace(temporary, target)
+    except OSError:
+        target.unlink(missing_ok=True)
+        raise
     return target
 
 
@@ -94,5 +106,5 @@ def _temporary_beside(path: PathLike) -> Iterator[Path]:
     except (FileExistsError, NotADirectoryError) as error:
         raise Error(f"{path}: cannot write: a part of its path is a file, not a folder") from error
     except OSError as error:
-        kind = DiskFull if error.errno in (errno.ENOSPC, errno.EDQUOT) else Error
+        kind = DiskFull if error.errno in NO_ROOM else Error
         raise kind(f"{path}: cannot write: {error.strerror or error}") from error

@@ -1,5 +1,6 @@
 """Where a run's frames go: into pictures, or into one video."""
 
+import errno
 import itertools
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,7 +13,7 @@ from c2lut.batch.inputs import Input
 from c2lut.batch.job import Clip, Job
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
-from c2lut.files import replacing
+from c2lut.files import DiskFull, replacing
 from c2lut.sinks.icc import LINEAR_SRGB, SRGB, XYZ
 from c2lut.sinks.image import write_image
 from c2lut.sinks.provenance import Provenance
@@ -32,6 +33,11 @@ class Pictures:
         self, name: Path | Callable[[Input, int | None], Path], output: str, quality: int
     ) -> None:
         self._name, self._output, self._quality = name, output, quality
+        self._count = 0
+
+    def what_is_kept(self) -> str:
+        """For a run that ends early."""
+        return f"whole pictures so far: {self._count}"
 
     def write(self, job: Job, clip: Clip) -> Iterator[Status]:
         """Develop a clip, yielding the state of its white after each frame."""
@@ -46,8 +52,19 @@ class Pictures:
                 image = corrector.process(replace(frame, timestamp_ns=None))
                 path = self._name if isinstance(self._name, Path) else self._name(clip.item, number)
                 provenance = Provenance.of(frame, corrector.status.developed_for, corrector.model)
-                write_image(path, image, self._quality, _SPACES.get(self._output, SRGB), provenance)
+                self._save(path, image, provenance)
                 yield corrector.status
+
+    def _save(self, path: Path, image: np.ndarray, provenance: Provenance) -> None:
+        try:
+            write_image(path, image, self._quality, _SPACES.get(self._output, SRGB), provenance)
+        except DiskFull as error:
+            raise OutputFailed(f"{error}; free some space") from error
+        except Error as error:
+            if getattr(error.__cause__, "errno", None) == errno.EROFS:
+                raise OutputFailed(f"{error}; choose another place") from error
+            raise
+        self._count += 1
 
 
 class Video:
@@ -61,6 +78,10 @@ class Video:
         self._fps = fps or DEFAULT_FPS
         self._clock_ns = -1
         self._last_stamp_ns: int | None = None
+
+    def what_is_kept(self) -> str:
+        """For a run that ends early. Part of a video would pass for the whole."""
+        return "no video was written"
 
     def write(self, job: Job, clip: Clip) -> Iterator[Status]:
         """Add a clip, yielding the state of its white after each frame."""
@@ -95,7 +116,7 @@ class Video:
 
 
 class OutputFailed(Error):
-    """The one output of a run cannot be written, so there is no use in going on."""
+    """The output of a run cannot be written, so there is no use in going on."""
 
 
 @contextmanager

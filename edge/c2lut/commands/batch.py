@@ -12,6 +12,7 @@ from c2lut.batch.job import Clip, Job
 from c2lut.batch.writers import OutputFailed, Pictures, Video
 from c2lut.commands.main import printable, say
 from c2lut.errors import Error, Notice
+from c2lut.memory import is_out_of_memory
 from c2lut.white.control import Status
 from c2lut.white.request import white_text
 
@@ -33,11 +34,17 @@ def run(job: Job, inputs: list[Input], writer: Pictures | Video) -> tuple[int, i
                             say(_white_line(clip, done - 1, status))
                         written += 1
                         show(index + done / len(clip.frames), item.path.name)
-            except OutputFailed:
+            except (OutputFailed, KeyboardInterrupt) as ending:
+                ending.add_note(writer.what_is_kept())
                 raise
-            except (Error, MemoryError) as error:
+            except Exception as error:
+                if is_out_of_memory(error):
+                    cause = "out of memory; close other programs, or try --half"
+                elif isinstance(error, Error):
+                    cause = str(error)
+                else:
+                    raise
                 failed += 1
-                cause = str(error) if isinstance(error, Error) else "out of memory; try --half"
                 say(f"error: {_named(item.path, cause)}")
     return written, failed
 

@@ -1,14 +1,13 @@
 """What `stream`, `profile` and `capture` share: their options, and stopping on a signal."""
 
 import os
-import signal
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
 
+from c2lut import signals
 from c2lut.commands import options
 from c2lut.commands.geometry import geometry
 from c2lut.commands.main import say
@@ -124,7 +123,7 @@ def describe(source: Source) -> str:
     return f"{source.name} (simulated)" if source.simulated else source.name
 
 
-class Stopped(BaseException):
+class _NotStarted(BaseException):
     """A signal came before there was a source to stop."""
 
 
@@ -133,24 +132,13 @@ def stopping_on_signals(sources: list[Source]) -> Iterator[None]:
     """Ctrl-C, SIGTERM or a hang-up stops whatever is in `sources` by then, and is no error."""
     told = False
 
-    def stop(*_: object) -> None:
+    def stop(_: int) -> None:
         nonlocal told
         first, told = not told, True
         for source in sources:
             source.stopping = True
         if first and not sources:
-            raise Stopped
+            raise _NotStarted
 
-    earlier = {}
-    if threading.current_thread() is threading.main_thread():
-        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-            number = getattr(signal, name, None)
-            if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-                earlier[number] = signal.signal(number, stop)
-    try:
+    with signals.handling(stop), suppress(_NotStarted):
         yield
-    except Stopped:
-        pass
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)

@@ -4,6 +4,7 @@ import importlib
 import os
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any, TextIO
 
 import click
@@ -12,6 +13,11 @@ from click.shell_completion import CompletionItem
 from c2lut import __version__
 from c2lut.commands import completion
 from c2lut.errors import Error, Notice
+from c2lut.files import NO_ROOM
+from c2lut.memory import is_out_of_memory
+from c2lut.signals import Stopped, raising_stopped
+
+_SIGNAL_EXIT_BASE = 128  # as shells report it
 
 # Listed here so that --help imports none of them. Each module holds a click command, `command`.
 SUBCOMMANDS = {
@@ -63,19 +69,49 @@ class _LazyGroup(click.Group):
             warnings.simplefilter("default", Notice)
             warnings.showwarning = _show_warning
             try:
-                return super().invoke(ctx)
+                with raising_stopped():
+                    return super().invoke(ctx)
             except click.UsageError as error:
                 where = error.ctx.command_path if error.ctx else "c2lut"
                 say(f"error: {error.format_message()} See `{where} --help`.")
                 ctx.exit(2)
-            except Error as error:
-                say(f"error: {error}")
+            except KeyboardInterrupt as interrupt:
+                stopped = interrupt if isinstance(interrupt, Stopped) else Stopped()
+                say(_with_notes(str(stopped), interrupt))
+                ctx.exit(_SIGNAL_EXIT_BASE + stopped.number)
+            except Exception as error:
+                if (cause := _cause(error)) is None:
+                    raise
+                say(_with_notes(f"error: {cause}", error))
                 ctx.exit(1)
+
+
+def _cause(error: Exception) -> str | None:
+    """The line for a fault of the input or the machine. None for a fault of our own."""
+    if is_out_of_memory(error):
+        return "out of memory; close other programs, or use smaller frames"
+    if isinstance(error, Error):
+        return str(error)
+    if isinstance(error, OSError) and error.errno in NO_ROOM:  # files of ours raise DiskFull
+        _discard_standard_output()
+        return f"cannot write {error.filename or 'to standard output'}: {error.strerror}"
+    return None
+
+
+def _discard_standard_output() -> None:
+    """Python would try to flush it again at exit, and complain."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), sys.stdout.fileno())
+
+
+def _with_notes(line: str, error: BaseException) -> str:
+    return "; ".join([line, *getattr(error, "__notes__", ())])
 
 
 def say(message: str) -> None:
     """Print one line on standard error. Names from users' files cannot steer the terminal."""
-    print(f"c2lut: {printable(message)}", file=sys.stderr, flush=True)
+    with suppress(OSError):  # a log that is full, or a terminal that has gone, ends no work
+        print(f"c2lut: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def printable(text: str) -> str:

@@ -48,6 +48,7 @@ class Loop:
         self.started_ns = time.monotonic_ns()
         self.glances, self.pauses, self.is_paused = Errands(), Errands(), False
         self._usual_outputs: set[Output] = set()
+        self._failed_recordings: set[Output] = set()
 
     @property
     def correctors(self) -> list[Corrector]:
@@ -116,7 +117,7 @@ class Loop:
                 if seconds and time.monotonic_ns() - self.started_ns >= seconds * 1e9:
                     return False
                 self._step(frame)
-                if self.frames == frames or any(output.failure for output in self.outputs):
+                if self.frames == frames or self._has_failed():
                     return False
                 if self.glances:
                     self.glances.run(frame)
@@ -124,6 +125,18 @@ class Loop:
                     return True
         # Only a file's frames run out.
         return bool(self.pauses) and self.source.frame_count is None and not self.source.stopping
+
+    def _has_failed(self) -> bool:
+        """A full disk ends a recording, and the run too unless the pictures go elsewhere."""
+        failed = [output for output in self.outputs if output.failure]
+        if not failed:
+            return False
+        if len(failed) == len(self.outputs) or not all(output.is_recording for output in failed):
+            return True
+        for output in set(failed) - self._failed_recordings:
+            self._failed_recordings.add(output)
+            notify(f"{output.failure}; the stream goes on")
+        return False
 
     def _step(self, frame: RawFrame) -> None:
         number, start_ns = self.begun, time.monotonic_ns()

@@ -12,7 +12,8 @@ from c2lut.live.timings import LATENCY, Timings
 class Output:
     """Calls `write` for each picture that it has time for. Past `backlog`, the oldest is lost.
 
-    `write` returns False for a picture that it could not deliver.
+    `write` returns False for a picture that it could not deliver. The failure of an output
+    that `is_recording` leaves the others running.
     """
 
     def __init__(
@@ -23,14 +24,18 @@ class Output:
         *,
         backlog: int = 1,
         wanted: Callable[[], bool] = lambda: True,
+        is_recording: bool = False,
     ) -> None:
-        self.name, self.wanted = name, wanted
+        self.name, self._wanted, self.is_recording = name, wanted, is_recording
         self.written = self.dropped = 0
         self.failure: Exception | None = None
         self._write, self._close = write, close
         self._waiting: deque[tuple[Picture, int]] = deque(maxlen=backlog)
         self._changed, self._ending = threading.Condition(), False
         self._thread: threading.Thread | None = None
+
+    def wanted(self) -> bool:
+        return self.failure is None and self._wanted()
 
     def start(self, timings: Timings) -> None:
         # A daemon, since a reader that has stopped reading can block it for ever.

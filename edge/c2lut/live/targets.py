@@ -56,6 +56,7 @@ def open_target(
         lambda picture: video.write(picture.yuv420, picture.timestamp_ns),
         video.close,
         backlog=FILE_BACKLOG,
+        is_recording=True,
     )
 
 

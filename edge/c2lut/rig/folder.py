@@ -104,20 +104,13 @@ class Folder:
 class _CappedRecording(RecordingFile):
     def __init__(self, path: Path, folder: Folder) -> None:
         super().__init__(path)
-        self._path, self._folder = path, folder
-        self._header_bytes: int | None = None
+        self._folder = folder
         # A second of video comes as many writes, and the folder is listed once for all of them.
         self._room_bytes: int | None = None
 
     def commit(self) -> None:
         self._room_bytes = None
         super().commit()
-        self._header_bytes = self._header_bytes or self._whole_bytes
-
-    def finish(self) -> None:
-        super().finish()
-        if self._whole_bytes <= (self._header_bytes or 0):  # there was no room for a frame
-            self._path.unlink(missing_ok=True)
 
     def _write_some(self, data: memoryview) -> int:
         if self._room_bytes is None:

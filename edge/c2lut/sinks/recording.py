@@ -25,9 +25,14 @@ class RecordingFile:
 
     def __init__(self, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        self._file = path.open("wb", buffering=0)
+        self._path, self._file = path, path.open("wb", buffering=0)
         self._whole_bytes = 0
+        self._header_bytes: int | None = None  # what the first commit found
         self._failure: OSError | None = None
+
+    @property
+    def has_frames(self) -> bool:
+        return self._header_bytes is not None and self._whole_bytes > self._header_bytes
 
     def write(self, data: bytes) -> int:
         rest = memoryview(data)
@@ -48,15 +53,20 @@ class RecordingFile:
         """Mark what has been written as playable, or drop the torn piece and raise."""
         if self._failure is None:
             self._whole_bytes = os.fstat(self._file.fileno()).st_size
+            if self._header_bytes is None:
+                self._header_bytes = self._whole_bytes
             return
         with suppress(OSError):
             self._file.truncate(self._whole_bytes)
         raise self._failure
 
     def finish(self) -> None:
+        """Close the file, and remove it if it holds no frame."""
         with suppress(OSError):  # a device cannot be synchronised
             os.fsync(self._file.fileno())
         self._file.close()
+        if not self.has_frames and self._path.is_file():
+            self._path.unlink(missing_ok=True)
 
     def _write_some(self, data: memoryview) -> int:
         return self._file.write(data)

@@ -13,6 +13,7 @@ import numpy as np
 
 from c2lut.errors import Error, require
 from c2lut.files import PathLike
+from c2lut.signals import undisturbed
 from c2lut.sinks.recording import RecordingFile, Sink
 from c2lut.sinks.yuv import picture_size
 
@@ -87,11 +88,11 @@ class VideoWriter:
             self._mux(frame)
 
     def close(self) -> None:
-        if self._container is not None:
+        if self._container is not None and self._last_ticks is not None:
             with self._reporting():
                 self._mux(None)
                 self._container.close()
-            self._release()
+        self._release()
 
     def __enter__(self) -> "VideoWriter":
         return self
@@ -134,16 +135,18 @@ class VideoWriter:
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
-            yield
+            with undisturbed():  # PyAV would swallow an exception from our file's methods
+                yield
             if self._file:
                 self._file.commit()
         except (OSError, self._av.FFmpegError) as error:
+            has_frames = isinstance(self._file, RecordingFile) and self._file.has_frames
             self._release()
-            remedy = (
-                "check the address, and that a server there accepts the stream"
-                if is_address(self._target)
-                else "free some space or choose another place; what was written stays playable"
-            )
+            if is_address(self._target):
+                remedy = "check the address, and that a server there accepts the stream"
+            else:
+                kept = "what was written stays playable" if has_frames else "nothing was recorded"
+                remedy = f"free some space or choose another place; {kept}"
             raise Error(
                 f"{shown(self._target)}: cannot write video: {error.strerror}; {remedy}"
             ) from None  # FFmpeg's own message repeats the address with its password
@@ -151,7 +154,7 @@ class VideoWriter:
     def _release(self) -> None:
         container, self._container = self._container, None
         if container is not None:
-            with suppress(OSError, self._av.FFmpegError):
+            with undisturbed(), suppress(OSError, self._av.FFmpegError):
                 container.close()
         if self._file:
             self._file.finish()

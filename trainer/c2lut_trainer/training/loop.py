@@ -1,6 +1,7 @@
 """Adam with cosine annealing, which can be interrupted and resumed."""
 
 import hashlib
+import io
 import json
 import math
 import time
@@ -15,6 +16,7 @@ import torch
 from c2lut import __version__
 from c2lut.errors import Error, notify
 from c2lut.files import replacing
+from c2lut.memory import is_out_of_memory
 from c2lut_trainer.camera import Camera
 from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.networks.base import Network
@@ -83,9 +85,7 @@ def _run(
         errors.append(error.item())
         done = step + 1
         if path and (done == recipe.steps or time.monotonic() - saved_at > _SAVE_EVERY_S):
-            state = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
-            with replacing(path) as temporary, temporary.open("wb") as file:
-                torch.save(state | {"step": done}, file)
+            _save(path, network, optimiser, done)
             saved_at = time.monotonic()
         if done == recipe.steps or done % _REPORT_EVERY_STEPS == 0:
             if progress:
@@ -93,11 +93,22 @@ def _run(
             errors.clear()
 
 
+def _save(path: Path, network: Network, optimiser: torch.optim.Optimizer, step: int) -> None:
+    state = {"network": network.state_dict(), "optimiser": optimiser.state_dict(), "step": step}
+    # Through memory, since torch's own writer hides a full disk behind a RuntimeError.
+    buffer = io.BytesIO()
+    torch.save(state, buffer)
+    with replacing(path) as temporary:
+        temporary.write_bytes(buffer.getbuffer())
+
+
 def _resume(path: Path, network: Network, optimiser: torch.optim.Optimizer) -> int:
     try:
         state = torch.load(path, weights_only=True)
         step, weights, moments = int(state["step"]), state["network"], state["optimiser"]
-    except Exception:  # torch raises whatever its zip and pickle readers meet
+    except Exception as error:  # torch raises whatever its zip and pickle readers meet
+        if is_out_of_memory(error):
+            raise
         notify(f"{path} is damaged, so this training starts again")
         return 0
     network.load_state_dict(weights)
