@@ -1,6 +1,7 @@
 """FITS and SER files."""
 
 import tracemalloc
+import warnings
 from datetime import UTC, datetime
 
 import av
@@ -179,6 +180,7 @@ def test_three_planes_are_linear_rgb(planes):
         (fits((RGB >> 4).astype("u1")), "already developed"),
         (fits(CODES[0]), "holds no picture"),
         (fits(CODES << 4, **PI, BZERO=0), "BZERO"),
+        (fits((CODES << 4).view("i2"), **PI), "BZERO"),
         (fits(CODES, **PI)[:9000], "cut off: its picture has 6120 of 12288 bytes"),
         (fits(CODES, **PI)[:900], "cut off in its FITS header"),
         (fits(CODES, **PI, NAXIS1="wide"), "lacks a valid NAXIS1"),
@@ -200,6 +202,31 @@ def test_a_refusal_names_the_cause_and_takes_little_memory(data, cause):
         assert tracemalloc.get_traced_memory()[1] < 2**23
     finally:
         tracemalloc.stop()
+
+
+@given(
+    st.dictionaries(
+        st.sampled_from(
+            [
+                *("BITPIX", "NAXIS", "NAXIS1", "NAXIS2", "NAXIS3", "PCOUNT", "BZERO", "BSCALE"),
+                *("BLANK", "XBAYROFF", "BITDEPTH", "BIASADU", "PEDESTAL", "EXPTIME", "DATE_OBS"),
+            ]
+        ),
+        st.sampled_from([0, -1, 3, -32, 0.5, 1e-300, 1e300, 2**40, "", "nan", "0001-01-01", True]),
+        max_size=3,
+    )
+)
+def test_any_value_of_a_key_gives_a_frame_or_one_line(keys):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        warnings.simplefilter("ignore", c2lut.Notice)
+        try:
+            frame = read(fits(CODES, **PI | keys))[0]
+        except c2lut.Error as error:
+            assert "\n" not in str(error)
+        else:
+            assert frame.data.size <= 3 * CODES.size
+            assert max(frame.black_levels) < frame.clip_level
 
 
 def test_a_header_without_an_end_is_given_up():

@@ -84,8 +84,9 @@ def tar(file):
         ("web page", lambda: b"\n<!DOCTYPE html><html>" + b"x" * 200),
         ("text", lambda: json.dumps([{"ExposureTime": 1}] * 500).encode()),
         ("text", lambda: saved(lambda file: np.savetxt(file, np.tile(BYTES, 9)))),
-        ("text", lambda: saved(lambda file: np.savetxt(file, 0 * BYTES, "%d", ","))),
+        ("text", lambda: saved(lambda file: np.savetxt(file, BYTES, "%d", ","))),
         ("text", lambda: "Notizen zur Aufnahme, größer\r\n".encode("utf-16")),
+        ("text", lambda: b"Spectrum of a lamp\0\0\nWavelength, Value\n"),
         ("text", lambda: "Notizen zur Aufnahme, größer\r".encode("cp1252")),
     ],
 )

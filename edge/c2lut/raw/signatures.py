@@ -114,13 +114,15 @@ def _is_text(head: bytes) -> bool:
     if head[:2] in (b"\xff\xfe", b"\xfe\xff"):
         head = head.decode("utf-16", "ignore").encode()
     head = head.removeprefix(b"\xef\xbb\xbf")
+    if head.count(0) < 0.1 * len(head):  # some instruments pad their fields
+        head = head.replace(b"\0", b"")
     if len(head) < 3 or _CONTROLS.search(head):
         return False
     codes = np.frombuffer(head, np.uint8).astype(int)
     has_lines = b"\n" in head or b"\r" in head
     # In a flat part of a picture, each sample is like the next one of its colour.
     is_flat = np.mean(np.abs(codes[2:] - codes[:-2]) <= 2) > 0.8
-    if _MARKUP.match(head) or (_NUMBERS.match(head) and (has_lines or not is_flat)):
+    if _MARKUP.match(head) or (_NUMBERS.match(head) and not is_flat):
         return True
     is_legible = len(head.decode(errors="ignore").encode()) > 0.9 * len(head)
     has_words = np.isin(codes, list(b" \t\r\n,;")).mean() > 0.02

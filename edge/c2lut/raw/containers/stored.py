@@ -20,6 +20,7 @@ from c2lut.raw.sensors import Sensor, find_sensor
 from c2lut.raw.sequence import Lazy
 
 _MAX_NORMALISED = 4  # flat-fielding lifts the highlights of a 0-to-1 picture above 1
+_LOWEST_NOISE, _MAX_FAULTY_SHARE = -4096, 0.002  # subtracting a dark leaves some below zero
 _DRIVER_NAMES = r"libcamera|rpi.?cam|raspberry|picamera"
 _HIGH_QUALITY_NAME = r"(raspberry|\br?pi).*(\bhq|high.quality)"
 
@@ -106,7 +107,7 @@ def _scale(
         return 1, 8
     peak = float(samples.max())
     if samples.dtype.kind == "f":
-        if np.percentile(depth.probe(samples), 25) < -0.25 * abs(peak) and samples.min() < -1:
+        if np.mean(depth.probe(samples) < min(-0.25 * peak, _LOWEST_NOISE)) > _MAX_FAULTY_SHARE:
             raise Error("many of its samples are far below zero; its BZERO is missing or wrong")
         if peak > 2**16:
             scale = 2.0 ** (16 - math.ceil(math.log2(peak)))
