@@ -98,9 +98,10 @@ def test_blocks_join_up_around_odd_rows_and_an_enormous_comment(tmp_path):
     ("number", "line", "cause"),
     [
         (20_000, "0 0", "line 20000: expected 3"),
-        (27_001, "", "line 27000: .*26999 of its 27000 rows"),
+        (27_001, "# note\n" * 50_000, "line 27000: .*26999 of its 27000 rows"),
         (27_002, "0 0 0", "line 27002: .*past the 27000 rows"),
     ],
+    ids=["short row", "cut off", "too long"],
 )
 def test_a_mistake_in_a_later_block_gets_its_line(tmp_path, number, line, cause):
     (tmp_path / "a.cube").write_text(large_with(number, line))

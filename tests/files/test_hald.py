@@ -86,6 +86,7 @@ FILES = {
     "tiff-planar": (tiff(np.moveaxis(HALD_16, 2, 0), planarconfig="separate"), TABLE, 16),
     "tiff-tiled": (tiff(HALD_16, tile=(32, 32)), TABLE, 16),
     "tiff-grey": (tiff(HALD_16[..., 1], "minisblack"), GREY, 16),
+    "tiff-grey-alpha": (tiff(HALD_16[..., 1:], "minisblack", extrasamples=[2]), GREY, 16),
     "tiff-float": (tiff(hald(TABLE)), TABLE, 20),
     "tiff-float-255": (tiff(hald(TABLE) * 255), TABLE, 20),
     "obs-tiles": (png(codes(tiles(TABLE, 4))), TABLE, 8),

@@ -1,7 +1,8 @@
 """The samples of a picture that holds a table, and what it says of their colour space.
 
-Pillow decodes up to 8 bits. OpenCV decodes deeper samples, which Pillow would cut to 8, except in
-a TIFF with a plane for each channel, which OpenCV scrambles and tifffile reads.
+Pillow decodes up to 8 bits, and would cut deeper samples. Those go to tifffile, or to OpenCV if
+they are in a PNG or need a codec that tifffile lacks. OpenCV comes last because it prints its own
+warnings, multiplies 8-bit colours by their alpha, and scrambles a TIFF's separate planes.
 """
 
 import logging
@@ -65,12 +66,13 @@ def _opened(file: BinaryIO, kind: str) -> Any:
     from PIL import BmpImagePlugin, JpegImagePlugin, PngImagePlugin, TiffImagePlugin  # slow to load
 
     file.seek(0)
-    return {
+    classes: dict[str, Any] = {
         kinds.PNG: PngImagePlugin.PngImageFile,
         kinds.TIFF: TiffImagePlugin.TiffImageFile,
         kinds.JPEG: JpegImagePlugin.JpegImageFile,
         kinds.BMP: BmpImagePlugin.BmpImageFile,
-    }[kind](file)
+    }
+    return classes[kind](file)
 
 
 def _read_other(file: BinaryIO, kind: str, check_size: SizeCheck) -> Picture:
@@ -97,10 +99,8 @@ def _read_tiff(file: BinaryIO, check_size: SizeCheck) -> Picture:
         notes = {"icc_profile": page.tags.valueof(_TIFF_ICC)}
         if page.bitspersample <= 8:
             samples = _by_pillow(_opened(file, kinds.TIFF))
-        elif page.axes == "SYX":
-            samples = np.dstack(_planes(page)[: 3 if page.photometric == _RGB else 1])
         else:
-            samples = _by_opencv(file)
+            samples = _deep_tiff(page, file)
         if samples.dtype.kind != "f" and samples.dtype not in (np.uint8, np.uint16):
             raise Error(f"its samples are {samples.dtype}; save it with 8 or 16 bits, unsigned")
         return Picture(samples, notes, is_lossy=page.compression == _TIFF_JPEG)
@@ -115,13 +115,18 @@ def _check_page(page: Any, file_bytes: int) -> None:
         raise Error(_DAMAGED)
 
 
-def _planes(page: Any) -> np.ndarray:
+def _deep_tiff(page: Any, file: BinaryIO) -> np.ndarray:
+    is_planar = page.axes == "SYX"
     try:
-        return page.asarray()
+        if page.bitspersample in (16, 32, 64):
+            samples = np.moveaxis(page.asarray(), 0, 2) if is_planar else page.asarray()
+            return np.atleast_3d(samples)[..., : 3 if page.photometric == _RGB else 1]
     except (ValueError, ImportError, NotImplementedError) as error:
         if "imagecodecs" not in str(error):
             raise
-        raise Error("a planar TIFF with this compression is not read; save it as PNG") from error
+    if is_planar or page.samplesperpixel == 2:
+        raise Error("this mix of planes, depth and compression is not read; save it as PNG")
+    return _by_opencv(file)
 
 
 def _by_pillow(image: Any) -> np.ndarray:
@@ -142,8 +147,6 @@ def _by_opencv(file: BinaryIO) -> np.ndarray:
     samples = cv2.imdecode(np.memmap(file, np.uint8, "r"), cv2.IMREAD_UNCHANGED)
     if samples is None:
         raise Error(_DAMAGED)
-    if samples.dtype == np.uint8:  # what OpenCV makes of 16-bit grey with alpha in a TIFF
-        raise Error("this mix of depth and channels is not read; save it as PNG")
     samples = np.atleast_3d(samples)
     for top in range(0, len(samples), _STRIP_ROWS):
         strip = samples[top : top + _STRIP_ROWS, :, :3]

@@ -31,19 +31,26 @@ class Lines:
     def __iter__(self) -> Iterator[str]:
         lines_before = 0
         for block in self._blocks:
-            self._tried = self._taken = False
-            for match in _LINE.finditer(block):
-                self._block, self._lines_before, self._start = block, lines_before, match.start()
-                if line := match[1].strip('",; \t\xa0'):
-                    yield line
-                if self._taken:
-                    break
+            if _LINE.search(block):
+                self._block, self._lines_before = block, lines_before
+                yield from self._block_lines()
             lines_before += block.count("\n")
+
+    def _block_lines(self) -> Iterator[str]:
+        self._tried = self._taken = False
+        for match in _LINE.finditer(self._block):
+            self._start = match.start()
+            if line := match[1].strip('",; \t\xa0'):
+                yield line
+            if self._taken:
+                return
 
     def fault(self, cause: object) -> Error:
         """An error at the latest line."""
-        end = len(self._block.rstrip()) if self._taken else self._start
-        number = self._lines_before + self._block.count("\n", 0, end) + 1
+        start = self._start
+        if self._taken:
+            start = max(match.start() for match in _LINE.finditer(self._block))
+        number = self._lines_before + self._block.count("\n", 0, start) + 1
         return Error(f"line {number}: {cause}")
 
     def take_rows(self, most: int) -> bytes:

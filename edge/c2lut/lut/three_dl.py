@@ -36,6 +36,7 @@ _PHOTOSHOP = re.compile(r"#[ \t]*+Created by: Adobe Photoshop", re.IGNORECASE)
 class _Contents:
     bits: int = 0  # of the rows; 0 unless the file states it, like the next
     mesh_points: int = 0
+    is_photoshop: bool = False
     gamma: float = 1
     grid: list[float] = field(default_factory=list)
     values: "array[float]" = field(default_factory=lambda: array("f"))
@@ -49,7 +50,8 @@ def read_3dl(path: PathLike) -> Lut:
 def _parse(name: str, blocks: Iterable[str]) -> Lut:
     blocks = iter(blocks)
     head = next(blocks, "")
-    lines, found = Lines(itertools.chain([head], blocks)), _Contents(bits=_commented_bits(head))
+    lines = Lines(itertools.chain([head], blocks))
+    found = _Contents(bits=_commented_bits(head), is_photoshop=bool(_PHOTOSHOP.search(head)))
     try:
         _read_lines(lines, found)
         table = _table(found)
@@ -64,7 +66,7 @@ def _parse(name: str, blocks: Iterable[str]) -> Lut:
 def _commented_bits(head: str) -> int:
     if match := _DEPTH_COMMENT.search(head):
         return next((bits for bits in _DEPTHS if int(match[1]) in (bits, 2**bits - 1)), 0)
-    return 12 if _PHOTOSHOP.search(head) else 0
+    return 0
 
 
 def _read_lines(lines: Lines, found: _Contents) -> None:
@@ -136,8 +138,9 @@ def _full_scale(name: str, table: np.ndarray, found: _Contents) -> int:
     bits, grid_bits = _fitting_bits(largest), _fitting_bits(max(found.grid, default=0))
     reaches_white = largest == 2**bits - 1
     if not reaches_white:  # then it may be a dark look, and rows are seldom coarser than the grid
-        bits = max(bits, grid_bits)
-    is_usual = bits in (12, 16) and 2**bits / 2 <= largest <= 2**bits
+        bits = max(bits, grid_bits, 12 if found.is_photoshop else 0)
+    least = 0 if found.is_photoshop else 2**bits / 2
+    is_usual = bits in (12, 16) and least <= largest <= 2**bits
     if not (is_usual or reaches_white and bits >= grid_bits):
         mesh = f"Mesh {(len(table) - 1).bit_length() - 1}"
         notify(
