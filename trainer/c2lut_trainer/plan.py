@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from c2lut import config
+from c2lut.config_paths import located
 from c2lut.errors import Error
 from c2lut_trainer.camera import Camera, camera_from_curves, camera_from_tunings
 from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.data.library import builtin_corpus, with_own
-from c2lut_trainer.data.reference import PREFIX, ReferenceData
+from c2lut_trainer.data.reference import ReferenceData, is_in_data
 
 Files = str | tuple[str, ...]
 
@@ -28,15 +29,15 @@ class Plan:
 
     @classmethod
     def read(cls, path: Path) -> "Plan":
-        """Read a config. Its relative paths start from its own folder."""
+        """Read a config. Its files are looked for beside it, and then in the working folder."""
         table = config.read_toml(path)
-        if "kind" in table:
+        if config.pop_key(table, "kind", path) is not None:
             raise Error(f"{path}: describes an experiment; run it with `c2lut evaluate`")
         plan = config.build(cls, table, path)
 
         def beside(name: Any) -> Any:
-            is_path = isinstance(name, str) and not name.startswith(PREFIX)
-            return str(ReferenceData(None).locate(name, path.parent)) if is_path else name
+            is_path = isinstance(name, str) and not is_in_data(name)
+            return located(name, path.parent, beside_first=True) if is_path else name
 
         keys = ("tuning", "anchor", "lamps", "reflectances")
         lists: dict[str, Any] = {k: tuple(map(beside, _listed(getattr(plan, k)))) for k in keys}

@@ -1,17 +1,19 @@
 """Everything that a live run can be told, by option or by config file."""
 
-import math
 import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from c2lut.config import build, read_toml
+from c2lut.config import build, plain_word, read_toml
+from c2lut.config_paths import located, require_found
 from c2lut.errors import Error
+from c2lut.model.catalog import shipped_names
 from c2lut.pipeline.pipeline import MAX_DENOISE
 from c2lut.raw.frame import MAX_EXPOSURE_STOPS
-from c2lut.sources.controls import is_name, merged_controls
+from c2lut.raw.tuning import find_tuning
+from c2lut.sources.controls import configured_value, merged_controls
 
 STDOUT = "-"
 MAX_VIEWERS = 200
@@ -20,6 +22,8 @@ GEOMETRY = ("format", "size", "stride", "black_level", "white_level", "metadata"
 STREAM_ONLY = {"loop", "http", "host", "port", "token", "max_viewers", "allow_origin", "folder"}
 STREAM_ONLY |= {"folder_cap", "output", "pipe_format", "bitrate"}
 FILE_KEYS = ("source", "model", "look", "tuning", "metadata")
+_SOURCE_WORDS = ("camera", "demo")
+_WORD = re.compile(r"[\w-]+")
 _SIZE = re.compile(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*")
 _RANGES = {
     "fps": (0.01, 1000),
@@ -96,17 +100,15 @@ class Settings:
     def __post_init__(self) -> None:
         if isinstance(self.size, str):
             object.__setattr__(self, "size", parse_size(self.size))
+        object.__setattr__(self, "source", source_name(self.source))
+        if isinstance(self.estimator, str):
+            object.__setattr__(self, "estimator", plain_word(self.estimator))
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
                 raise Error(f"{name.replace('_', '-')} is from {low} to {high}, not {value}")
-        for name, value in self.controls.items():
-            values = value if isinstance(value, list | tuple) else [value]
-            numeric = all(isinstance(v, int | float) and math.isfinite(v) for v in values)
-            if not (values and numeric) and not is_name(value):
-                raise Error(
-                    f"the control {name} is a number, a name, true, false or a list of numbers"
-                )
+        controls = {str(name): configured_value(name, v) for name, v in self.controls.items()}
+        object.__setattr__(self, "controls", controls)
 
     @property
     def targets(self) -> tuple[str, ...]:
@@ -121,28 +123,61 @@ class Settings:
 def parse_size(text: str) -> tuple[int, int]:
     match = _SIZE.fullmatch(text)
     if match is None:
-        raise Error(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
+        raise Error(f"{text!r:.80} is not WIDTHxHEIGHT, such as 1920x1080")
     return int(match[1]), int(match[2])
 
 
-def load_settings(config: str | None, given: Mapping[str, Any]) -> Settings:
-    """A config file's settings, with those `given` on top. Controls are merged one by one."""
-    base = Settings() if config is None else build(Settings, read_toml(config), config)
-    if config is not None:
-        base = overlaid(base, {key: _located(getattr(base, key), config) for key in FILE_KEYS})
-    return overlaid(base, given)
+def source_name(source: str | None) -> str | None:
+    """The words camera and demo may be in any letter case, unless a file has that very name."""
+    if source is None or source.strip().lower() not in _SOURCE_WORDS or os.path.lexists(source):
+        return source
+    return source.strip().lower()
+
+
+def load_settings(
+    config: str | None, given: Mapping[str, Any], *, beside_first: bool = False
+) -> Settings:
+    """A config file's settings, with those `given` on top. Controls are merged one by one.
+
+    Its files are looked for in the working folder and then beside it, or the other way round.
+    """
+    if config is None:
+        return overlaid(Settings(), given)
+    config = os.path.expanduser(config)
+    base = build(Settings, read_toml(config), config)
+    paths: dict[str, Any] = {}
+    for key, name in named_files(base).items():
+        path = located(name, os.path.dirname(config), beside_first=beside_first)
+        # A mistyped name of a model or a tuning is better answered with the names that there are.
+        if os.path.lexists(path) or key not in ("model", "tuning") or not _WORD.fullmatch(name):
+            paths[key] = path
+    if any(target.startswith("~") for target in base.targets):
+        paths["output"] = tuple(map(os.path.expanduser, base.targets))
+    return overlaid(replace(base, **paths), given)
 
 
 def overlaid(base: Settings, given: Mapping[str, Any]) -> Settings:
-    if given.get("source") in ("camera", "demo") and given["source"] != base.source:
+    source = source_name(given.get("source"))
+    if source in _SOURCE_WORDS and source != base.source:
         given = dict.fromkeys(GEOMETRY) | dict(given)  # the base described another source
     controls = merged_controls(base.controls, given.get("controls", {}))
     return replace(base, **{**given, "controls": controls})
 
 
-def _located(name: str | None, config: str) -> str | None:
-    """A file that the working folder lacks is looked for beside the config that names it."""
-    if name is None or os.path.lexists(name) or not os.path.splitext(name)[1]:
-        return name
-    beside = os.path.join(os.path.dirname(config), name)
-    return beside if os.path.isfile(beside) else name
+def named_files(settings: Settings) -> dict[str, str]:
+    """The settings that name files, and not the camera, a shipped model or an installed tuning."""
+    names = {key: name for key in FILE_KEYS if (name := getattr(settings, key))}
+    if names.get("source") in _SOURCE_WORDS:
+        del names["source"]
+    if names.get("model", "").lower() in shipped_names():
+        del names["model"]
+    if (tuning := names.get("tuning")) and not os.path.lexists(tuning) and find_tuning(tuning):
+        del names["tuning"]
+    return names
+
+
+def check_files(settings: Settings) -> None:
+    """Once options have had their say: refuse a config's file that is in neither place."""
+    require_found(settings.source, settings.model, settings.look, settings.metadata)
+    if settings.source != "demo":  # which has no lens
+        require_found(settings.tuning)

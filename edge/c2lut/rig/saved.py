@@ -10,7 +10,7 @@ import tomli_w
 from c2lut.config import plain_key, read_toml
 from c2lut.errors import Error
 from c2lut.files import PathLike, replacing
-from c2lut.live.settings import FILE_KEYS, STREAM_ONLY, Settings, load_settings
+from c2lut.live.settings import STREAM_ONLY, Settings, load_settings, named_files
 
 SAVED_NAME = "settings.toml"
 
@@ -24,7 +24,7 @@ def read_saved(folder: str) -> dict[str, Any]:
     if not os.path.isfile(path):
         return {}
     try:
-        saved = load_settings(path, {})
+        saved = load_settings(path, {}, beside_first=True)  # the page's models are in the folder
     except Error as error:
         raise Error(f"{error}; or delete the file, to start without the saved settings") from error
     return {name: getattr(saved, name) for name in _plain_keys(path)}
@@ -38,7 +38,7 @@ def write_saved(folder: Path, settings: Settings) -> None:
     if settings.model is not None and Path(settings.model).absolute().parent == folder:
         values["model"] = Path(settings.model).name  # so that the folder can be moved
     elif "model" in values:
-        values["model"] = settings.model
+        values["model"] = _whole_paths(settings).get("model", settings.model)
     others = values.get("controls", {}).items()
     values["controls"] = {name: value for name, value in others if not _is_the_pages(name)}
     values["controls"] |= {k: value for k, value in settings.controls.items() if _is_the_pages(k)}
@@ -50,14 +50,18 @@ def write_saved(folder: Path, settings: Settings) -> None:
 
 def whole_config(settings: Settings) -> bytes:
     """All that makes the picture, for --config. It has no token, address or output."""
-    values, usual = {}, Settings()
+    values, usual, paths = {}, Settings(), _whole_paths(settings)
     for name in (field.name for field in fields(settings) if field.name not in STREAM_ONLY):
-        value = getattr(settings, name)
-        if name in FILE_KEYS and value is not None and os.path.isfile(value):
-            value = os.path.abspath(value)
+        value = paths.get(name, getattr(settings, name))
         if value != getattr(usual, name) or name in _PAGE_KEYS:
             values[name] = value
     return _toml(f"For `c2lut stream --config {SAVED_NAME}`, and likewise for capture.", values)
+
+
+def _whole_paths(settings: Settings) -> dict[str, str]:
+    """So that the file means the same wherever it is kept, and wherever c2lut is started."""
+    files = named_files(settings).items()
+    return {key: os.path.abspath(name) for key, name in files if os.path.exists(name)}
 
 
 def _plain_keys(path: PathLike) -> dict[str, Any]:

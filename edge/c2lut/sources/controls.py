@@ -8,6 +8,7 @@ from typing import Any
 
 from c2lut.config import suggest
 from c2lut.errors import Error, notify
+from c2lut.quoted import comma_doubt, unquoted
 from c2lut.sources import hdr
 from c2lut.sources.balance import BALANCE_CONTROLS
 
@@ -22,6 +23,7 @@ _UNITS = {
     "ScalerCrop": "pixels of the sensor",
 }
 _RECTANGLE_LISTS = ("AfWindows", "ScalerCrops")
+_LISTS = {name.lower() for name in (*_COUNTS, *_RECTANGLE_LISTS)}
 _AFTER_RAW = (
     "Brightness",
     "ColourCorrectionMatrix",
@@ -61,6 +63,19 @@ def parse_controls(words: Iterable[str]) -> dict[str, Any]:
     return controls
 
 
+def configured_value(name: str, value: Any) -> Any:
+    """A control's value as a config gives it, where numbers, true and false may be in quotes."""
+    if isinstance(value, str) and name.strip().lower() in _LISTS:
+        value = value.strip("()[] ").split(",")  # as on the command line: no decimal commas
+    value = unquoted(value)
+    values = value if isinstance(value, list | tuple) else [value]
+    if is_name(value) or (values and all(map(_is_number, values))):
+        return value
+    if doubt := comma_doubt(value):
+        raise Error(f"in the control {name:.80}, {doubt}")
+    raise Error(f"the control {name:.80} is a number, a name, true, false or a list of numbers")
+
+
 def merged_controls(base: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
     """`new` on top of `base`, in any letter case. A new way to focus replaces the old one."""
     replaced = {name.lower(): value for name, value in new.items()}
@@ -92,7 +107,7 @@ def checked_controls(
     controls = {}
     for given, value in wanted.items():
         if given.lower() not in names:
-            raise Error(f"this camera has no control {given!r}; {suggest(given, advertised)}")
+            raise Error(f"this camera has no control {given!r:.80}; {suggest(given, advertised)}")
         name = names[given.lower()]
         if isinstance(value, str):
             value = _named_value(name, value, enums)
@@ -130,6 +145,10 @@ def _check_effects(controls: Mapping[str, Any], isp: bool) -> None:
     for name in sorted(controls.keys() & _AFTER_RAW):
         if name not in ("HdrMode", "NoiseReductionMode") or controls[name]:
             notify(f"{name} acts after the raw stream, so it shows only with --backend isp")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)
 
 
 def _value(text: str) -> bool | int | float:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from c2lut.config import build
+from c2lut.config import build, plain_key
 from c2lut.errors import Error
 from c2lut.files import PathLike
-from c2lut.live.settings import STREAM_ONLY, Settings, load_settings, overlaid
+from c2lut.live.settings import STREAM_ONLY, Settings, check_files, load_settings, overlaid
 from c2lut.raw.orientation import Rect
 from c2lut.sources.modes import FULL, Mode
 
@@ -52,8 +52,10 @@ def still_settings(
     if checked.controls and checked.source not in (None, "camera"):
         raise Error("controls need the camera; leave them out")
     stream = load_settings(None if config is None else os.fspath(config), {})
-    names = [name.lower() for name in given]
-    return overlaid(for_stills(stream), {name: getattr(checked, name) for name in names}), stream
+    names = map(plain_key, given)
+    settings = overlaid(for_stills(stream), {name: getattr(checked, name) for name in names})
+    check_files(settings)
+    return settings, stream
 
 
 def rect_in_mode(rect: Rect, drawn_in: Mode, mode: Mode) -> Rect:

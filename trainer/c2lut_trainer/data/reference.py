@@ -1,11 +1,13 @@
 """The reference data set (docs/data.md): which of its files are used for what."""
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from c2lut.config_paths import located, require_found
 from c2lut.errors import Error
 from c2lut.files import read_bytes
 from c2lut.model.archive import read_arrays
@@ -49,6 +51,11 @@ CREDITS = (
 )
 
 
+def is_in_data(name: str) -> bool:
+    """Whether it starts with `data:`. In another letter case, a file of that very name wins."""
+    return name.startswith(PREFIX) or (name.lower().startswith(PREFIX) and not os.path.exists(name))
+
+
 @dataclass(frozen=True)
 class ReferenceData:
     """Each file is read when it is first needed, so work that needs none takes no folder."""
@@ -56,10 +63,12 @@ class ReferenceData:
     folder: Path | None
 
     def locate(self, name: str, beside: Path = Path()) -> Path:
-        """A path from a config: in this set if it starts with `data:`, or else in `beside`."""
-        if not name.startswith(PREFIX):
-            return beside / Path(name).expanduser()
-        return self.root / name.removeprefix(PREFIX)
+        """A config's path: in this set after `data:`, or else `beside` or in the working folder."""
+        if is_in_data(name):
+            return self.root / name[len(PREFIX) :]
+        path = located(name, beside, beside_first=True)
+        require_found(name, path)
+        return Path(path)
 
     @property
     def root(self) -> Path:

@@ -33,6 +33,9 @@ class AnyCamera:
     surfaces: tuple[Surfaces, ...] = ("held-out",)
     recipe: dict[str, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "at_most", {k.lower(): v for k, v in self.at_most.items()})
+
 
 def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
     spec = config.build(AnyCamera, table, source)

@@ -39,6 +39,7 @@ class EndToEnd(ShippedTest):
         super().__post_init__()
         if not 0 <= self.curve_error <= 5:
             raise Error("curve_error is from 0 to 5")
+        object.__setattr__(self, "at_most", {k.lower(): v for k, v in self.at_most.items()})
         for kind in self.at_most.keys() - set(self.lamps):
             raise Error(f"at_most names the lamps {kind!r}, which are not run; add them")
 

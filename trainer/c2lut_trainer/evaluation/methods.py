@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from c2lut import config
 from c2lut.errors import Error
@@ -34,6 +35,9 @@ class Target:
         return Check(f"{where}: {error} of {self.method} over {others}", ratio, self.at_most)
 
 
+AnyTarget = TypeVar("AnyTarget", bound=Target)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
     """The keys that every experiment's config has."""
@@ -50,13 +54,24 @@ class Comparison:
             for name, table in self.methods.items()
         }
 
-    def check_target(self, target: Target) -> None:
+    def check_target(self, target: AnyTarget) -> AnyTarget:
+        """The target, with its methods in the letter case that they are listed in."""
         if not target.of:
             raise Error("a target's `of` lists one or more methods")
-        known = (USUAL, *self.methods)
-        for name in (target.method, *target.of):
-            if name not in known:
-                raise Error(f"a target names the method {name!r}; {config.suggest(name, known)}")
+        method, *others = map(self._listed_name, (target.method, *target.of))
+        return replace(target, method=method, of=tuple(others))
+
+    def _listed_name(self, name: str) -> str:
+        if name in self.methods:
+            return name
+        if name.lower() not in self._names:
+            remedy = config.suggest(name, (USUAL, *self.methods))
+            raise Error(f"a target names the method {name!r:.60}; {remedy}")
+        return self._names[name.lower()]
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {name.lower(): name for name in (*self.methods, USUAL)}
 
 
 def train_methods(

@@ -30,8 +30,7 @@ class RealCharts(Comparison):
     targets: tuple[Target, ...] = ()
 
     def __post_init__(self) -> None:
-        for target in self.targets:
-            self.check_target(target)
+        object.__setattr__(self, "targets", tuple(map(self.check_target, self.targets)))
 
 
 def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:

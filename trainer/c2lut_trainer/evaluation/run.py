@@ -22,10 +22,10 @@ KINDS = {
 
 def run_experiment(path: Path, bench: Bench) -> Outcome:
     table = config.read_toml(path)
-    kinds = [table.pop(key) for key in list(table) if key.strip().lower() == "kind"]
-    if len(kinds) != 1:
+    given = config.pop_key(table, "kind", path)
+    if given is None:
         raise Error(f"{path}: not an experiment, which sets kind to one of {', '.join(KINDS)}")
-    kind = str(kinds[0]).strip().lower()
+    kind = config.plain_word(given)
     if kind not in KINDS:
         raise Error(f"{path}: unknown kind {kind!r:.60}; {config.suggest(kind, KINDS)}")
     return importlib.import_module(KINDS[kind]).run(table, path, bench)

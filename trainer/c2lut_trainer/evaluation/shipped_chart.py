@@ -31,10 +31,12 @@ class ShippedChart:
 
 def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
     spec = config.build(ShippedChart, table, source)
-    model = load_model(spec.model)
+    is_file = bool(Path(spec.model).suffix)
+    model = load_model(bench.data.locate(spec.model, source.parent) if is_file else spec.model)
     spectra = read_spectra(bench.data.locate(spec.reflectances, source.parent), "reflectance")
     truth = spectra.values @ XYZ_D65_WEIGHTS
-    whites, charts = read_charts(bench.data.locate(spec.patches, source.parent), spec.model, truth)
+    patches = bench.data.locate(spec.patches, source.parent)
+    whites, charts = read_charts(patches, model.camera, truth)
 
     rows: list[list[Any]] = []
     shown = {}

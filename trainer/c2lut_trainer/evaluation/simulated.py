@@ -1,5 +1,6 @@
 """Experiments on rendered spectra, which are most of the paper's."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cache
@@ -23,6 +24,8 @@ from c2lut_trainer.evaluation.tables import Case, records_of, tables_of
 from c2lut_trainer.training.flaws import misjudge_whites
 
 _NOISY_DRAWS = 4  # misjudged white points for each lamp
+
+_MAX_CONDITIONS = 1000
 
 
 @dataclass(frozen=True)
@@ -62,8 +65,12 @@ class Simulated(Comparison):
             raise Error("only the 'source' split has filtered and grow lamps to test on; set split")
         if self.part == "validation" and (set(self.surfaces) != {"held-out"} or self.plots):
             raise Error("scenes and the chart are for tests only; validate on 'held-out' surfaces")
+        object.__setattr__(self, "targets", tuple(map(self.check_target, self.targets)))
+        if math.prod(map(len, (self.lamps, self.surfaces, self.exposures))) > _MAX_CONDITIONS:
+            raise Error(
+                f"lamps, surfaces and exposures make over {_MAX_CONDITIONS} cases; list fewer"
+            )
         for target in self.targets:
-            self.check_target(target)
             if not any(target.covers(Case(*c, target.method, "")) for c in self.conditions):
                 raise Error(f"a target for {target.method!r} names a case that is not run; add it")
 

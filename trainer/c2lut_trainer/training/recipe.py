@@ -61,8 +61,10 @@ class Recipe:
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
-            if getattr(self, name) not in choices:
-                raise Error(f"{name} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
+            given = getattr(self, name)
+            if (word := config.plain_word(given)) not in choices:
+                raise Error(f"{name} is one of {', '.join(choices)}, not {given!r:.60}")
+            object.__setattr__(self, name, word)
         for name, value in asdict(self).items():
             low, high = _RANGES.get(name, (0, 1))
             if isinstance(value, int | float) and not low <= value <= high:
@@ -160,8 +162,10 @@ RECIPES = {
 def build_recipe(table: Mapping[str, Any], source: object) -> Recipe:
     """A recipe from a TOML table: `base` names one of RECIPES, and other keys change it."""
     changes = dict(table)
-    base = changes.pop("base", "default")
-    if not isinstance(base, str) or base not in RECIPES:
-        raise Error(f"{source}: base is one of {', '.join(RECIPES)}, not {base!r}")
-    start = RECIPES[base]
-    return config.build(Recipe, asdict(start) | {"hidden": list(start.hidden)} | changes, source)
+    base = config.pop_key(changes, "base", source)
+    start = RECIPES.get("default" if base is None else config.plain_word(base))
+    if start is None:
+        raise Error(f"{source}: base is one of {', '.join(RECIPES)}, not {base!r:.60}")
+    changed = set(map(config.plain_key, changes))
+    kept = {name: value for name, value in asdict(start).items() if name not in changed}
+    return config.build(Recipe, kept | changes, source)
