@@ -2,26 +2,42 @@
 
 from pathlib import Path
 
-from c2lut import config
-from c2lut.live.settings import Settings
+from c2lut.live.settings import check_files, load_settings
 from c2lut.raw.metadata import frame_facts, read_metadata
 from c2lut.raw.tuning import read_tuning
+from c2lut.raw.tuning_colour import curve_fault
 from fuzz.target import Target
 from tests.files import samples
 
 _BOARDS = Path(__file__).parents[1] / "configs" / "boards"
+_QUOTED = b'source = "Demo"\nfps = "29,97"\nsize = ["64", "48"]\n[controls]\nColourGains = "2,1"\n'
+_METADATA = (
+    b"ColourGains=[ 2, 1.5 ]\nDigitalGain=1\n\n",
+    b"INFO: Lux=3, ColourGains=(2, 1.5)\n",
+    b"[INFO] <Metadata: {'ColourGains': (np.float32(2), 1.5), 'AwbMode': <E.A: 5>, 'Lux': nan}>\n",
+    b'{"controls": {"ColourGains": ["1,5", "2"]}, "frames": [{"Lux": 1}, {"metadata": null}]}',
+    b"{0: {'Lux': 1, 'a': (0, 0)/4x4}, 1: {'DigitalGain': array([1], dtype=f)}}",
+    b"""{"text": "got {'SensorTimestamp': 1}"}\n""",
+)
+
+
+def _read_tuning(path: Path) -> None:
+    tuning = read_tuning(path)
+    tuning.shading(4000)
+    curve_fault(tuning)
+
 
 TARGETS = {
     "toml": Target(
-        lambda path: config.build(Settings, config.read_toml(path), path),
-        lambda: [path.read_bytes() for path in sorted(_BOARDS.iterdir())],
+        lambda path: check_files(load_settings(str(path), {})),
+        lambda: [_QUOTED, *(path.read_bytes() for path in sorted(_BOARDS.iterdir()))],
     ),
     "tuning": Target(
-        lambda path: read_tuning(path).shading(4000),
+        _read_tuning,
         lambda: [samples.tuning_text().replace(" ", "").replace("\n", "").encode()],
     ),
     "metadata": Target(
-        lambda path: list(map(frame_facts, read_metadata(path))),
-        lambda: [samples.metadata_text(2).encode(), b"ColourGains=[ 2, 1.5 ]\nDigitalGain=1\n\n"],
+        lambda path: list(map(frame_facts, read_metadata(path, hints=True))),
+        lambda: [samples.metadata_text(2).encode(), *_METADATA],
     ),
 }

@@ -14,6 +14,7 @@ from c2lut.files import PathLike
 from c2lut.isp.gains import MAX_PI5_GAIN, Gains, gains_for, lift
 from c2lut.isp.matrix import MatrixFitter
 from c2lut.model.model import Model
+from c2lut.quoted import comma_doubt, unquoted
 from c2lut.raw.jsonfile import plain, tidy
 from c2lut.raw.tuned import load_tuning
 from c2lut.raw.tuning import MAX_TUNING_BYTES, Tuning, find_tuning
@@ -36,6 +37,8 @@ _HALF_SPAN_KELVIN = 10
 _HALF_RISE = 1e-5
 _TRANSVERSE = 1e-6  # zero is refused
 _VISIBLE_LIFT = 1.05
+_MAX_DEPTH = 16  # the indentation grows with it
+_PROSE_KEYS = ("comment", "description")
 _SENSOR = re.compile(r"(?<![a-z])(?:imx|ov|se|vd)[0-9]+")
 _NUMBER_LIST = re.compile(r"\[\n([-+.,e0-9\s]+)\]")
 
@@ -62,6 +65,7 @@ def tuning_bytes(base: Base, model: Model, white: White) -> bytes:
     ccm = {"ccms": [{"ct": kelvin, "ccm": _rounded(MatrixFitter(model, white).fit())}]}
     root = json.loads(tidy(base.text), object_pairs_hook=_first_of_each_key)
     try:
+        root = _with_real_numbers(root)
         algorithms = _algorithms(root)
         _check_suitable(algorithms)
         algorithms = _with_block(algorithms, "rpi.awb", _fixed_awb(gains, kelvin), _USERS_OF_AWB)
@@ -87,6 +91,22 @@ def _first_of_each_key(pairs: list[tuple[str, Any]]) -> Block:
     for key, value in pairs:
         block.setdefault(key, value)
     return block
+
+
+def _with_real_numbers(value: Any, key: str = "", depth: int = 0) -> Any:
+    """Without quotes round numbers, true and false. libcamera cannot read a decimal comma."""
+    if depth > _MAX_DEPTH:
+        raise Error(f"is nested over {_MAX_DEPTH} deep; start from the camera's own tuning file")
+    if isinstance(value, dict):
+        return {name: _with_real_numbers(item, name, depth + 1) for name, item in value.items()}
+    if plain(key) in _PROSE_KEYS:
+        return value if isinstance(value, str) else _with_real_numbers(value, "", depth)
+    value = unquoted(value)
+    if doubt := comma_doubt(value):
+        raise Error(f"in {key:.40}, {doubt}")
+    if isinstance(value, list):
+        return [_with_real_numbers(item, key, depth + 1) for item in value]
+    return value
 
 
 def _is_flat(root: Block) -> bool:
@@ -211,12 +231,8 @@ def _objects(items: Any) -> list[Block]:
 
 
 def _number(block: Block, key: str) -> float:
-    """A positive number, which is 1 if absent. libcamera takes a quoted one too."""
-    text = str(block.get(key, 1))
-    try:
-        value = float(text)
-    except ValueError:
-        value = 0
-    if not 0 < value < np.inf:
-        raise Error(f"{key} must be a positive number, not {text!r:.40}")
+    """A positive number, which is 1 if absent."""
+    value = block.get(key, 1)
+    if type(value) not in (int, float) or not 0 < value < 1e19:
+        raise Error(f"{key} must be a positive number, not {value!r:.40}")
     return value

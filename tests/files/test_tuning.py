@@ -7,6 +7,8 @@ import pytest
 import c2lut
 from c2lut.raw.metadata import read_metadata
 from c2lut.raw.tuning import parse_tuning, read_tuning
+from c2lut.raw.tuning_colour import check_for_pictures
+from c2lut_export import export_model
 from tests.files.samples import metadata_text, mosaic, tuning_blocks, tuning_text
 
 CLEAN = parse_tuning(tuning_text(), "clean")
@@ -114,3 +116,45 @@ def test_a_bad_record_gets_its_line(tmp_path):
     (tmp_path / "a.json").write_text('[\n{"DigitalGain": 1},\n{"ColourGains": [2]}\n]')
     with pytest.raises(c2lut.Error, match="line 3, ColourGains must hold 2 numbers"):
         read_metadata(tmp_path / "a.json")
+
+
+def quoted(text, mark):
+    """With every number in quotes."""
+    in_quotes = json.loads(text, parse_int=str, parse_float=lambda n: n.replace(".", mark))
+    return json.dumps(in_quotes, indent=1)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_numbers_in_quotes_are_read_and_exported_as_numbers(tmp_path, mark):
+    tuning = parse_tuning(quoted(tuning_text(), mark), "quoted")
+    assert np.array_equal(tuning.ct_curve, CLEAN.ct_curve)
+    assert np.array_equal(tuning.shading(4000), CLEAN.shading(4000))
+    for name, text in (("plain", tuning_text()), ("quoted", quoted(tuning_text(), mark))):
+        (tmp_path / name).write_text(text)
+        export_model("imx477", tmp_path / f"{name}.json", white="5600K", tuning=tmp_path / name)
+    assert (tmp_path / "quoted.json").read_text() == (tmp_path / "plain.json").read_text()
+
+
+def test_a_comma_that_may_mark_thousands_is_not_guessed(tmp_path):
+    with pytest.raises(c2lut.Error, match=r'line 7: .*"4,096" may be 4\.096 or 4096'):
+        parse_tuning(tuning_text().replace("4096", '"4,096"'), "a")
+    (tmp_path / "a.json").write_text(tuning_text(tuning_blocks() | {"rpi.lux": {"y": "1,234"}}))
+    with pytest.raises(c2lut.Error, match='in y, "1,234" may be'):
+        export_model("imx477", tmp_path / "b.json", white="5600K", tuning=tmp_path / "a.json")
+
+
+def test_the_neural_balance_gives_the_curve_when_it_is_the_one_in_use():
+    blocks = tuning_blocks()
+    blocks |= {"rpi.nn.awb": blocks["rpi.awb"], "rpi.awb": {"enabled": "False"}}
+    assert np.array_equal(parse_tuning(tuning_text(blocks), "a").ct_curve, CLEAN.ct_curve)
+
+
+@pytest.mark.parametrize(
+    ("name", "matrices", "warning"),
+    [("imx290", 1, "one matrix serves"), ("imx219_noir", 2, "is a NoIR"), ("a", 2, "if the mod")],
+)
+def test_a_tuning_without_a_curve_is_called_noir_only_if_it_is(name, matrices, warning):
+    blocks = tuning_blocks() | {"rpi.awb": {}}
+    del blocks["rpi.ccm"]["ccms"][matrices:]
+    with pytest.warns(c2lut.Notice, match=warning):
+        check_for_pictures(parse_tuning(tuning_text(blocks), name), name)

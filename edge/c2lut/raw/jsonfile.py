@@ -1,4 +1,9 @@
-"""JSON as the Pi's tools write it and as people edit it."""
+"""JSON as the Pi's tools write it and as people edit it.
+
+The json module does the parsing. libcamera reads tuning files as YAML, so they may have comments
+and trailing commas, which are taken out first. A YAML or JSON5 library would be one more package
+on the Pi for those two things.
+"""
 
 import json
 import re
@@ -9,6 +14,9 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.quoted import comma_doubt, unquoted
+
+MAX_NUMBER = 1e19  # a timestamp in nanoseconds is below it
 
 # A string, which is kept, or what libcamera's YAML-based reader allows and JSON does not:
 # a comment. The closing quote is optional so that an unclosed string is scanned only once.
@@ -16,8 +24,6 @@ _STRING = r'("(?:[^"\\\n]|\\.)*+"?)'
 _COMMENT = re.compile(_STRING + r"|(?:#|//)[^\n]*")
 _TRAILING_COMMA = re.compile(_STRING + r"|,(?=\s*+[\]}])")
 _KEY_OR_LINE_END = re.compile(_STRING + r"(?=(\s*+:)?)|\n")
-
-DECODER = json.JSONDecoder(object_pairs_hook=lambda pairs: {plain(k): v for k, v in pairs})
 
 
 class Fields(dict[str, Any]):
@@ -28,7 +34,7 @@ class Fields(dict[str, Any]):
         self._lines: dict[str, str] = {}
         for numbered_key, value in numbered_pairs:
             line, _, key = numbered_key.partition(":")
-            self[plain(key)], self._lines[plain(key)] = value, line
+            self[plain(key)], self._lines[plain(key)] = unquoted(value), line
 
     @contextmanager
     def at(self, key: str) -> Iterator[None]:
@@ -54,7 +60,7 @@ def tidy(text: str) -> str:
 
 
 def parse_json(text: str) -> Any:
-    """Parse JSON into `Fields`, with keys in lower case."""
+    """Parse JSON into `Fields`, with keys in lower case and numbers out of their quotes."""
     line = 1
 
     # The json module does not tell where a key was, so each carries its line through it.
@@ -78,12 +84,22 @@ def syntax_error(error: Exception) -> Error:
 
 def numbers(value: Any, name: str, counts: tuple[int, ...] | None = None) -> np.ndarray:
     """A number or a flat list of them, as a finite 1D array with one of the given lengths."""
+    if fault := numbers_fault(value, name, counts):
+        raise Error(fault)
+    return np.array(value, np.float64, ndmin=1)
+
+
+def numbers_fault(value: Any, name: str, counts: tuple[int, ...] | None = None) -> str | None:
+    """What `numbers` would refuse it for."""
     items = value if isinstance(value, list) else [value]
     for item in items:
         # The comparison is also false for NaN, and for integers too large for a float.
-        if not (type(item) in (int, float) and abs(item) < 1e19):
-            shown = "a nested value" if isinstance(item, list | dict) else json.dumps(item)[:40]
-            raise Error(f"{name} must hold numbers only, not {shown}")
+        if not (type(item) in (int, float) and abs(item) < MAX_NUMBER):
+            if doubt := comma_doubt(item):
+                return f"in {name}, {doubt}"
+            is_plain = item is None or isinstance(item, str | int | float)
+            shown = json.dumps(item)[:40] if is_plain else "a nested value"
+            return f"{name} must hold numbers only, not {shown}"
     if counts and len(items) not in counts:
-        raise Error(f"{name} must hold {' or '.join(map(str, counts))} numbers, not {len(items)}")
-    return np.array(items, np.float64)
+        return f"{name} must hold {' or '.join(map(str, counts))} numbers, not {len(items)}"
+    return None

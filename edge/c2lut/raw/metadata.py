@@ -1,7 +1,8 @@
 """libcamera's frame metadata: from picamera2, or from the files of `rpicam-raw --metadata`."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from typing import Any
@@ -9,13 +10,15 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.files import PathLike, read_bytes
+from c2lut.files import PathLike, read_chunks
 from c2lut.raw.as_shot import looks_typed, plausible_white
 from c2lut.raw.exif import Exif
 from c2lut.raw.frame import MAX_ANALOGUE_GAIN
-from c2lut.raw.jsonfile import DECODER, numbers, plain, syntax_error, tidy
 from c2lut.raw.matrices import from_ccm
-from c2lut.text import decode
+from c2lut.raw.metadata_files import read_records
+from c2lut.raw.metadata_keys import COUNTS, Record
+from c2lut.raw.metadata_search import in_value
+from c2lut.text import decode_blocks
 from c2lut.white.point import White
 
 MAX_METADATA_BYTES = 256 * 2**20  # over three hours at 30 frames a second
@@ -24,35 +27,55 @@ _MAX_LUX = 1e9
 _MAX_EXPOSURE_US = 2**31
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _WALL_CLOCK_RANGE_US = (1e15, 4e15)  # the years 2001 to 2096
-
-Record = Mapping[str, Any]
-
-# The keys that bear on a picture, and how many numbers each holds.
-_COUNTS = {
-    "SensorBlackLevels": 4,
-    "ColourGains": 2,
-    "ColourCorrectionMatrix": 9,
-    "DigitalGain": 1,
-    "SensorTimestamp": 1,
-}
-# These only weigh the camera's white or its noise, so a value that makes no sense is passed over.
-_HINTS = ("Lux", "AwbEnable", "AwbMode", "AnalogueGain")
-# These change nothing in the picture, and only go into its file.
-_EXIF_KEYS = ("ExposureTime", "FrameWallClock")
-_KEYS = {key.lower(): key for key in (*_COUNTS, *_HINTS, *_EXIF_KEYS)}
-_BETWEEN_RECORDS = re.compile(r"[\s,\[\]]*")
-# rpicam-raw prints a key a line, and values as libcamera shows them: nan and (0, 0) are not JSON.
-_PI_FIELD = re.compile(r' *+"(\w++)": ("[^"\n]*+"|[^"{}\n]*[^"{}\n,]),?\n')
-_PI_RECORD = re.compile(rf"\{{\n(?:{_PI_FIELD.pattern.replace('(', '(?:')})++\}}")
+_UNREADABLE = (TypeError, ValueError, AttributeError, OverflowError)
+_CHUNK_BYTES = 2**18
+_PADDING_BYTES = 4  # fewer zeros than this may belong to a UTF-16 or UTF-32 character
 
 
 def frame_facts(record: Record) -> dict[str, Any]:
-    """What one frame's metadata adds to a RawFrame, as keyword arguments. Any key may be absent."""
-    try:
-        return _facts(record)
-    except (TypeError, ValueError, AttributeError, OverflowError):
-        counts = ", ".join(f"{count} in {key}" for key, count in _COUNTS.items())
-        raise Error(f"a frame's metadata is a dictionary of numbers: {counts}") from None
+    """What one frame's metadata adds to a RawFrame, as keyword arguments. Any key may be absent.
+
+    It may be nested among other things, as in {"config": ..., "metadata": ...}.
+    """
+    if _is_picamera2s(record):
+        with suppress(*_UNREADABLE):
+            return _facts(record)
+    found = in_value(record)
+    if len(found.records) > 1:
+        raise Error(f"this metadata is of {len(found.records)} frames; give it as a list of them")
+    if found.fault and found.path:
+        raise Error(f"in the metadata, {found.fault}")
+    if found.rank or isinstance(record, Mapping):
+        with suppress(*_UNREADABLE):
+            return _facts(found.records[0])
+    counts = ", ".join(f"{count} in {key}" for key, count in COUNTS.items())
+    cause = f"a frame's metadata is a dictionary of numbers: {counts}"
+    raise Error(f"{cause}; {found.fault}" if found.fault else cause)
+
+
+def frame_records(metadata: PathLike | Record | Sequence[Record] | None) -> Sequence[Record]:
+    """One record a frame, from a file, a list of them, or a dictionary that holds one or many."""
+    if isinstance(metadata, str | os.PathLike):
+        return read_metadata(metadata, hints=True)
+    if metadata is None or isinstance(metadata, Sequence | np.ndarray):
+        return [] if metadata is None else metadata
+    found = in_value(metadata)
+    if len(found.records) == 1:
+        return [metadata]
+    if found.fault:
+        raise Error(f"in the metadata, {found.fault}")
+    if found.notice:
+        notify(f"in the metadata, {found.notice}")
+    return found.records
+
+
+def _is_picamera2s(record: Any) -> bool:
+    """A live camera's, which comes with every frame and needs no search."""
+    return (
+        type(record) is dict
+        and type(record.get("SensorTimestamp")) is int
+        and type(record.get("ColourGains")) is tuple
+    )
 
 
 def _facts(record: Record) -> dict[str, Any]:
@@ -121,97 +144,30 @@ def read_metadata(path: PathLike, *, hints: bool = False) -> list[Record]:
     `hints` adds those that only weigh the camera's white or its noise: Lux, AwbEnable, AwbMode and
     AnalogueGain; and those for a picture's Exif: ExposureTime and FrameWallClock.
     """
-    data = read_bytes(path, MAX_METADATA_BYTES, "metadata file")
+    chunks = read_chunks(path, MAX_METADATA_BYTES, "metadata file", _CHUNK_BYTES)
     try:
-        # After a power cut, the blocks that never reached the card read as zeros.
-        records, cut_off = parse_metadata(
-            decode(data.rstrip(b"\0") if data.endswith(bytes(4)) else data)
-        )
+        records, cut_off, notice = read_records(decode_blocks(_without_padding(chunks)))
     except Error as error:
-        raise Error(f"{path}: {error}") from None
+        raise Error(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
     if cut_off:
         notify(f"{path} is cut off in record {len(records) + 1}; the whole ones before it are used")
-    return records if hints else [{k: r[k] for k in _COUNTS if k in r} for r in records]
+    if notice:
+        notify(f"{path}: {notice}")
+    return records if hints else [{k: r[k] for k in COUNTS if k in r} for r in records]
 
 
 def parse_metadata(text: str) -> tuple[list[Record], bool]:
-    """The records of a JSON array, JSON objects or Key=value text, and whether the last is cut."""
-    try:
-        return _parse(text)
-    except Error:  # comments are rare, and slow to look for in hours of records
-        return _parse(tidy(text))
+    """The records of a metadata file's text, and whether the last one is cut off."""
+    return read_records([text])[:2]
 
 
-def _parse(text: str) -> tuple[list[Record], bool]:
-    is_text = re.match(r"\s*\w+\s*=", text) is not None
-    records: list[Record] = []
-    cut_off = False
-    for position, fields in _text_records(text) if is_text else _json_records(text):
-        try:
-            if fields is None:
-                cut_off = True
-            else:
-                records.append(_checked(fields))
-        except Error as error:
-            line = text.count("\n", 0, position) + 1
-            raise Error(f"in the record at line {line}, {error}") from None
-    if all(key in _EXIF_KEYS for record in records for key in record):
-        raise Error(
-            "holds no whole record of frame metadata; give the file that "
-            "`rpicam-raw --metadata FILE` wrote"
-        )
-    return records, cut_off
-
-
-def _json_records(text: str) -> Iterator[tuple[int, Any]]:
-    """Each record and where it starts. They are read one by one, as a kill leaves no bracket."""
-    end = 0
-    while (gap := _BETWEEN_RECORDS.match(text, end)) and (start := gap.end()) < len(text):
-        if record := _PI_RECORD.match(text, start):
-            end = record.end()
-            yield start, _used_fields(_PI_FIELD.findall(text, start, end))
-            continue
-        try:
-            fields, end = DECODER.raw_decode(text, start)
-        except (ValueError, RecursionError) as error:
-            if text[start] != "{" or text.find("}", start) >= 0:
-                raise syntax_error(error) from None
-            fields, end = None, len(text)
-        else:
-            fields = fields if fields is not None else "null"
-        yield start, fields
-
-
-def _text_records(text: str) -> Iterator[tuple[int, Any]]:
-    """The same for --metadata-format txt, where an empty line ends each record."""
-    for block in re.finditer(r"(?:[^\S\n]*+\S.*+\n?)++|\s++", text):
-        if block.end() == len(text) and block.start() and not block[0][-1].isspace():
-            yield block.start(), None
-        elif block[0].strip():
-            yield (
-                block.start(),
-                _used_fields(row.partition("=")[::2] for row in block[0].split("\n")),
-            )
-
-
-def _used_fields(pairs: Iterable[tuple[str, str]]) -> dict[str, Any]:
-    return {plain(key): _value(text) for key, text in pairs if plain(key) in _KEYS}
-
-
-def _value(text: str) -> Any:
-    try:
-        return DECODER.decode(text)
-    except (ValueError, RecursionError):
-        return text.strip()
-
-
-def _checked(fields: Any) -> Record:
-    if not isinstance(fields, dict):
-        raise Error("expected an object of camera metadata in braces")
-    record = {name: fields[key] for key, name in _KEYS.items() if fields.get(key) is not None}
-    for name, count in _COUNTS.items():
-        if name in record:
-            numbers(record[name], name, (count,))
-            if count == 1 and isinstance(record[name], list):
-                record[name] = record[name][0]
-    return record
+def _without_padding(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """After a power cut, the last blocks never reached the card, and read as zeros."""
+    zeros = 0
+    for chunk in chunks:
+        if body := chunk.rstrip(b"\0"):
+            yield bytes(min(zeros, 2 * _PADDING_BYTES)) + body
+            zeros = 0
+        zeros += len(chunk) - len(body)
+    if 0 < zeros < _PADDING_BYTES:
+        yield bytes(zeros)

@@ -20,12 +20,13 @@ TUNING_DIRS = [Path(root, "share/libcamera/ipa") for root in ("/usr/local", "/us
 
 _BOARD_FILE = Path("/proc/device-tree/compatible")
 _GRID_SHAPES = {192: (12, 16), 1024: (32, 32)}  # earlier boards, and the Pi 5
+_YAML = re.compile(r"^(?:%YAML|algorithms:)", re.MULTILINE)
 _COLOUR_TABLES = ("calibrations_cr", "calibrations_cb")
 
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """What a tuning file knows of colour. NoIR files have no curve, and mono ones no matrices."""
+    """What a tuning file knows of colour. NoIR and rough ones have no curve."""
 
     name: str  # the file's stem, such as "imx708_wide"
     black_levels: tuple[float, ...]  # R, Gr, Gb, B on the 16-bit scale
@@ -35,6 +36,7 @@ class Tuning:
     lens: LensShading | None
     target: str = "bcm2835"  # the boards that it is for: "pisp" is the Pi 5
     metering: Metering = Metering()
+    has_white_balance: bool = True  # a monochrome sensor's has none
 
     def shading(
         self,
@@ -74,11 +76,18 @@ def read_tuning(path: PathLike) -> Tuning:
 
 def parse_tuning(text: str, name: str) -> Tuning:
     """The tuning that a file's text describes."""
+    if _YAML.search(text):
+        raise Error(
+            "is a YAML tuning file, as libcamera has for other makers' boards; only a Raspberry "
+            "Pi's .json can be used, so without one, run `c2lut calibrate`"
+        )
     root = parse_json(text)
     blocks = _algorithms(root)
     awb, ccm, black, alsc = (
         blocks.get(f"rpi.{key}", Fields()) for key in ("awb", "ccm", "black_level", "alsc")
     )
+    if "rpi.awb" not in blocks:  # the neural balance, which takes its place, has the same curve
+        awb = blocks.get("rpi.nn.awb", awb)
     ccm_kelvin, ccms = _by_temperature(ccm, "ccms", "ccm", (9,))
     common = _number(black, "black_level", 4096)
     return Tuning(
@@ -90,6 +99,7 @@ def parse_tuning(text: str, name: str) -> Tuning:
         lens=_lens(alsc),
         target=str(root.get("target", "bcm2835")),
         metering=read_metering(blocks.get("rpi.agc", Fields())),
+        has_white_balance=bool(blocks.keys() & {"rpi.awb", "rpi.nn.awb"}),
     )
 
 
@@ -112,8 +122,7 @@ def _algorithms(root: Any) -> dict[str, Fields]:
 
 
 def _enabled(block: Fields) -> bool:
-    # libcamera reads every value as text, so a quoted "false" switches a block off too.
-    return str(block.get("enabled")).strip().lower() not in ("false", "0")
+    return block.get("enabled") not in (False, 0)
 
 
 def _number(block: Fields, key: str, default: float) -> float:

@@ -86,7 +86,7 @@ def _with_matrices(tuning: Tuning, path: PathLike) -> Tuning:
     if not len(ccms) or np.allclose(ccms, np.eye(3), atol=0.01):
         raise Error(
             f"{path}: has no calibrated colour matrices (rpi.ccm); "
-            "run libcamera's tuning tool on pictures of a ColorChecker first"
+            "run libcamera's tuning tool on pictures of a ColorChecker first, or `c2lut calibrate`"
         )
     if max(len(ccms), len(tuning.ct_curve)) > _MAX_TEMPERATURES:
         raise Error(

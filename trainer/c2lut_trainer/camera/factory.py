@@ -10,6 +10,7 @@ from c2lut.files import PathLike
 from c2lut.model.catalog import unsupported_reason
 from c2lut.model.locus import Locus
 from c2lut.raw.tuning import Tuning, read_tuning
+from c2lut.raw.tuning_colour import curve_fault
 from c2lut.srgb import SRGB_TO_XYZ
 from c2lut.white.point import chromaticity_rg
 from c2lut_trainer.camera.anchor import check_white_points
@@ -53,16 +54,8 @@ class FactoryPull:
 def read_colour_tuning(path: PathLike) -> Tuning:
     """Read a tuning file that has a temperature curve, or say why the sensor cannot be served."""
     tuning = read_tuning(path)
-    if reason := unsupported_reason(tuning.name):
+    if reason := unsupported_reason(tuning.name) or curve_fault(tuning):
         raise Error(f"{path}: {reason}")
-    if len(tuning.ct_curve) < 2:
-        raise Error(
-            f"{path}: has no ct_curve, which marks a NoIR module, whose colours infrared "
-            "contaminates; fit an IR-cut filter and use the sensor's ordinary tuning file"
-            if len(tuning.ccms)
-            else f"{path}: has neither a ct_curve nor colour matrices, which marks a monochrome "
-            "sensor, so there is no colour to correct"
-        )
     check_white_points(tuning.ct_curve, f"{path}: ct_curve")
     return tuning
 
