@@ -1,4 +1,9 @@
-"""Just enough of FlatBuffers to inspect a TFLite file without its schema package."""
+"""Just enough of FlatBuffers to inspect a TFLite file.
+
+Python's flatbuffers package has no verifier: it follows offsets without checking their bounds or
+alignment. And a reader generated from the schema cannot list the fields that it does not know,
+which are the ones that must be refused.
+"""
 
 import struct
 from collections.abc import Sequence

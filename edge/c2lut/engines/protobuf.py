@@ -1,4 +1,8 @@
-"""Just enough of the Protocol Buffers encoding to inspect an ONNX file without the onnx package."""
+"""Just enough of the Protocol Buffers encoding to inspect an ONNX file.
+
+The onnx package would add 20 MB to a Pi that only runs the model. And protobuf's own reader
+merges a field that comes twice, and sets no limit on their number, where this one refuses.
+"""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,8 @@
-"""Reading an untrusted .npz: numbers only, and sizes checked before anything is allocated."""
+"""Reading an untrusted .npz: numbers only, and sizes checked before anything is allocated.
+
+zipfile and NumPy's header reader do the parsing. `numpy.load` is not used, as it allocates
+whatever shape a header claims, and sets no limit on what a file unpacks to.
+"""
 
 import io
 import math
@@ -8,9 +12,16 @@ import numpy as np
 
 from c2lut.errors import Error
 
+MAX_ARRAYS = 4096
+_MAX_HEADER_BYTES = 512  # NumPy writes 128, and parses them slowly
+_ENTRY_MARK = b"PK\x01\x02"  # starts each entry of a zip file's index
+
 
 def read_arrays(data: bytes, limit_bytes: int) -> dict[str, np.ndarray]:
     """Every array in an archive, read-only."""
+    # zipfile would first make an object of every entry.
+    if data.count(_ENTRY_MARK) > MAX_ARRAYS:
+        raise Error(f"not a c2lut model: it holds more than {MAX_ARRAYS} files")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
@@ -32,8 +43,8 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> np.ndarray
     read_header = (
         np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
     )
-    shape, fortran_order, dtype = read_header(stream)
+    shape, fortran_order, dtype = read_header(stream, max_header_size=_MAX_HEADER_BYTES)
     if dtype.kind not in "fiub":
-        raise Error(f"not a c2lut model: {member.filename!r} holds {dtype}, not numbers")
+        raise Error(f"not a c2lut model: {member.filename!r:.80} holds {dtype!s:.80}, not numbers")
     values = np.frombuffer(stream.read(), dtype, math.prod(shape))
     return values.reshape(shape, order="F" if fortran_order else "C")

@@ -16,6 +16,7 @@ from c2lut.model.model import Model
 
 FORMAT_VERSION = 1
 MAX_MODEL_BYTES = 64 * 2**20
+MAX_HEADER_BYTES = 2**20  # JSON can take 25 times its size in memory
 
 _HEADER_TYPES: dict[str, type | tuple[type, ...]] = {
     "camera": str,
@@ -50,6 +51,8 @@ def to_bytes(model: Model, with_generator: bool = True) -> bytes:
     header = {"format": "c2lut-model", "version": FORMAT_VERSION}
     header |= {key: getattr(model, key) for key in _HEADER_TYPES} | {"notes": dict(model.notes)}
     arrays = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **model.extras}
+    if arrays["header"].nbytes > MAX_HEADER_BYTES:
+        raise Error("the model's notes are over the 1 MiB limit; keep arrays in its extras")
     if model.light_rg is not None:
         arrays["light_rg"] = model.light_rg
     if model.locus is not None:
@@ -90,6 +93,8 @@ def tucker_of(model: Model) -> TuckerGenerator:
 
 
 def _read_header(arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    if "header" in arrays and arrays["header"].nbytes > MAX_HEADER_BYTES:
+        raise Error("the model's header is over the 1 MiB limit; copy or train it again")
     try:
         header = json.loads(arrays["header"].tobytes())
     except (KeyError, ValueError, RecursionError):
@@ -98,7 +103,7 @@ def _read_header(arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:
         raise Error("not a c2lut model; `c2lut train` and `c2lut calibrate` make one")
     if header.get("version") != FORMAT_VERSION:
         raise Error(
-            f"model format version {header.get('version')!r} is newer than this c2lut reads "
+            f"model format version {header.get('version')!r:.40} is newer than this c2lut reads "
             f"({FORMAT_VERSION}); upgrade c2lut"
         )
     for key, kind in _HEADER_TYPES.items():
