@@ -35,7 +35,8 @@ def test_calibrate_takes_the_column_and_tells_of_photons(lamps):
 @pytest.mark.parametrize(("suffix", "options"), [("#2", ()), ("#1", ("--lamp-column", "2"))])
 def test_train_takes_the_column_from_its_config_or_its_option(lamps, monkeypatch, suffix, options):
     pytest.importorskip("torch")
-    from c2lut_trainer import train
+    from c2lut_trainer import plan, train
+    from c2lut_trainer.data.corpus import Corpus
 
     def stop(camera, corpus, *_):
         own = corpus.lamps["own"]
@@ -44,9 +45,11 @@ def test_train_takes_the_column_from_its_config_or_its_option(lamps, monkeypatch
         raise Error("far enough")
 
     monkeypatch.setattr(train, "train_model", stop)
+    stock = Corpus({"ordinary": OTHER[None]}, OTHER[None], ())
+    monkeypatch.setattr(plan, "builtin_corpus", lambda: stock)
     curves = [np.exp(-(((np.arange(31) - peak) / 4) ** 2)) for peak in (20, 13, 6)]
-    with open("curves.csv", "w") as camera, open("plan.toml", "w") as plan:
+    with open("curves.csv", "w") as camera, open("plan.toml", "w") as config:
         camera.write("nm,r,g,b\n" + lines(*curves))
-        plan.write(f'camera = "curves.csv"\nlamps = "{lamps}{suffix}"\n')
+        config.write(f'camera = "curves.csv"\nlamps = "{lamps}{suffix}"\n')
     output = run("train", "plan.toml", "-o", "a.npz", *options).output
     assert "converted from photon units to energy" in output and "far enough" in output

@@ -152,7 +152,7 @@ def test_photons_in_other_layouts(saved, text):
         *("Units: umol/m2/s/nm\nnm,W/m2/nm", "nm,PPFD meter (mW/m2/nm)", "nm,dark red", "nm,E"),
         *(
             "Photon flux,312 umol/m2/s",
-            "312,PPFD [umol/m2/s]",
+            "12,PPFD [umol/m2/s]\nnm,lamp",
             "PPFD (umol/m2/s),\nCCT,4000\nnm,lamp",
             "Reference",
         ),

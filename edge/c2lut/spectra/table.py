@@ -32,7 +32,7 @@ def only_table(tables: list[Table]) -> Table:
 
 def find_tables(rows: list[Row]) -> list[Table]:
     """Read spectra in columns beside their wavelengths, or in rows below them."""
-    if tables := _search(rows, (True, False)):
+    if tables := _search(rows):
         return tables
     raise Error(
         f"found no column or row of {axis.MIN_WAVELENGTHS} or more wavelengths with values beside "
@@ -45,10 +45,10 @@ def check_start(rows: list[Row]) -> None:
     if len(rows) > _TELLING_ROWS:
         find_tables(rows)
     elif len(rows) > axis.MIN_WAVELENGTHS:
-        _search(rows, (True,))
+        _search(rows)
 
 
-def _search(rows: list[Row], passes: tuple[bool, ...]) -> list[Table]:
+def _search(rows: list[Row]) -> list[Table]:
     width = Counter(len(row.cells) for row in rows).most_common(1)[0][0] if rows else 1
     headed = [
         column
@@ -60,7 +60,7 @@ def _search(rows: list[Row], passes: tuple[bool, ...]) -> list[Table]:
     # A column that is headed as wavelengths wins, even over values that look more like them.
     if headed and (tables := _in_columns(rows, headed[0], strict=False)):
         return tables
-    for strict in passes:
+    for strict in (True, False):
         for column in dict.fromkeys([*range(_LABEL_COLUMNS), width - 1]):
             if tables := _in_columns(rows, column, strict):
                 return tables
