@@ -24,6 +24,7 @@ from c2lut.white.control import Status
 
 _SPACES = {"linear": LINEAR_SRGB, "xyz": XYZ}
 _RATE_FRAMES = 32
+_NO_VIDEO = "no video was written"
 
 
 class Pictures:
@@ -81,7 +82,7 @@ class Video:
 
     def what_is_kept(self) -> str:
         """For a run that ends early. Part of a video would pass for the whole."""
-        return "no video was written"
+        return _NO_VIDEO
 
     def write(self, job: Job, clip: Clip) -> Iterator[Status]:
         """Add a clip, yielding the state of its white after each frame."""
@@ -128,7 +129,9 @@ def _video_file(path: Path, size: tuple[int, int], fps: float) -> Iterator[Video
         except Error as error:
             # The writer speaks of the temporary file, which is about to be removed.
             cause = str(error).removeprefix(f"{temporary}: ").partition(";")[0]
-            raise Error(f"{path}: {cause}; no video was written") from error
+            failure = Error(f"{path}: {cause}")
+            failure.add_note(_NO_VIDEO)
+            raise failure from error
 
 
 def _recorded_fps(job: Job) -> float | None:

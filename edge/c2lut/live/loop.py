@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from c2lut.corrector import Corrector
-from c2lut.errors import notify
+from c2lut.errors import Error, notify
 from c2lut.live.errands import Errands
 from c2lut.live.isp import IspDeveloper
 from c2lut.live.light import tell_source_of_light
@@ -75,8 +75,8 @@ class Loop:
     def add(self, output: Output, usual: bool = False) -> None:
         if usual:
             self._usual_outputs.add(output)
+        self.outputs = [*self.outputs, output]  # first, so that it is closed if it cannot start
         output.start(self.timings)
-        self.outputs = [*self.outputs, output]
 
     def remove(self, output: Output) -> None:
         self.outputs = [other for other in self.outputs if other is not output]
@@ -131,7 +131,8 @@ class Loop:
         failed = [output for output in self.outputs if output.failure]
         if not failed:
             return False
-        if len(failed) == len(self.outputs) or not all(output.is_recording for output in failed):
+        are_recordings = all(o.is_recording and isinstance(o.failure, Error) for o in failed)
+        if len(failed) == len(self.outputs) or not are_recordings:
             return True
         for output in set(failed) - self._failed_recordings:
             self._failed_recordings.add(output)

@@ -39,10 +39,11 @@ class Output:
 
     def start(self, timings: Timings) -> None:
         # A daemon, since a reader that has stopped reading can block it for ever.
-        self._thread = threading.Thread(
+        thread = threading.Thread(
             target=self._run, args=(timings,), name=f"c2lut-{self.name}", daemon=True
         )
-        self._thread.start()
+        thread.start()
+        self._thread = thread
 
     def offer(self, picture: Picture) -> None:
         with self._changed:

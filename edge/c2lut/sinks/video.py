@@ -142,13 +142,16 @@ class VideoWriter:
         except (OSError, self._av.FFmpegError) as error:
             has_frames = isinstance(self._file, RecordingFile) and self._file.has_frames
             self._release()
-            if is_address(self._target):
+            cause = error.strerror
+            if isinstance(error, self._av.error.ExternalError):  # all that x264 tells its caller
+                cause, remedy = "the encoder failed, as it does without memory", "try --half"
+            elif is_address(self._target):
                 remedy = "check the address, and that a server there accepts the stream"
             else:
                 kept = "what was written stays playable" if has_frames else "nothing was recorded"
                 remedy = f"free some space or choose another place; {kept}"
             raise Error(
-                f"{shown(self._target)}: cannot write video: {error.strerror}; {remedy}"
+                f"{shown(self._target)}: cannot write video: {cause}; {remedy}"
             ) from None  # FFmpeg's own message repeats the address with its password
 
     def _release(self) -> None:
