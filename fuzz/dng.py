@@ -28,9 +28,8 @@ _RECIPE = Recipe((0.5, 1, 0.25), 1.5, (7.6, 900), "imx477", "best", 1, "camera",
 def _jpeg(path: Path) -> None:
     data = path.read_bytes()
     if (header := jpeg.read_header(data)).lossless:
-        if math.prod(header.shape) <= 8 * len(data):  # as the reader checks
-            with suppress(c2lut.Error):
-                jpeg.decode_with_imagecodecs(data, header)
+        with suppress(c2lut.Error):
+            jpeg.decode(data, math.prod(header.shape), 0, jpeg.decode_with_imagecodecs)
         jpeg.decode_lossless(data, header)
 
 

@@ -140,6 +140,11 @@ def test_bad_pixels_take_after_their_own_colour(read, number, opcode):
     assert_light(read(opcode_list(number, opcode), samples=samples), (good - BLACK) / SPAN)
 
 
+@pytest.mark.parametrize("opcode", [parts.bad_value(1000), parts.bad_places([], [(0, 0, 35, 35)])])
+def test_bad_pixels_with_no_good_ones_near_are_named(read, opcode):
+    assert "some bad pixels stay" in read(opcode_list(1, opcode))[1]
+
+
 def test_a_gain_after_a_warp_is_moved_to_where_things_were_shot(read):
     frame, _ = read(opcode_list(3, parts.warp(1.25), vignette(1)))
     np.testing.assert_allclose(light(frame), GREY * (1 + RADIUS_2 / 1.25**2), rtol=0.003)

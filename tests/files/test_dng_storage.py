@@ -103,6 +103,14 @@ def test_then_libraw_then_numpy_and_each_linearises_once(tmp_path, monkeypatch, 
     assert np.array_equal(c2lut.read_raw(path).data, MOSAIC // 2)
 
 
+def test_a_tile_without_its_padding_goes_to_libraw(tmp_path):
+    options = {"compression": "jpeg", "bitspersample": 12, "tile": (80, 96)}
+    path = write_dng(
+        tmp_path / "a.dng", MOSAIC, data=lossless(MOSAIC.reshape(64, 48, 2)), **options
+    )
+    assert np.array_equal(c2lut.read_raw(path).data, MOSAIC)
+
+
 @given(st.integers(1, 4), st.integers(1, 7), st.sampled_from([8, 10, 12, 14, 16]), st.integers(0))
 def test_both_decoders_give_back_any_picture(components, predictor, bits, seed):
     image = np.random.default_rng(seed).integers(2**bits, size=(5, 7, components))

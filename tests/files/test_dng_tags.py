@@ -9,6 +9,7 @@ import tifffile
 
 import c2lut
 from c2lut.raw.dng.tags import APPLIED, TAG_CODES, WARNED, WITHOUT_EFFECT
+from c2lut.raw.thumbnail import camera_rgb
 from c2lut.srgb import D65_XYZ
 from tests.files import dng_parts as parts
 from tests.files.dng_parts import BLACK, FLAT, GREY, WHITE, light, opcode_list, ratios
@@ -262,6 +263,12 @@ def test_a_negative_exposure_darkens_greys_and_leaves_blown_highlights_white(tmp
     picture = cv2.imread(str(tmp_path / "a.png"))
     assert picture[30, 20] == pytest.approx([118] * 3, abs=1)  # 18% grey
     assert picture[:, 52:].min() >= 254
+
+
+def test_exposure_does_not_reach_what_a_calibration_measures(read):
+    plain, brighter = (read(tag("BaselineExposure", "ratio", stops))[0] for stops in (0, 3))
+    for found, expected in zip(camera_rgb(brighter), camera_rgb(plain), strict=True):
+        assert np.array_equal(found, expected)
 
 
 def test_other_pictures_are_named_and_a_raw_previews_tags_are_its_own(tmp_path):

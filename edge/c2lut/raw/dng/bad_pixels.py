@@ -7,13 +7,14 @@ from c2lut.raw.dng.steps import BadPlaces, BadValue
 
 MAX_RECTANGLES = 2**16
 
+_MOST_BAD_SHARE = 0.25
 _DISTANCES = (2, 4, 8, 16)  # even, so that a neighbour has the same colour
 
 
 def mend(mosaic: np.ndarray, marks: BadValue | BadPlaces) -> bool:
     """Give each the mean of its nearest good neighbours, and say whether all had one."""
     bad = mosaic == marks.code if isinstance(marks, BadValue) else _mask(mosaic.shape, marks)
-    if bad is None:
+    if bad is None or np.count_nonzero(bad) > _MOST_BAD_SHARE * bad.size:
         return False
     height, width = mosaic.shape
     all_mended = True

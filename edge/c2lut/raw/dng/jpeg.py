@@ -4,10 +4,12 @@ The NumPy decoder is kept because picamera2 can write such DNGs, and a Pi often 
 imagecodecs nor LibRaw. It also says when data has run out, which libjpeg-turbo passes over.
 """
 
+import math
 import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from c2lut.errors import Error
@@ -49,6 +51,28 @@ class Header:
     tables: bytes  # every Huffman table
     scan: bytes  # the scan's own header
     data_start: int
+
+
+Decoder = Callable[[bytes, Header], np.ndarray]
+
+
+def decode(data: bytes, count: int, visible: int, lossless: Decoder) -> np.ndarray:
+    """A lossy or lossless tile of `count` samples, of which `visible` lie within the picture."""
+    header = read_header(data)
+    held = math.prod(header.shape)
+    has_data = held <= 8 * len(data) or header.subsampled  # lossless takes a bit each, at least
+    if held != count:
+        # LibRaw takes a tile that is not padded as its tags state.
+        fault = NotForImagecodecs if header.lossless and has_data and held >= visible else Error
+        raise fault("a JPEG inside it is not the size that its tags state; copy it again")
+    if header.lossless:
+        image = lossless(data, header) if has_data else None
+    else:
+        image_bgr = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
+        image = None if image_bgr is None else np.atleast_3d(image_bgr)[..., ::-1]
+    if image is None:
+        raise _damaged()
+    return image
 
 
 def read_header(data: bytes) -> Header:

@@ -5,12 +5,10 @@ tifffile's own decoding needs imagecodecs for packed samples, and does not bound
 
 import math
 import zlib
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
 from c2lut.errors import Error, require
@@ -29,7 +27,6 @@ _UNSIGNED, _SEPARATE_PLANES = 1, 2
 _MAX_TILE_OVERHANG = 1024
 
 Shape = tuple[int, int, int]  # rows, columns, channels
-LosslessDecoder = Callable[[bytes, jpeg.Header], np.ndarray]
 
 
 def read_stored(
@@ -99,7 +96,7 @@ def _check_storage(tiff: Any, page: Any, shape: Shape) -> None:
 
 
 def _assemble(
-    tiff: Any, page: Any, shape: Shape, block: list[int], lossless: LosslessDecoder
+    tiff: Any, page: Any, shape: Shape, block: list[int], lossless: jpeg.Decoder
 ) -> np.ndarray:
     height, width, channels = shape
     tiled = page.tilewidth > 0
@@ -119,7 +116,11 @@ def _assemble(
         target = samples[top : top + rows, left : left + columns, plane : plane + depth]
         tiff.filehandle.seek(offset)
         stored_shape = (rows if tiled else len(target), columns, depth)
-        tile = _decode(tiff.filehandle.read(count), page, stored_shape, lossless)
+        data = tiff.filehandle.read(count)
+        if page.compression in (_LOSSLESS_JPEG, _LOSSY_JPEG):
+            tile = jpeg.decode(data, math.prod(stored_shape), target.size, lossless)
+        else:
+            tile = _decode(data, page, stored_shape)
         # Lossless JPEG may hold the same samples in rows of another length.
         target[...] = _in_rows(tile, stored_shape, block)[: len(target), : target.shape[1]]
     return samples
@@ -134,27 +135,15 @@ def _in_rows(tile: np.ndarray, shape: Shape, block: list[int]) -> np.ndarray:
     return blocks.swapaxes(1, 2).reshape(shape)
 
 
-def _decode(data: bytes, page: Any, shape: Shape, lossless: LosslessDecoder) -> np.ndarray:
+def _decode(data: bytes, page: Any, shape: Shape) -> np.ndarray:
     bits = page.bitspersample
     if page.compression == _NONE:
         return _unpacked(data, page, shape)
     if page.compression in _DEFLATE:
         tile = _unpacked(_inflated(data, page, shape), page, shape)
         return _summed(tile, _PREDICTOR_REACH[page.predictor], bits)
-    if page.compression == _JPEG_XL:
-        codecs = require("imagecodecs", "codecs", "A JPEG XL DNG")
-        return codecs.jpegxl_decode(data, out=np.empty(shape, f"u{-(-bits // 8)}").squeeze())
-    header = jpeg.read_header(data)
-    if math.prod(header.shape) != math.prod(shape):
-        raise Error("a JPEG inside it is not the size that its tags state; copy it again")
-    if header.lossless:
-        if math.prod(shape) > 8 * len(data) and not header.subsampled:  # one bit each, at least
-            raise Error("a JPEG inside it is truncated or damaged; copy it again")
-        return lossless(data, header)
-    image = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
-    if image is None:
-        raise Error("a JPEG inside it is truncated or damaged; copy it again")
-    return np.atleast_3d(image)[..., ::-1]
+    codecs = require("imagecodecs", "codecs", "A JPEG XL DNG")
+    return codecs.jpegxl_decode(data, out=np.empty(shape, f"u{-(-bits // 8)}").squeeze())
 
 
 def _inflated(data: bytes, page: Any, shape: Shape) -> bytes:
