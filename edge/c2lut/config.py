@@ -5,7 +5,7 @@ import difflib
 import math
 import types
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -27,7 +27,7 @@ __all__ = [
 T = TypeVar("T")
 
 _COMPARED_CHARACTERS = 64
-_type_hints = cache(typing.get_type_hints)
+_type_hints: Callable[[Any], dict[str, Any]] = cache(typing.get_type_hints)
 _KIND_NAMES = {
     bool: "true or false",
     int: "a whole number",

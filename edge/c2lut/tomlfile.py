@@ -20,7 +20,7 @@ _DOT = r"[ \t]*+\.[ \t]*+"
 _TOKEN = re.compile(
     r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}'
     r"|'''(?:[^']|'(?!''))*+'{0,5}"
-    r"|#.*"
+    r"|#.*|```.*|\xa0"
     rf"|{_PART}(?:{_DOT}{_PART}){{0,{MAX_KEY_PARTS - 1}}}+(?P<too_deep>{_DOT}{_PART})?"
 )
 
@@ -33,7 +33,7 @@ class Key(str):
 
 def read_toml(path: PathLike) -> dict[str, Any]:
     """Parse a config file."""
-    text = read_text(path, MAX_CONFIG_BYTES, "config")
+    text = _TOKEN.sub(_tidied, read_text(path, MAX_CONFIG_BYTES, "config"))
     _check_key_depth(text, path)
     try:
         return _KeyLines(text).marked(tomllib.loads(text), 1)
@@ -50,6 +50,11 @@ def read_toml(path: PathLike) -> dict[str, Any]:
         elif "Invalid value" in cause:
             hint = "; put text in quotes, and write true and false in lower case"
         raise Error(f"{path}: not valid TOML: {cause}{hint}") from error
+
+
+def _tidied(token: re.Match[str]) -> str:
+    """Text that was copied from a web page may have code fences and no-break spaces."""
+    return " " if token[0][0] in "`\xa0" else token[0]
 
 
 def _check_key_depth(text: str, path: PathLike) -> None:

@@ -94,6 +94,11 @@ def test_a_mistake_is_named_briefly(load, text, cause):
     assert len(str(caught.value)) < 600
 
 
+def test_a_config_copied_from_a_web_page(load):
+    found = load('```toml\nport =\xa080\ntoken = "```\xa0"\n```\n')
+    assert (found.port, found.token) == (80, "```\xa0")
+
+
 def test_dots_in_text_and_comments_are_no_keys(load):
     dots = "a." * 40 + "a"
     assert load(f"# {dots}\ntoken = '''\n{dots}'''").token == dots
@@ -118,6 +123,10 @@ def test_a_file_named_like_a_keyword_still_wins(load, tmp_path):
     assert load('source = "Demo"').source == "Demo"
     saved = tomllib.loads(whole_config(Settings(source="demo")).decode())
     assert saved["source"] == "demo"
+
+
+def test_only_the_scheme_of_an_address_is_put_in_lower_case(load):
+    assert load('output = ["RTSP://Pi/Cam", "A.mp4"]').targets == ("rtsp://Pi/Cam", "A.mp4")
 
 
 def test_the_demo_in_any_case_drops_a_files_geometry(load):

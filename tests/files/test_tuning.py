@@ -19,6 +19,7 @@ CLEAN = parse_tuning(tuning_text(), "clean")
     [
         json.dumps(tuning_blocks()).encode(),  # version 1
         tuning_text().encode("utf-16"),
+        f"```json\n{tuning_text()}\n```".replace(" ", "\xa0").encode(),
         tuning_text().replace("\n", "\r").upper().encode("utf-8-sig"),
         ("# 25 °C\n" + tuning_text().replace("4096", "4096, // mine")).encode("cp1252"),
     ],

@@ -24,6 +24,7 @@ STREAM_ONLY |= {"folder_cap", "output", "pipe_format", "bitrate"}
 FILE_KEYS = ("source", "model", "look", "tuning", "metadata")
 _SOURCE_WORDS = ("camera", "demo")
 _WORD = re.compile(r"[\w-]+")
+_SCHEME = re.compile(r"^[A-Za-z]++://")
 _SIZE = re.compile(r"\s*([0-9]{1,9})\s*[xX×]\s*([0-9]{1,9})\s*")
 _RANGES = {
     "fps": (0.01, 1000),
@@ -112,7 +113,8 @@ class Settings:
 
     @property
     def targets(self) -> tuple[str, ...]:
-        return (self.output,) if isinstance(self.output, str) else self.output
+        targets = (self.output,) if isinstance(self.output, str) else self.output
+        return tuple(_SCHEME.sub(lambda match: match[0].lower(), target) for target in targets)
 
     @property
     def geometry(self) -> dict[str, Any]:

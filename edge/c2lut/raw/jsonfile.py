@@ -21,7 +21,8 @@ MAX_NUMBER = 1e19  # a timestamp in nanoseconds is below it
 # A string, which is kept, or what libcamera's YAML-based reader allows and JSON does not:
 # a comment. The closing quote is optional so that an unclosed string is scanned only once.
 _STRING = r'("(?:[^"\\\n]|\\.)*+"?)'
-_COMMENT = re.compile(_STRING + r"|(?:#|//)[^\n]*")
+# Text that was copied from a web page may also have code fences and no-break spaces.
+_COMMENT = re.compile(_STRING + r"|(?:#|//|```)[^\n]*|\xa0")
 _TRAILING_COMMA = re.compile(_STRING + r"|,(?=\s*+[\]}])")
 _KEY_OR_LINE_END = re.compile(_STRING + r"(?=(\s*+:)?)|\n")
 

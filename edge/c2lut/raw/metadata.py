@@ -53,7 +53,7 @@ def frame_facts(record: Record) -> dict[str, Any]:
     raise Error(f"{cause}; {found.fault}" if found.fault else cause)
 
 
-def frame_records(metadata: PathLike | Record | Sequence[Record] | None) -> Sequence[Record]:
+def frame_records(metadata: Any) -> Sequence[Record]:
     """One record a frame, from a file, a list of them, or a dictionary that holds one or many."""
     if isinstance(metadata, str | os.PathLike):
         return read_metadata(metadata, hints=True)

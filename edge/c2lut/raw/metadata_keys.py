@@ -31,9 +31,11 @@ REPORTED = {"sensortimestamp", "sensorblacklevels", "digitalgain", "lux", "frame
 REPORTED |= {"frameduration", "focusfom", "aelocked", "aestate", "sensortemperature"}
 KNOWN = REPORTED | USED.keys()
 
+_ESTIMATED = ("ColourGains", "ColourCorrectionMatrix", "DigitalGain")
 _NUMBERS = frozenset((int, float))
 _MAX_LISTING_CHARACTERS = 2000
-_BRACKETS = re.compile(r"(?<![\w.])[\w.]*+\(|[][()]")  # also as in np.float32(1.5)
+# Those round a list, and those of np.float32(1.5).
+_BRACKETS = re.compile(r"(?<![\w.-])(?:[a-z][\w.]*+\(|[(\[])|[\])](?![\w.])")
 _WIDE_SEPARATOR = re.compile(r",?\s++|;\s*+")
 
 
@@ -71,7 +73,7 @@ def used_fields(fields: Mapping[str, Any], layout: Layout) -> tuple[dict[str, An
         if not is_sound:
             value = _as_numbers(value, count)
             if name in COUNTS and (problem := numbers_fault(value, name, (count,))):
-                if _has_nan(value):  # the camera had no answer for this frame
+                if name in _ESTIMATED and _has_nan(value):  # no answer for this frame
                     continue
                 fault = fault or problem
         record[name] = value

@@ -88,7 +88,7 @@ def in_pairs(
 
 
 def in_series(items: Sequence[Found]) -> Found:
-    """One frame follows another. An item without metadata keeps its place, unless it is a config."""
+    """One frame follows another. An item without metadata keeps its place, but not a config."""
     best = max(items, key=lambda item: item.rank, default=NOTHING)
     if not best.rank:
         return NOTHING

@@ -90,6 +90,8 @@ class Parser:
         pairs = []
         try:
             while self._next() != "}":
+                if self._cursor.peek() == "{":
+                    raise self._fault("expected a key")
                 key = self._value(depth + 1)
                 if self._next() == ":":  # otherwise it is a set
                     self._cursor.at += 1
@@ -179,7 +181,7 @@ class Parser:
 
     def _string(self, written: str) -> str:
         if len(written) < 2 or written[-1] != written[0]:
-            raise self._fault("a quote is not closed")
+            raise self._fault("a quote is not closed", len(written))
         if written[0] == '"' and "\\" in written:
             with suppress(ValueError):
                 return json.loads(written)
@@ -197,9 +199,10 @@ class Parser:
         elif self._cursor.peek() != closing:
             raise self._fault(f"expected a comma or {closing}")
 
-    def _fault(self, cause: str) -> Exception:
+    def _fault(self, cause: str, characters_back: int = 0) -> Exception:
+        """If no brace is closed from here on, the text was only cut off."""
         cursor = self._cursor
-        if cursor.has_all and cursor.text.find("}", cursor.at) < 0:
+        if cursor.has_all and cursor.text.find("}", cursor.at - characters_back) < 0:
             return _Ended()
         return Error(
             f"line {cursor.line}: not valid JSON, nor a printed dictionary ({cause}); "

@@ -76,6 +76,8 @@ def read_tuning(path: PathLike) -> Tuning:
 
 def parse_tuning(text: str, name: str) -> Tuning:
     """The tuning that a file's text describes."""
+    if not text.strip():
+        raise Error("is empty; copy it again")
     if _YAML.search(text):
         raise Error(
             "is a YAML tuning file, as libcamera has for other makers' boards; only a Raspberry "

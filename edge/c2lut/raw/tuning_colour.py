@@ -9,7 +9,7 @@ from c2lut.raw.tuning import Tuning
 
 _NO_CURVE = "has no temperature curve (ct_curve in rpi.awb)"
 _CALIBRATE = "run `c2lut calibrate` on a picture of a colour chart"
-_PLACEHOLDER_CCM = [[2, -1, 0], [-0.5, 2, -0.5], [0, -1, 2]]  # of libcamera's uncalibrated.json
+_PLACEHOLDER_CCM = [2, -1, 0, -0.5, 2, -0.5, 0, -1, 2]  # of libcamera's uncalibrated.json
 _MIN_SPAN_KELVIN = 100
 
 
@@ -62,7 +62,7 @@ def _is_named(tuning: Tuning, word: str) -> bool:
 
 
 def _is_placeholder(tuning: Tuning) -> bool:
-    return len(tuning.ccms) == 1 and np.array_equal(tuning.ccms[0], _PLACEHOLDER_CCM)
+    return tuning.ccms.ravel().tolist() == _PLACEHOLDER_CCM
 
 
 def _is_like_noir(tuning: Tuning) -> bool:
