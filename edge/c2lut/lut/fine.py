@@ -24,6 +24,9 @@ class FineLut(Lut):
         self._full_scale = np.float32(full_scale)
         self._set_domain(0, 1)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return FineLut, (self._samples, self._full_scale)
+
     @property
     def size(self) -> int:
         return len(self._samples)

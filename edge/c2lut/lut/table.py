@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from c2lut import native
+from c2lut import forks, native
 from c2lut.errors import Error
 from c2lut.lut import checks, packed, strips
 from c2lut.lut.gather import GatherTable
@@ -49,9 +49,13 @@ class Lut:
     def domain_max(self) -> tuple[float, ...]:
         return tuple(self._high.tolist())
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Lut, (self._table, self._low, self._high)  # without the forms made for the kernels
+
     def __repr__(self) -> str:
         return f"<Lut of {self.size} points, from {self.domain_min} to {self.domain_max}>"
 
+    @forks.postponed()
     def apply(
         self,
         rgb: np.ndarray,

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from c2lut.raw.frame import RawFrame
 from c2lut.raw.kinds import ASTRONOMY_SUFFIXES, identify
 from c2lut.raw.libraw import NotForLibRaw, read_libraw
 from c2lut.raw.metadata import Record, frame_facts, read_metadata
+from c2lut.raw.recording import Recording
 from c2lut.raw.sensors import find_sensor
 from c2lut.raw.sequence import Lazy
 from c2lut.raw.shading import Crop
@@ -83,9 +85,24 @@ def read_frames(
     records = _records(metadata)
     tuning = None if tuning is None else load_tuning(tuning)
     sensor = sensor or (tuning.name if tuning else None)
+    given = Description(format, size, stride, sensor, black_level is not None)
+    stated = {"black_level": black_level, "white_level": white_level}
+    levels = {key: value for key, value in stated.items() if value is not None}
+    return Recording.of(path, partial(_read, given, levels, records, tuning, crop, flip))
+
+
+def _read(
+    given: Description,
+    levels: dict[str, Any],
+    records: Sequence[Record],
+    tuning: Tuning | None,
+    crop: Crop | None,
+    flip: str | None,
+    path: PathLike,
+) -> Sequence[RawFrame]:
+    sensor = given.sensor
     with _naming(path):
         kind, camera = identify(Path(path))
-        given = Description(format, size, stride, sensor, black_level is not None)
         frames, bare = _open(Path(path), kind, camera, given)
     if 1 < len(records) < len(frames):
         notify(
@@ -93,8 +110,6 @@ def read_frames(
             "the last record serves for the rest"
         )
     defaults = _default_levels(tuning, sensor) if bare else {}
-    stated = {"black_level": black_level, "white_level": white_level}
-    overrides: dict[str, Any] = {key: value for key, value in stated.items() if value is not None}
 
     def described(index: int) -> RawFrame:
         with _naming(path):
@@ -104,15 +119,15 @@ def read_frames(
                 facts.pop("timestamp_ns", None)
             if "exif" in facts:
                 facts["exif"] = facts["exif"].over(frame.exif)
-            return replace(frame, sensor=frame.sensor or sensor, **defaults | facts | overrides)
+            return replace(frame, sensor=frame.sensor or sensor, **defaults | facts | levels)
 
     first = described(0)
     with _naming(path):
         if bare or kind not in ("dng", "camera", "tiff"):
             checks.check_depth(first)
             checks.check_order(first, str(path))
-        if black_level is not None or bare:
-            checks.check_black_level(first, str(path), stated=black_level is not None)
+        if "black_level" in levels or bare:
+            checks.check_black_level(first, str(path), stated="black_level" in levels)
     if tuning is None:
         return Lazy(range(len(frames)), described)
     tuned = Tuned(tuning, first, crop, flip)
