@@ -49,6 +49,12 @@ def test_any_layout_gives_back_its_samples(bits, order, size, padding, before):
     assert np.array_equal(codes_of(frame, bits), codes)
 
 
+def test_a_jpegs_data_is_one_sample_a_pixel(tmp_path):
+    frame = c2lut.read_raw(written(tmp_path / "a.jpg", jpeg("RP_imx219") + BLOCK))
+    assert frame.format == "SBGGR10"
+    np.testing.assert_array_equal(frame.data, CODES)
+
+
 @pytest.mark.parametrize(
     ("model", "size", "bits", "padding", "block_bytes", "order"),
     [  # LibRaw finds a block by its length, so these are the lengths of real ones.

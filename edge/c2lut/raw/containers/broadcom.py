@@ -135,7 +135,8 @@ def read_block(
     @lru_cache(maxsize=1)
     def frame(index: int) -> RawFrame:
         packed = first if index == 0 else stored(index)
-        if bits == word_bits:
+        # A recording stays packed, for speed. A JPEG's one frame is samples, as a DNG's is.
+        if bits == word_bits and (start <= HEADER_BYTES or bits == 8):
             return replace(packed, format=format_name)
         return replace(packed, data=_codes(packed), format=f"S{order}{bits}")
 
