@@ -27,6 +27,12 @@ def is_out_of_memory(error: BaseException) -> bool:
     return False
 
 
+def raise_if_out_of_memory(error: Exception) -> None:
+    """For a handler that would take any failure for a bad file."""
+    if is_out_of_memory(error):
+        raise MemoryError(str(error)) from error
+
+
 def _says_so(error: BaseException) -> bool:
     if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
         return True

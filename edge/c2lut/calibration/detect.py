@@ -14,6 +14,7 @@ import numpy as np
 from c2lut.calibration import layout
 from c2lut.calibration.layout import COLUMNS, CORNERS_XY, ROWS
 from c2lut.errors import Error
+from c2lut.memory import raise_if_out_of_memory
 
 MIN_PITCH_PX = 5.0
 
@@ -74,7 +75,8 @@ def _proposals(bgr: np.ndarray) -> list[np.ndarray]:
             detector.process(bgr, 4)
         else:
             detector.process(bgr, mcc.MCC24, 4, False, parameters)
-    except cv2.error:
+    except cv2.error as error:
+        raise_if_out_of_memory(error)
         return []  # it asserts on some degenerate groups of squares
     return [np.reshape(checker.getBox(), (4, 2)) for checker in detector.getListColorChecker()]
 
@@ -138,7 +140,8 @@ def _align(rgb: np.ndarray, corners_xy: np.ndarray) -> np.ndarray | None:
                 everywhere,
                 blur_px,
             )
-        except cv2.error:
+        except cv2.error as error:
+            raise_if_out_of_memory(error)
             return None  # it did not converge, so nothing like a chart is here
         corners_xy = layout.project(view_to_image @ warp @ chart_to_template, CORNERS_XY)
         if not layout.fits_inside(corners_xy, rgb.shape):

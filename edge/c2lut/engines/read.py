@@ -10,6 +10,7 @@ from c2lut.engines.graph import checksum, damaged, table_graph_shapes
 from c2lut.errors import Error, MissingExtra
 from c2lut.files import PathLike, read_bytes
 from c2lut.forks import ForkSafeLock
+from c2lut.memory import raise_if_out_of_memory
 from c2lut.model.model import Model
 from c2lut.model.store import MAX_MODEL_BYTES, from_bytes
 from c2lut.white.point import White
@@ -74,6 +75,7 @@ def from_export_bytes(data: bytes, suffix: str) -> Model:
     except Error:
         raise
     except Exception as error:  # the engines' exceptions share no base class
+        raise_if_out_of_memory(error)
         raise Error(
             f"the engine cannot run it ({runtimes.first_line(error)}); "
             "export it again, upgrade the engine, or use the .npz model"

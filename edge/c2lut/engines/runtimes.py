@@ -10,6 +10,7 @@ from types import ModuleType
 import numpy as np
 
 from c2lut.errors import Error, MissingExtra
+from c2lut.memory import raise_if_out_of_memory
 
 Run = Callable[..., np.ndarray]  # the graph's float32 inputs, in order, to its one output
 
@@ -68,6 +69,7 @@ def _first_working(packages: tuple[str, ...], extra: str) -> ModuleType:
             if fault is None:
                 return import_module(module)
         except Exception as error:  # a binary that does not fit the system can raise anything
+            raise_if_out_of_memory(error)
             if isinstance(error, ModuleNotFoundError) and error.name == module.split(".")[0]:
                 continue
             fault = (

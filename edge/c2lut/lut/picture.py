@@ -17,6 +17,7 @@ import numpy as np
 from c2lut.errors import Error
 from c2lut.files import PathLike
 from c2lut.lut import kinds
+from c2lut.memory import raise_if_out_of_memory
 
 _DAMAGED = "the picture is truncated or damaged; copy it again"
 _NOT_RGB = "the picture is not in RGB or grey; save it as an RGB PNG"
@@ -55,9 +56,10 @@ def read_picture(path: PathLike, kind: str, check_size: SizeCheck) -> Picture:
             if kind == kinds.TIFF:
                 return _read_tiff(file, check_size)
             return _read_other(file, kind, check_size)
-    except (Error, MemoryError):
+    except Error:
         raise
     except Exception as error:  # the decoders raise errors of every kind on damage
+        raise_if_out_of_memory(error)
         raise Error(_DAMAGED) from error
 
 

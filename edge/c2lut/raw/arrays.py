@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from c2lut.errors import Error, notify
+from c2lut.memory import raise_if_out_of_memory
 from c2lut.raw.description import Description, undescribed
 from c2lut.raw.dng.container import open_tiff
 from c2lut.raw.formats import LINEAR_RGB, parse_format
@@ -27,6 +28,7 @@ def read_npy(path: Path, given: Description) -> Sequence[RawFrame]:
     try:
         array = np.load(path, mmap_mode="r", allow_pickle=False)
     except Exception as error:  # NumPy's header parser raises many kinds
+        raise_if_out_of_memory(error)
         raise Error("truncated, damaged or not an array of numbers; save it again") from error
     is_rgb = _is_rgb(array.shape[-1] if array.ndim > 2 else 1, given)
     stack = array[None] if array.ndim == 2 + is_rgb else array
@@ -103,7 +105,8 @@ def _decode(path: Path, page: int) -> np.ndarray:
         with path.open("rb") as file:
             name = f"/dev/fd/{file.fileno()}" if not str(path).isprintable() else str(path)
             _, images = cv2.imreadmulti(name, page, 1, flags=cv2.IMREAD_UNCHANGED)
-    except cv2.error:
+    except cv2.error as error:
+        raise_if_out_of_memory(error)
         images = ()
     if not len(images):
         raise Error("truncated or damaged; copy it again")

@@ -10,6 +10,7 @@ import numpy as np
 
 from c2lut.errors import Error
 from c2lut.files import read_bytes
+from c2lut.memory import raise_if_out_of_memory
 from c2lut.raw.as_shot import plausible_white
 from c2lut.raw.dng.container import open_tiff
 from c2lut.raw.dng.exif import plausible_exif, read_exif
@@ -97,6 +98,7 @@ def _unpacked(path: Path) -> Iterator[Any]:
             check_size(raw.sizes.raw_width, raw.sizes.raw_height)
             raw.unpack()
         except (rawpy.LibRawError, OSError) as error:
+            raise_if_out_of_memory(error)
             raise NotForLibRaw(
                 "not a raw file that LibRaw can read: it is damaged, of a newer camera (convert "
                 "it to DNG), or a headerless one under a camera's suffix (rename it to .raw)"

@@ -79,9 +79,9 @@ class Server:
         routes = Routes(loop, feeds, held, self.token, settings.max_viewers, rig, self._origins)
         app = routes.application()
         stop = asyncio.Event()
-        serve = self._serve(app, held, list(feeds.values()), stop)
+        serve = partial(self._serve, app, held, list(feeds.values()), stop)
         thread = threading.Thread(
-            target=events.run_until_complete, args=(serve,), name="c2lut-http", daemon=True
+            target=lambda: events.run_until_complete(serve()), name="c2lut-http", daemon=True
         )
         thread.start()
         try:

@@ -16,7 +16,7 @@ import torch
 from c2lut import __version__
 from c2lut.errors import Error, notify
 from c2lut.files import replacing
-from c2lut.memory import is_out_of_memory
+from c2lut.memory import raise_if_out_of_memory
 from c2lut_trainer.camera import Camera
 from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.networks.base import Network
@@ -107,8 +107,7 @@ def _resume(path: Path, network: Network, optimiser: torch.optim.Optimizer) -> i
         state = torch.load(path, weights_only=True)
         step, weights, moments = int(state["step"]), state["network"], state["optimiser"]
     except Exception as error:  # torch raises whatever its zip and pickle readers meet
-        if is_out_of_memory(error):
-            raise
+        raise_if_out_of_memory(error)
         notify(f"{path} is damaged, so this training starts again")
         return 0
     network.load_state_dict(weights)

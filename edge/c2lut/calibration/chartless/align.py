@@ -5,6 +5,7 @@ import numpy as np
 
 from c2lut.calibration.chartless.survey import Survey
 from c2lut.errors import Error
+from c2lut.memory import raise_if_out_of_memory
 
 MOVED = (
     "the scene or the camera moved between the two shots, or they show different things; "
@@ -66,7 +67,8 @@ def _refined(fixed: np.ndarray, moving: np.ndarray, warp: np.ndarray) -> np.ndar
             _, guess[:rows] = cv2.findTransformECC(
                 small[0], small[1], guess[:rows].copy(), motion, _CRITERIA, everywhere, 5
             )
-        except cv2.error:
+        except cv2.error as error:
+            raise_if_out_of_memory(error)
             break  # it did not converge, and the agreement will show that
         warp = np.linalg.inv(scaling) @ guess @ scaling
     return warp

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.memory import raise_if_out_of_memory
 from c2lut.raw.dng.directories import MAX_NUMBERS, checked_entries
 from c2lut.raw.dng.tags import TAG_CODES
 
@@ -38,9 +39,8 @@ def open_tiff(path: Path) -> Iterator[Any]:
                 yield tiff
     except (Error, Warning):
         raise
-    except MemoryError as error:
-        raise Error("there is not enough memory to read it; close other programs") from error
     except Exception as error:
+        raise_if_out_of_memory(error)
         raise Error("truncated or damaged; copy it again") from error
 
 

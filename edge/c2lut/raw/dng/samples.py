@@ -143,7 +143,13 @@ def _decode(data: bytes, page: Any, shape: Shape) -> np.ndarray:
         tile = _unpacked(_inflated(data, page, shape), page, shape)
         return _summed(tile, _PREDICTOR_REACH[page.predictor], bits)
     codecs = require("imagecodecs", "codecs", "A JPEG XL DNG")
-    return codecs.jpegxl_decode(data, out=np.empty(shape, f"u{-(-bits // 8)}").squeeze())
+    try:
+        return codecs.jpegxl_decode(data, out=np.empty(shape, f"u{-(-bits // 8)}").squeeze())
+    except codecs.JpegxlError as error:  # libjxl reports both alike
+        raise Error(
+            "its JPEG XL data is damaged, or there is too little memory to decode it; "
+            "copy it again, or close other programs"
+        ) from error
 
 
 def _inflated(data: bytes, page: Any, shape: Shape) -> bytes:
