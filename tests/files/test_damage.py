@@ -7,16 +7,13 @@ import pytest
 
 from fuzz.targets import TARGETS, run
 
-FINDINGS = sorted(Path(__file__).parent.glob("findings/*"))
-
-
-@pytest.mark.parametrize("path", FINDINGS, ids=lambda path: path.name)
-def test_each_finding_stays_mended(path):
-    run(path.name.partition("-")[0], path.read_bytes())
+FINDINGS = Path(__file__).with_name("findings")  # where the fuzzer puts them
 
 
 @pytest.mark.parametrize("name", TARGETS)
-def test_seeded_mutations(name, tmp_path):
+def test_findings_and_seeded_mutations(name, tmp_path):
+    for finding in FINDINGS.glob(f"{name}-*"):
+        run(name, finding.read_bytes())
     rng = np.random.default_rng(0)
     for seed in TARGETS[name].seeds():
         (tmp_path / f"a.{name}").write_bytes(seed)
