@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from c2lut.corrector import Corrector as Corrector
     from c2lut.live.attach import PicameraCorrector as PicameraCorrector
     from c2lut.lut.cube import read_cube as read_cube
+    from c2lut.lut.look import read_look as read_look
     from c2lut.lut.table import Lut as Lut
     from c2lut.model.catalog import load_model as load_model
     from c2lut.model.model import Model as Model
@@ -37,6 +38,7 @@ _HOMES = {
     "raw_stream": "sources.modes",
     "read_cube": "lut.cube",
     "read_frames": "raw.read",
+    "read_look": "lut.look",
     "read_raw": "raw.read",
     "save_model": "model.store",
 }

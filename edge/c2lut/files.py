@@ -2,6 +2,7 @@
 
 import errno
 import os
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ PathLike = str | os.PathLike[str]
 # A full disk, a quota, and a file larger than a memory card's file system or the process may have.
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _MEBIBYTE = 2**20
+_TRIAL_BYTES = 2 * _MEBIBYTE  # a usual model, and the copy that is kept of the one before
 
 
 class DiskFull(Error):
@@ -84,6 +86,14 @@ def _move_to_unused_name(temporary: Path, path: Path) -> Path:
     return target
 
 
+def check_writable(folder: Path, output: Path) -> None:
+    """Fail before a training or a shot, and not after it, if its model would find no room."""
+    with _reporting(output):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder) as trial:
+            trial.write(bytes(_TRIAL_BYTES))
+
+
 def unused_name(path: Path) -> Path:
     """`path`, or else the first of name-2, name-3 and so on that would overwrite nothing."""
     candidate, number = path, 1
@@ -97,12 +107,18 @@ def unused_name(path: Path) -> Path:
 def _temporary_beside(path: PathLike) -> Iterator[Path]:
     target = Path(path)
     temporary = target.with_name(f".{target.stem[:64]}.{os.urandom(4).hex()}{target.suffix}")
-    try:
+    with _reporting(path):
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield temporary
         finally:
             temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def _reporting(path: PathLike) -> Iterator[None]:
+    try:
+        yield
     except (FileExistsError, NotADirectoryError) as error:
         raise Error(f"{path}: cannot write: a part of its path is a file, not a folder") from error
     except OSError as error:

@@ -74,6 +74,11 @@ def decode_blocks(
         yield last
 
 
+def printable(text: str) -> str:
+    """Text with its control characters spelt out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def _with_line_feeds(pieces: Iterable[str]) -> Iterator[str]:
     held = ""  # carriage returns: up to three belong to a line feed that starts the next piece
     has_started = False

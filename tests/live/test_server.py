@@ -1,3 +1,4 @@
+import os
 import signal
 import socket
 import subprocess
@@ -9,9 +10,11 @@ import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+import c2lut
 from benchmarks.live.viewer import Viewer
 from c2lut.server.access import choose_token
 from c2lut.server.server import page_link
+from tests.files.samples import mosaic, write_dng
 from tests.programs import needs
 
 TOKEN = "a-token-for-the-tests"
@@ -42,6 +45,16 @@ def test_status_and_metrics_describe_the_stream(stream):
     assert samples["c2lut_frames_total"].value >= status["frames"] > 0
     assert samples["c2lut_info"].labels["model"] == "imx477"
     assert "c2lut_dropped_frames_total" in samples
+
+
+def test_control_characters_in_names_are_spelt_out_in_the_metrics(stream, tmp_path):
+    shot = write_dng(tmp_path / os.fsdecode(b"a\x1b[2J\r\xff.dng"), mosaic())
+    c2lut.save_model(c2lut.Model.from_matrix(np.eye(3), "cam\x07\0"), tmp_path / "model.npz")
+    text = stream("--source", shot, "-m", tmp_path / "model.npz").ask("/metrics")[1].decode()
+    assert text.replace("\n", "").isprintable()
+    (info,) = (f for f in text_string_to_metric_families(text) if f.name == "c2lut_info")
+    assert info.samples[0].labels["model"] == r"cam\x07\x00"
+    assert info.samples[0].labels["source"].startswith(r"a\x1b[2J\r\udcff.dng")
 
 
 def test_white_is_set_locked_and_refused_over_http(stream):

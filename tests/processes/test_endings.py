@@ -128,6 +128,14 @@ def test_a_batch_ends_when_nothing_more_can_be_written(cli, shots, tmp_path, mon
     assert (result.exit_code, len(calls), os.listdir(tmp_path / "out")) == (1, 2, ["0.png"])
 
 
+def test_calibrate_takes_no_shot_that_it_could_not_keep(tmp_path):
+    words = [*C2LUT, "calibrate", "camera", "-o", tmp_path / "lamp.npz"]
+    limit = limited(resource.RLIMIT_FSIZE, 100_000)
+    run = subprocess.run(words, preexec_fn=limit, capture_output=True, text=True, timeout=120)
+    assert run.stderr.endswith("lamp.npz: cannot write: File too large\n")
+    assert (run.returncode, os.listdir(tmp_path)) == (1, [])
+
+
 def test_a_new_file_that_cannot_be_put_in_place_leaves_no_empty_one(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "replace", raising(OSError(errno.ENOSPC, "No space left on device")))
     with pytest.raises(files.DiskFull):

@@ -10,9 +10,10 @@ from typing import Any
 from c2lut.batch.inputs import Input
 from c2lut.batch.job import Clip, Job
 from c2lut.batch.writers import OutputFailed, Pictures, Video
-from c2lut.commands.main import printable, say
+from c2lut.commands.main import say
 from c2lut.errors import Error, Notice
 from c2lut.memory import is_out_of_memory
+from c2lut.text import printable
 from c2lut.white.control import Status
 from c2lut.white.request import white_text
 

@@ -15,8 +15,9 @@ from c2lut.calibration.priors import EDITIONS
 from c2lut.calibration.view import NoChart, preview
 from c2lut.commands.geometry import Numbers, geometry
 from c2lut.commands.lamp_column import columns_for, lamp_column
-from c2lut.commands.main import printable, say
+from c2lut.commands.main import say
 from c2lut.errors import Error
+from c2lut.files import check_writable
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.read import read_raw
 from c2lut.raw.tuned import FLIPS
@@ -25,6 +26,7 @@ from c2lut.sources import stack
 from c2lut.sources.camera import CameraSettings
 from c2lut.sources.controls import parse_controls
 from c2lut.spectra.files import read_spectra
+from c2lut.text import printable
 
 CAMERA = "camera"
 
@@ -108,6 +110,8 @@ def command(
     picture_path = Path(picture or model_path.parent / f"{model_path.stem}-before-after.png")
     inputs = (*charts, *lamp, flat, model, reference)
     check_outputs(model_path, picture_path, filter(None, inputs))
+    if CAMERA in inputs:  # its shots live on only in the model
+        check_writable(model_path.parent, model_path)
     hflip, vflip = FLIPS[geometry.get("flip", "none")]
     settings = CameraSettings(
         camera,
@@ -164,9 +168,9 @@ def command(
     calibrated, image, lines = job.finish()
     kept = write_model(calibrated, model_path)
     lines.append(f"Wrote {model_path}" + (f" (the earlier one is now {kept})" if kept else ""))
-    write_image(picture_path, image)
-    lines.append(f"Wrote {picture_path}")
     click.echo("\n".join(map(printable, lines)))
+    write_image(picture_path, image)
+    click.echo(printable(f"Wrote {picture_path}"))
     if failures:
         raise Error(
             f"{failures} of {len(charts)} shots could not be used, and are not in the model"

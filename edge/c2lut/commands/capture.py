@@ -7,7 +7,7 @@ import click
 
 from c2lut.commands import live, options
 from c2lut.commands.geometry import geometry
-from c2lut.commands.main import printable, say
+from c2lut.commands.main import say
 from c2lut.errors import Error
 from c2lut.files import DiskFull
 from c2lut.sources.base import Source
@@ -17,6 +17,7 @@ from c2lut.stills.clock import Clock
 from c2lut.stills.names import DEFAULT_NAME, Names, as_pattern
 from c2lut.stills.settings import STILL_BUFFERS, STILL_FPS, STILL_QUALITY
 from c2lut.stills.still import Still, checked_suffix
+from c2lut.text import printable
 from c2lut.white.request import white_text
 
 

@@ -16,15 +16,15 @@ from c2lut.batch.writers import Pictures, Video
 from c2lut.commands import options
 from c2lut.commands.batch import run
 from c2lut.commands.geometry import geometry
-from c2lut.commands.main import printable
 from c2lut.errors import Error
-from c2lut.lut.cube import read_cube
+from c2lut.lut.look import read_look
 from c2lut.model.catalog import load_model
 from c2lut.raw.formats import parse_format
 from c2lut.raw.metadata import read_metadata
 from c2lut.raw.tuned import load_tuning
 from c2lut.sinks.image import BITS_BY_SUFFIX, OUTPUT_BY_BITS, checked_bits
 from c2lut.sinks.video import VIDEO_SUFFIXES, check_target
+from c2lut.text import printable
 from c2lut.white.request import check_white
 
 
@@ -61,7 +61,8 @@ def _span(ctx: click.Context, param: click.Parameter, text: str | None) -> slice
 def command(names: tuple[str, ...], output: str, geometry: dict[str, Any], **asked: Any) -> None:
     """Develop raw files, or folders of them, into pictures or video.
 
-    Reads DNGs, other cameras' raws, rpicam-raw dumps, .npy arrays, and mosaics in PNG or TIFF.
+    Reads DNGs, other cameras' raws, rpicam-raw dumps, raspistill --raw JPEGs, raspiraw, FITS and
+    SER files, .npy arrays, and mosaics in PNG, PGM or TIFF.
     OUT is a .png, .jpg or .tiff, an .mp4 or .mkv, or a folder. The white point comes from the
     picture and the camera's own white together; a line for each file says which was used, and why.
     A DNG from `c2lut capture` is developed as it was then, but for the options that you give.
@@ -107,7 +108,7 @@ def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Job:
     correction = options.typed({key: asked[key] for key in (*names, "tone")})
     correction["shading"] = None if asked["no_shading"] else "auto"
     correction["adaptive_shading"] = asked["adaptive_shading"]
-    correction["look"] = None if asked["look"] is None else read_cube(asked["look"])
+    correction["look"] = None if asked["look"] is None else read_look(asked["look"])
     records = read_metadata(geometry["metadata"], hints=True) if "metadata" in geometry else []
     # Floating-point files are for measuring, so they are linear and unfiltered unless asked.
     as_captured = not asked["xyz"] and asked["bits"] != "32"

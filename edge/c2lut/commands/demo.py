@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 import cv2
 
-from c2lut.commands.main import printable
 from c2lut.corrector import Corrector
 from c2lut.demo import clip, compare
 from c2lut.demo.picture import contact_sheet
 from c2lut.files import replacing
 from c2lut.model.catalog import load_model
+from c2lut.text import printable
 
 _NOTE = "The Pi's white stays near its temperature curve. c2lut is given no options."
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import click
 
-from c2lut.commands.main import printable
 from c2lut.live.checks import CHECKS, NEED_LIBRARIES
+from c2lut.text import printable
 
 TIMEOUT_S = 90
 _COLOURS = {"ok": "green", "warn": "yellow", "skip": None, "fail": "red"}

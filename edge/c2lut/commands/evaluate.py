@@ -5,8 +5,9 @@ from pathlib import Path
 import click
 
 from c2lut.commands import training
-from c2lut.commands.main import printable
 from c2lut.errors import Error
+from c2lut.files import check_writable
+from c2lut.text import printable
 
 
 @click.command("evaluate")
@@ -35,7 +36,7 @@ def command(configs: tuple[str, ...], output: str, data: Path | None, cache: Pat
     paths = {Path(output, Path(name).stem): Path(name) for name in configs}
     if len(paths) < len(set(configs)):
         raise Error("two configs have the same name, and would share a folder; rename one")
-    training.check_writable(Path(output), Path(output))
+    check_writable(Path(output), Path(output))
     reference = ReferenceData(data)
     for folder, path in paths.items():
         with training.progress_bars() as reporter:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from c2lut.commands.main import printable
+from c2lut.text import printable
 from c2lut.white.request import FIXED_FORMS
 from c2lut_export import export_model
 from c2lut_export.cube_writer import FFMPEG_CURVE

@@ -16,6 +16,7 @@ from c2lut.errors import Error, Notice
 from c2lut.files import NO_ROOM
 from c2lut.memory import is_out_of_memory
 from c2lut.signals import Stopped, raising_stopped
+from c2lut.text import printable
 
 _SIGNAL_EXIT_BASE = 128  # as shells report it
 
@@ -112,11 +113,6 @@ def say(message: str) -> None:
     """Print one line on standard error. Names from users' files cannot steer the terminal."""
     with suppress(OSError):  # a log that is full, or a terminal that has gone, ends no work
         print(f"c2lut: {printable(message)}", file=sys.stderr, flush=True)
-
-
-def printable(text: str) -> str:
-    """Text with its control characters spelt out."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def _show_warning(

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from c2lut.commands.main import printable
 from c2lut.model.catalog import load_model, shipped_names
 from c2lut.model.model import Model
+from c2lut.text import printable
 from c2lut.white.lamps import calibrated_lamps
 from c2lut.white.request import white_text
 

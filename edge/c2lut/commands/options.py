@@ -59,7 +59,9 @@ interpolation = click.option(
     help="How the table is read between nodes. Default: tetrahedral.",
 )
 half = click.option("--half/--no-half", help="Half size, by 2x2 binning.")
-look = click.option("--look", metavar="FILE.cube", help="A creative LUT to fold into the table.")
+look = click.option(
+    "--look", metavar="FILE", help="A .cube, .3dl or HaldCLUT to fold into the table."
+)
 
 bits = click.option(
     "--bits",

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from c2lut.commands.live import live_options, settings_from, stopping_on_signals
-from c2lut.commands.main import printable, say
+from c2lut.commands.main import say
 from c2lut.errors import Error
 from c2lut.files import replacing
 from c2lut.live import board, profile
@@ -20,6 +20,7 @@ from c2lut.live.timings import BACKGROUND, PERCENTILES
 from c2lut.sinks.jpeg import encode_jpeg
 from c2lut.sources.base import Source
 from c2lut.sources.stack import NoCameraStack, load_stack
+from c2lut.text import printable
 
 _DEMO_SIZE = (1920, 1080)
 

@@ -8,9 +8,10 @@ import click
 
 from c2lut.commands import training
 from c2lut.commands.lamp_column import columns_for, lamp_column
-from c2lut.commands.main import printable
 from c2lut.errors import Error
+from c2lut.files import check_writable
 from c2lut.model.store import save_model
+from c2lut.text import printable
 
 
 @click.command("train")
@@ -72,7 +73,7 @@ def command(
     recipe = replace(build_recipe(plan.recipe, config), **changes)
     reference = ReferenceData(data)
     camera = plan.load_camera(reference)
-    training.check_writable(path.parent, path)
+    check_writable(path.parent, path)
     with training.progress_bars() as reporter:
         corpus = plan.load_corpus(reference)
         model = train_model(camera, corpus, recipe, cache, reporter(camera.name))

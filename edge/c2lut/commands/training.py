@@ -2,15 +2,16 @@
 
 import os
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
-from c2lut.commands.main import printable, say
-from c2lut.errors import Error, require
+from c2lut.commands.main import say
+from c2lut.errors import require
+from c2lut.files import DiskFull
+from c2lut.text import printable
 
 Progress = Callable[[int, int, float], None]
 
@@ -38,24 +39,15 @@ def require_trainer(purpose: str, *more: str) -> None:
         require(module, "train", purpose)
 
 
-def check_writable(folder: Path, output: Path) -> None:
-    """Fail before a training, not after it."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise Error(f"{output}: cannot write: {error.strerror}") from error
-
-
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str], Progress]]:
     """Gives a reporter for each named training: a bar on a terminal, and ten lines in a log."""
     try:
         with _bar() if sys.stderr.isatty() else _lines() as reporter:
             yield reporter
-    except KeyboardInterrupt:
-        say("interrupted; run the same command again to resume")
-        raise click.exceptions.Exit(130) from None
+    except (KeyboardInterrupt, DiskFull) as ending:
+        ending.add_note("run the same command again to resume")
+        raise
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from c2lut.live.isp import IspDeveloper
 from c2lut.live.loop import Loop
 from c2lut.live.settings import Settings
 from c2lut.live.targets import check_targets, open_target
-from c2lut.lut.cube import read_cube
+from c2lut.lut.look import read_look
 from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
@@ -91,7 +91,7 @@ def open_loop(
     if settings.backend == "isp":
         _check_isp(settings)
     model = None if settings.model is None else load_model(settings.model)
-    look = None if settings.look is None else read_cube(settings.look)
+    look = None if settings.look is None else read_look(settings.look)
     source = stack.enter_context(open_source(settings, geometry, model.camera if model else None))
     sample = source.sample()
     corrector, usual, isp = open_correctors(settings, fitting_model(model, sample), source, look)

@@ -60,7 +60,7 @@ class Pipeline:
         if gamma not in (1, 2):
             raise Error(f"a table's gamma is 1 or 2, not {gamma!r}")
         if look is not None and not isinstance(look, Lut):
-            raise Error(f"a look is a Lut, such as read_cube gives, not {type(look).__name__}")
+            raise Error(f"a look is a Lut, such as read_look gives, not {type(look).__name__}")
         balance = normalise(white)
         if min(balance) * _MAX_GAIN < 0.999:
             raise Error("the white point needs a gain above a million; use Model.limit_white")

@@ -8,6 +8,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 
 from c2lut.live.board import THROTTLE_FLAGS
 from c2lut.live.timings import LATENCY, PERCENTILES
+from c2lut.text import printable
 from c2lut.white.request import FOLLOWING
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -56,7 +57,10 @@ class _Collector:
         status = self._status
         facts = {key: status[key] for key in ("version", "model", "backend")}
         info = GaugeMetricFamily("c2lut_info", "What is running.", labels=[*facts, "source"])
-        info.add_metric([*facts.values(), status["source"]["name"]], 1)
+        # The client escapes only quotes and line feeds, and names come from users' files.
+        info.add_metric(
+            [printable(text) for text in (*facts.values(), status["source"]["name"])], 1
+        )
         white = GaugeMetricFamily("c2lut_white", "The white point.", labels=["channel"])
         for channel, level in zip(("red", "green", "blue"), status["white"]["rgb"], strict=True):
             white.add_metric([channel], level)

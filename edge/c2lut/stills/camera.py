@@ -15,7 +15,7 @@ from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.live.light import tell_source_of_light
 from c2lut.live.opening import corrector_options, fitting_model
-from c2lut.lut.cube import read_cube
+from c2lut.lut.look import read_look
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
@@ -63,7 +63,7 @@ class StillCamera:
             model = None if settings.model is None else load_model(settings.model)
         check_white(settings.white, model)  # a mistake is told before the camera is opened
         self._settings, self._is_closed = settings, False
-        self._look = None if settings.look is None else read_cube(settings.look)
+        self._look = None if settings.look is None else read_look(settings.look)
         with ExitStack() as stack:
             self.source = stack.enter_context(open_for_stills(settings, model))
             if stops := stops_of_stream(stream, settings, self.source):
