@@ -57,8 +57,10 @@ def frame_records(metadata: Any) -> Sequence[Record]:
     """One record a frame, from a file, a list of them, or a dictionary that holds one or many."""
     if isinstance(metadata, str | os.PathLike):
         return read_metadata(metadata, hints=True)
-    if metadata is None or isinstance(metadata, Sequence | np.ndarray):
-        return [] if metadata is None else metadata
+    if metadata is None or isinstance(metadata, np.ndarray):
+        return [] if metadata is None else list(metadata.flat)
+    if isinstance(metadata, Sequence):
+        return metadata
     found = in_value(metadata)
     if len(found.records) == 1:
         return [metadata]
