@@ -79,6 +79,14 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
+def decode_pieces(chunks: Iterable[bytes]) -> Iterator[str]:
+    """The same in pieces that end anywhere, for a format whose one line may be the whole file."""
+    for text in _with_line_feeds(_characters(iter(chunks))):
+        if "\0" in text:
+            raise NotText("it holds binary data; save it as plain text")
+        yield text.rstrip("\x1a")
+
+
 def _with_line_feeds(pieces: Iterable[str]) -> Iterator[str]:
     held = ""  # carriage returns: up to three belong to a line feed that starts the next piece
     has_started = False

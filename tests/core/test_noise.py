@@ -83,7 +83,7 @@ def test_a_stream_is_measured_now_and_then_and_when_its_gain_jumps():
     assert_near(gauge.noise(replace(loud, timestamp_ns=2 * 10**9 + 1, analogue_gain=8.0)), TRUE)
 
 
-@pytest.mark.parametrize("gain", [0, -1, float("nan"), float("inf"), "8"])
+@pytest.mark.parametrize("gain", [0, -1, float("nan"), float("inf"), "high"])
 def test_a_gain_that_makes_no_sense_is_refused_or_in_metadata_passed_over(gain):
     with pytest.raises(c2lut.Error, match="analogue_gain"):
         frame_of(ramp(), analogue_gain=gain)

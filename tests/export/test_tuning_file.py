@@ -138,7 +138,7 @@ def test_a_noir_base_takes_its_temperature_from_the_model(export):
 
 
 def test_exposure_is_offset_before_the_pi_5_only(export):
-    agc = {"channels": [{}, {"base_ev": 1.5}, {"base_ev": "0.5"}]}
+    agc = {"channels": [{}, {"base_ev": 1.5}, {"base_ev": 0.5}]}
     text = tuning_text(tuning_blocks() | {"rpi.agc": agc})
     with pytest.warns(c2lut.errors.Notice, match="libcamera 0.5.2.*--ev 2.00"):
         channels = export(text, BLUE)["rpi.agc"]["channels"]

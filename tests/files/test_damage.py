@@ -10,6 +10,7 @@ from fuzz.targets import TARGETS, run
 FINDINGS = Path(__file__).with_name("findings")  # where the fuzzer puts them
 
 
+@pytest.mark.filterwarnings("ignore::c2lut.Notice")
 @pytest.mark.parametrize("name", TARGETS)
 def test_findings_and_seeded_mutations(name, tmp_path):
     for finding in FINDINGS.glob(f"{name}-*"):

@@ -18,6 +18,7 @@ from c2lut.commands.lamp_column import columns_for, lamp_column
 from c2lut.commands.main import say
 from c2lut.errors import Error
 from c2lut.files import check_writable
+from c2lut.live.settings import source_name
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.read import read_raw
 from c2lut.raw.tuned import FLIPS
@@ -63,7 +64,7 @@ CAMERA = "camera"
 )
 @click.option(
     "--edition",
-    type=click.Choice(EDITIONS),
+    type=click.Choice(EDITIONS, case_sensitive=False),
     default=EDITIONS[0],
     help=f"A ColorChecker's age; its colours changed in November 2014. Default: {EDITIONS[0]}.",
 )
@@ -95,6 +96,8 @@ def command(
     With no SHOT, --lamp or --flat, or with the word "camera", the camera takes the shot, with
     any --flip and --tuning. To add a lamp to a calibrated model, give it as --model.
     """
+    charts = tuple(map(_shot_name, charts))
+    flat, reference = flat and _shot_name(flat), reference and _shot_name(reference)
     if not charts and (reference or not (lamp or flat)):
         charts = (CAMERA,)
     if reference and corners:
@@ -192,3 +195,8 @@ def _naming(name: str) -> Iterator[None]:
     except Error as error:
         error.args = (f"{name}: {error}",)
         raise
+
+
+def _shot_name(name: str) -> str:
+    """The word camera may be in any letter case, unless a file has that very name."""
+    return CAMERA if source_name(name) == CAMERA else name

@@ -56,7 +56,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "For --tuning: the part of the sensor seen, in fractions. Default: by size.",
     },
     "flip": {
-        "type": click.Choice(list(FLIPS)),
+        "type": click.Choice(list(FLIPS), case_sensitive=False),
         "help": "For --tuning: the flips used in capture. Default: by Bayer order.",
     },
 }

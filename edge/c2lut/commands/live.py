@@ -12,7 +12,7 @@ from c2lut.commands import options
 from c2lut.commands.geometry import geometry
 from c2lut.commands.main import say
 from c2lut.commands.options import Function
-from c2lut.live.settings import Settings, load_settings, overlaid
+from c2lut.live.settings import Settings, check_files, load_settings, overlaid, source_name
 from c2lut.rig.saved import SAVED_NAME, read_saved
 from c2lut.sinks.pipe import PIPE_FORMATS
 from c2lut.sources.base import Source
@@ -57,7 +57,7 @@ _OPTIONS = (
     options.estimator,
     _option(
         "--backend",
-        type=click.Choice([*options.BACKENDS, "isp"]),
+        type=click.Choice([*options.BACKENDS, "isp"], case_sensitive=False),
         default="auto",
         help="The compiled kernel; OpenCV and NumPy; or the Pi's own hardware, with our white and "
         "matrix. Default: the kernel, if it is built.",
@@ -80,7 +80,11 @@ _OPTIONS = (
         help="H.264 to a file, rtsp:// or udp://; or - for raw frames. Repeatable.",
     ),
     _option("--bitrate", type=float, help="Of H.264, in Mbit/s. Default: constant quality."),
-    _option("--pipe-format", type=click.Choice(PIPE_FORMATS), help="For -o -. Default: y4m."),
+    _option(
+        "--pipe-format",
+        type=click.Choice(PIPE_FORMATS, case_sensitive=False),
+        help="For -o -. Default: y4m.",
+    ),
     geometry,
 )
 _CAMERA_ONLY = ("camera", "mode", "controls", "buffers", "timeout")
@@ -111,11 +115,12 @@ def settings_from(asked: dict[str, Any], geometry: dict[str, Any]) -> Settings:
         base = overlaid(base, saved)
     settings = overlaid(base, given)
     check_camera_options(settings.source, given)
+    check_files(settings)
     return settings
 
 
 def check_camera_options(source: str | None, given: dict[str, Any]) -> None:
-    if source not in (None, "camera") and (typed := given.keys() & _CAMERA_ONLY):
+    if source_name(source) not in (None, "camera") and (typed := given.keys() & _CAMERA_ONLY):
         raise click.UsageError(f"--{min(typed).replace('controls', 'control')} needs the camera.")
 
 

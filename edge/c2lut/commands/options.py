@@ -42,19 +42,19 @@ model = click.option(
 white = click.option("--white", "-w", help=f"The white point: {FORMS}. Default: auto.")
 estimator = click.option(
     "--estimator",
-    type=click.Choice(list(METHODS)),
+    type=click.Choice(list(METHODS), case_sensitive=False),
     help="Find an automatic white by this method alone, without the camera's own white.",
 )
 backend = click.option(
     "--backend",
-    type=click.Choice(BACKENDS),
+    type=click.Choice(BACKENDS, case_sensitive=False),
     default="auto",
     help="The compiled kernel, or OpenCV and NumPy. Default: the kernel, if it is built.",
 )
 threads = click.option("--threads", type=click.IntRange(min=1), help="Default: one for each core.")
 interpolation = click.option(
     "--interpolation",
-    type=click.Choice(["tetrahedral", "trilinear"]),
+    type=click.Choice(["tetrahedral", "trilinear"], case_sensitive=False),
     default="tetrahedral",
     help="How the table is read between nodes. Default: tetrahedral.",
 )
@@ -77,7 +77,7 @@ exposure = click.option(
 )
 tone = click.option(
     "--tone",
-    type=click.Choice(TONES),
+    type=click.Choice(TONES, case_sensitive=False),
     default="linear",
     help="True to the light, or a camera's curve with soft highlights. Default: linear.",
 )
@@ -86,7 +86,7 @@ tone = click.option(
 def demosaic(default: str) -> Callable[[Function], Function]:
     return click.option(
         "--demosaic",
-        type=click.Choice(DEMOSAICS),
+        type=click.Choice(DEMOSAICS, case_sensitive=False),
         default=default,
         help=f"quad is the fastest, and best the sharpest. Default: {default}.",
     )

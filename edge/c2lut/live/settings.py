@@ -131,7 +131,7 @@ def parse_size(text: str) -> tuple[int, int]:
 
 def source_name(source: str | None) -> str | None:
     """The words camera and demo may be in any letter case, unless a file has that very name."""
-    if source is None or source.strip().lower() not in _SOURCE_WORDS or os.path.lexists(source):
+    if source is None or source.strip().lower() not in _SOURCE_WORDS or os.path.isfile(source):
         return source
     return source.strip().lower()
 

@@ -18,7 +18,7 @@ from c2lut.raw.matrices import from_ccm
 from c2lut.raw.metadata_files import read_records
 from c2lut.raw.metadata_keys import COUNTS, Record
 from c2lut.raw.metadata_search import in_value
-from c2lut.text import decode_blocks
+from c2lut.text import decode_pieces
 from c2lut.white.point import White
 
 MAX_METADATA_BYTES = 256 * 2**20  # over three hours at 30 frames a second
@@ -148,7 +148,7 @@ def read_metadata(path: PathLike, *, hints: bool = False) -> list[Record]:
     """
     chunks = read_chunks(path, MAX_METADATA_BYTES, "metadata file", _CHUNK_BYTES)
     try:
-        records, cut_off, notice = read_records(decode_blocks(_without_padding(chunks)))
+        records, cut_off, notice = read_records(decode_pieces(_without_padding(chunks)))
     except Error as error:
         raise Error(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
     if cut_off:

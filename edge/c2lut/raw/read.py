@@ -1,7 +1,7 @@
 """Reading raw files of every kind."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -21,7 +21,7 @@ from c2lut.raw.dump import read_dump
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.kinds import ASTRONOMY_SUFFIXES, identify
 from c2lut.raw.libraw import NotForLibRaw, read_libraw
-from c2lut.raw.metadata import Record, frame_facts, read_metadata
+from c2lut.raw.metadata import Record, frame_facts, frame_records
 from c2lut.raw.recording import Recording
 from c2lut.raw.sensors import find_sensor
 from c2lut.raw.sequence import Lazy
@@ -82,7 +82,7 @@ def read_frames(
     """
     if not isinstance(path, str | os.PathLike):
         raise Error(f"a raw file is named by a path, not {type(path).__name__}")
-    records = _records(metadata)
+    records = frame_records(metadata)
     tuning = None if tuning is None else load_tuning(tuning)
     sensor = sensor or (tuning.name if tuning else None)
     given = Description(format, size, stride, sensor, black_level is not None)
@@ -162,12 +162,6 @@ def _open(
     if kind == "dump" and given.size is None and path.suffix.lower() in ASTRONOMY_SUFFIXES:
         raise Error(f"does not start as a {path.suffix.lower()} file must; copy it again")
     return _BARE_READERS[kind](path, given), True
-
-
-def _records(metadata: PathLike | Record | Sequence[Record] | None) -> Sequence[Record]:
-    if isinstance(metadata, str | os.PathLike):
-        return read_metadata(metadata, hints=True)
-    return [metadata] if isinstance(metadata, Mapping) else metadata or []
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from c2lut.raw.sensors import find_sensor
 from c2lut.raw.shading import Crop
 from c2lut.raw.thumbnail import thumbnail
 from c2lut.raw.tuning import Tuning, find_tuning, parse_tuning, read_tuning
+from c2lut.raw.tuning_colour import check_for_pictures
 
 FLIPS = {"none": (False, False), "h": (True, False), "v": (False, True), "hv": (True, True)}
 
@@ -34,7 +35,7 @@ def load_tuning(name: PathLike | Tuning) -> Tuning:
     path = name if Path(name).suffix or os.path.exists(name) else find_tuning(str(name))
     if path is None:
         raise Error(f"no tuning named {name} is installed here; give the path of its .json file")
-    return _checked(read_tuning(path), str(path))
+    return check_for_pictures(read_tuning(path), str(path))
 
 
 def tuning_from_dict(contents: Mapping[str, Any]) -> Tuning:
@@ -43,17 +44,7 @@ def tuning_from_dict(contents: Mapping[str, Any]) -> Tuning:
         text = json.dumps(contents)
     except (TypeError, ValueError) as error:
         raise Error(f"a tuning dictionary holds what JSON can ({error})") from None
-    return _checked(parse_tuning(text, "given"), "the given tuning")
-
-
-def _checked(tuning: Tuning, path: str) -> Tuning:
-    if not len(tuning.ct_curve) and "mono" in tuning.name.lower():
-        raise Error(f"{path}: is a monochrome sensor's tuning, so there is no colour to correct")
-    if not len(tuning.ct_curve) and len(tuning.ccms):
-        notify(
-            f"{path} has no temperature curve, as for a NoIR module: infrared taints the colours"
-        )
-    return tuning
+    return check_for_pictures(parse_tuning(text, "given"), "the given tuning")
 
 
 class Tuned:
