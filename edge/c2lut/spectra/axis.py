@@ -10,7 +10,11 @@ MIN_WAVELENGTHS = 5
 # "400", "400 nm", "0,4 µm", and the column names of instruments: "nm400", "SPECTRAL_400", "R400".
 _WAVELENGTH = re.compile(r"(?:[a-zλ_]+[ _]?)?(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\.?\s*(?:[nµμu]m|å)?")
 # With its unit, a wavelength may follow words anywhere: Sekonic's "Spectral Data 380[nm]".
-_WITH_UNIT = re.compile(r"[a-z _]{0,40}(\d{3,4}(?:[.,]\d{1,9})?) ?(?:\[nm\]|\(nm\)|nm)")
+# The unit of the values may follow it: "380nm(mW/m^2)".
+_WITH_UNIT = re.compile(
+    r"(?:[^\W\d]| ){0,40}(\d{3,4}(?:[.,]\d{1,9})?) ?(?:\[nm\]|\(nm\)|nm)"
+    r"(?: ?[\[(]([^/]{1,12}/.{1,24})[\])])?"
+)
 _HEADING = re.compile(r"\W*(wave ?length|wellenl|longueur|longitud|lambda|λ|wl\b|nm\W*$)")
 _NM_PER_UNIT = (1.0, 1e3, 0.1, 1e9)  # nanometres, micrometres, ångströms, metres
 _PLAUSIBLE_NM = (150, 2600)
@@ -33,6 +37,12 @@ def wavelength(cell: str, prefix: bool) -> float | None:
 def has_unit(cell: str) -> bool:
     """Whether a cell is a wavelength that says "nm"."""
     return bool(_WITH_UNIT.fullmatch(cell.strip().lower()))
+
+
+def unit_of_values(cell: str) -> str:
+    """The "mw/m^2" of "380nm(mW/m^2)", or nothing."""
+    match = _WITH_UNIT.fullmatch(cell.strip().lower())
+    return (match[2] or "") if match else ""
 
 
 def nm_per_unit(labels: Sequence[float | None], strict: bool) -> float | None:

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.spectra.axis import has_unit
+from c2lut.spectra.axis import MIN_WAVELENGTHS, has_unit
 
 MAX_CELLS = 20_000_000
 MAX_LINES = 1_000_000
 
 _DELIMITERS = "\t;,| "
 _NEARLY = 0.85
+_TABLE_SHARE = 0.2  # of the lines: more than a header would fill with numbers
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(%?)", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " "})
@@ -95,6 +96,10 @@ def split_rows(text: str) -> list[Row]:
     lines = [(index, line) for index, line in enumerate(text.split("\n"), 1) if line.strip()]
     sample = [(index, line[:300]) for index, line in lines[:: len(lines) // 100 + 1]]
     fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
+    # "1,5" is one number if another delimiter makes a table, as above a Jaz's calibration.
+    others = max(fit for delimiter, fit in fits.items() if delimiter != ",")
+    if others >= max(MIN_WAVELENGTHS, _TABLE_SHARE * len(sample)):
+        fits[","] = _fit([each for each in sample if number(each[1]) is None], ",")
     # Spaces split whatever tabs do, and find a few more numbers in a header's sentences.
     delimiter = next(each for each in fits if fits[each] >= _NEARLY * max(fits.values()))
     return list(_rows(lines, delimiter))

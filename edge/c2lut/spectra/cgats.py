@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.spectra import quantities
+from c2lut.spectra import quantities, units
 from c2lut.spectra.axis import MIN_WAVELENGTHS, names_wavelengths
 from c2lut.spectra.cells import Row, check_size, number
 from c2lut.spectra.headings import row_name
@@ -20,6 +20,7 @@ MAX_KEYWORDS = 1000
 
 _FORMAT = re.compile(r'^[ \t"]{0,9}BEGIN_DATA_FORMAT\b', re.IGNORECASE | re.MULTILINE)
 _BAND = re.compile(r"(?:SPEC(?:TRAL|TRUM)?_?(?:NM)?|NM|R)?_?([1-9]\d{2,3}(?:[.,]\d{1,6})?)(?:NM)?")
+_PICOMETRES = re.compile(r"^(SPEC_\d{3,4})(\d{3})$")  # as colord names bands that are 1 nm apart
 _WORD = re.compile(r'"([^"]*)"?|(#).*|([^\s";]+)')
 _WORD_BETWEEN_COMMAS = re.compile(r'"([^"]*)"?|(#).*|([^\s";,]+)')
 
@@ -54,6 +55,8 @@ def read_cgats(text_lines: Iterable[str]) -> list[Table]:
                 tables.append(table)
         elif len(keywords) < MAX_KEYWORDS:
             keywords[key] = rest[0] if rest else value
+            if units.is_stated(text):  # in a description or a comment
+                keywords = {"NOTED_UNIT": text[:300], **keywords}
     if not tables:
         raise Error(
             "a CGATS file with no spectra in it; measure again with spectral data saved, "
@@ -116,7 +119,7 @@ def _table(sets: Iterator[Row], fields: list[str], keywords: dict[str, str]) -> 
     bands = {
         column: float(match[1].replace(",", "."))
         for column, field in enumerate(fields)
-        if (match := _BAND.fullmatch(field))
+        if (match := _BAND.fullmatch(_PICOMETRES.sub(r"\1.\2", field)))
     }
     if len(bands) < MIN_WAVELENGTHS:
         for _ in sets:  # such as the calibration curves that follow a display's readings

@@ -67,15 +67,15 @@ def choose_surfaces(tables: list[Table], column: str | int | None) -> Table:
     if column is not None:
         return table_of(_named(spectra, column, tables), tables)
     # Among plain names, "dark" and "reference" are surfaces like any other.
-    if any(
-        each.quantity in (quantities.RATIO, quantities.PROCESSED, quantities.ABSORBANCE)
-        for each in spectra
-    ):
-        chosen = [
-            each
+    results = (quantities.RATIO, quantities.PROCESSED, quantities.ABSORBANCE)
+    if any(each.quantity in results for each in spectra):
+        kept = [quantities.RATIO, quantities.PROCESSED, ""]
+        if len(tables) == 1 and not any(
+            each.quantity == quantities.COUNTS or quantities.of_name(each.name) in results
             for each in spectra
-            if each.quantity in (quantities.RATIO, quantities.PROCESSED, "")
-        ]
+        ):
+            kept += [quantities.DARK, quantities.REFERENCE]
+        chosen = [each for each in spectra if each.quantity in kept]
     else:
         chosen = [
             each
@@ -125,7 +125,9 @@ def _check_choice(
     taken = {each.number for each in chosen}
     others = [each for each in spectra if each.number not in taken and each.place == first.place]
     others = [each for each in others if each.quantity not in (quantities.AXIS, quantities.LIGHT)]
-    if others and (not first.quantity or any(not each.quantity for each in others)):
+    # With no dark or raw scan beside it, a reference may be a second lamp.
+    doubted = {each.quantity for each in others}
+    if others and (not first.quantity or "" in doubted or doubted == {quantities.REFERENCE}):
         notices.append(f"left out {listed(others)}; if one is a lamp, give {_OPTION}")
     return notices
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from c2lut.spectra import axis
+from c2lut.spectra import axis, units
 from c2lut.spectra.cells import Row, number
 
 _MAX_HEADINGS = 3
@@ -41,11 +41,12 @@ def of_columns(titles: list[Row], body: list[Row], column: int, columns: list[in
     rows = [row for row in aligned if is_heading(row)][-_MAX_HEADINGS:]
     if len(titles) > 1 and (groups := _groups(titles[-2], columns[-1] + 1)):
         rows.append(groups)
+    beside = _units_beside(body, column, columns)
     # Words that were split at spaces may stand over the wrong column, so they stay a title too.
     used = {row.line for row in rows if len(columns) > 1 or not body[0].spaced}
     return Text(
         list(map(str.strip, named.cells_at(columns))),
-        [list(map(str.strip, row.cells_at(columns))) for row in rows],
+        [list(map(str.strip, row.cells_at(columns))) for row in rows] + beside,
         [row.text for row in titles if row.line not in used],
     )
 
@@ -53,18 +54,32 @@ def of_columns(titles: list[Row], body: list[Row], column: int, columns: list[in
 def of_rows(titles: list[Row], heading: Row, body: list[Row], start: int) -> Text:
     """For spectra in rows, whose values begin in column `start`."""
     names = [row_name(row.cells[:start]) for row in body]
-    units = [
+    kinds = [
         [row.cell(column).strip() for row in body]
         for column, cell in enumerate(heading.cells[:start])
         if cell.strip().lower() in ("unit", "units", "quantity", "type")
     ]
     corner = heading.cells[:1] if start == 1 else []
-    return Text(names, [names, *units[:_MAX_HEADINGS]], [*(row.text for row in titles), *corner])
+    if unit := axis.unit_of_values(heading.cells[start]):
+        corner = [f"Units\t{unit}"]
+    return Text(names, [names, *kinds[:_MAX_HEADINGS]], [*(row.text for row in titles), *corner])
 
 
 def row_name(cells: list[str]) -> str:
     names = [cell.strip() for cell in cells if cell.strip()]
     return next((name for name in names if number(name) is None), names[0] if names else "")
+
+
+def _units_beside(body: list[Row], column: int, columns: list[int]) -> list[list[str]]:
+    """As a row of headings, units that every line repeats after its wavelength or its values."""
+    first, last = body[0], body[-1]
+    common = axis.unit_of_values(first.cell(column))
+    after = [first.cell(each + 1) for each in columns]
+    cells = [
+        cell.strip() if cell == last.cell(each + 1) and units.of_heading([cell]) else common
+        for each, cell in zip(columns, after, strict=True)
+    ]
+    return [cells] if any(cells) else []
 
 
 def _aligned(titles: list[Row], body: list[Row], column: int, count: int) -> list[Row]:

@@ -23,13 +23,16 @@ ABSORBANCE = "an absorbance"
 AXIS = "an axis"
 SPREAD = "an uncertainty"
 
-_SCAN = r"(?: ?(?:spectrum|scan|signal|counts?|data|current|intensity|values?))?"
+_SCAN = (
+    r"(?: ?(?:spectrum|spektrum|scan|signal|counts?|data|current|intensity|values?|frame|noise"
+    r"|level|reading|measurement|average|avg|mean))?(?: \d{1,6} ?[mµμu]?s)?"
+)
 _NAMES = {
     AXIS: r"pixels?(?: (?:index|no|number))?|px|index|wave ?numbers?|raman shift|cm 1|ev"
     r"|photon energy|frequency",
-    DARK: rf"(?:dark|dunkel|background)(?: ref| reference)?{_SCAN}",
+    DARK: rf"(?:dark|dunkel|background|bkgd?)(?: ref| reference)?{_SCAN}",
     REFERENCE: rf"(?:white )?(?:ref|reference|referenz){_SCAN}",
-    COUNTS: rf"(?:raw|scope|dn|adc){_SCAN}|scope (?:corrected|mode|minus).*",
+    COUNTS: rf"(?:raw|rohdaten|scope|dn|adc|cps){_SCAN}|scope (?:corrected|mode|minus).*",
     PROCESSED: rf"processed{_SCAN}|(?:dark )?corrected",
     RATIO: r"(?:spectral )?(?:reflect(?:ance|ion)|transmi(?:ttance|ssion))(?: factor)?",
     ABSORBANCE: r"absor(?:bance|ptance|ption)",
@@ -40,10 +43,12 @@ _NAME = re.compile("(?:" + "|".join(f"({each})" for each in _NAMES.values()) + r
 _BRACKETS = re.compile(r"[\[(][^\[\]()]*[\])]")
 _IN_COUNTS = re.compile(r"(?<![a-z])(?:counts?|cts|adu)(?![a-z])")
 _SAMPLE = re.compile(rf"(?:sample|signal|light){_SCAN}")
+_MAYBE_DARK = re.compile(rf"(?:bg|baseline|blank|noise|offset){_SCAN}")
 _SUFFIXES = {"dark": DARK, "raw": COUNTS, "ref": REFERENCE, "reference": REFERENCE}
 _JAZ_LETTERS = {"d": DARK, "r": REFERENCE, "s": COUNTS, "p": PROCESSED}
 _MODE = re.compile(r"(?:technique|(?:measur\w+ )?mode(?:/unit)?|quantity|units?)[-:=>\s]+(.+)")
 _OCEAN_MARK = re.compile(r">>>>> ?begin")
+_FEWEST_COUNTS = 255  # at the peak of a scan
 _MOST_IRRADIANCE = {"asd": 100, "ocean": 2000}  # in W/m²/nm and µW/cm²/nm; the sun has 2 and 200
 
 
@@ -55,11 +60,7 @@ def of_spectra(table: Table, is_alone: bool) -> list[str]:
     if set(words) <= set(_JAZ_LETTERS) and ({"s", "p"} <= set(words) or is_ocean(table)):
         found = [_JAZ_LETTERS[letter] for letter in words]
     _mark_suffixes(words, found)
-    if {DARK, REFERENCE} & set(found):
-        found = [
-            each or (COUNTS if _SAMPLE.fullmatch(name) else "")
-            for each, name in zip(found, words, strict=True)
-        ]
+    _mark_scans(table, words, found)
     _mark_axes(table, words, found)
 
     whole = table.quantity or _of_titles(table, is_alone) or _of_arithmetic(table, found)
@@ -92,13 +93,13 @@ def _words(cell: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", _BRACKETS.sub(" ", cell[:120].lower())))
 
 
-def _of_name(cell: str) -> str:
+def of_name(cell: str) -> str:
     match = _NAME.fullmatch(_words(cell))
     return list(_NAMES)[match.lastindex - 1] if match and match.lastindex else ""
 
 
 def _of_heading(cells: Sequence[str]) -> str:
-    named = [each for each in map(_of_name, cells) if each]
+    named = [each for each in map(of_name, cells) if each]
     # A measurement that is labelled "Dark" has a processed column too.
     quantity = next((each for each in named if each != PROCESSED), named[0] if named else "")
     if quantity in ("", PROCESSED, LIGHT):
@@ -121,11 +122,35 @@ def _mark_suffixes(words: list[str], found: list[str]) -> None:
             found[index] = found[index] or _SUFFIXES.get(suffix, "")
 
 
+def _mark_scans(table: Table, words: list[str], found: list[str]) -> None:
+    """Some names suit a lamp as well as a scan, so the values or the other columns decide."""
+    for index, name in enumerate(words):
+        if not found[index] and _MAYBE_DARK.fullmatch(name) and _is_flat(table.values[index]):
+            found[index] = DARK
+    has_scans, has_light = {DARK, REFERENCE} & set(found), LIGHT in found
+    for index, name in enumerate(words):
+        is_sample = not found[index] and _SAMPLE.fullmatch(name)
+        if is_sample and (has_scans or (has_light and table.values[index].max() > _FEWEST_COUNTS)):
+            found[index] = COUNTS
+
+
+def _is_flat(values: np.ndarray) -> bool:
+    """Whether they hold only an offset and noise."""
+    with np.errstate(all="ignore"):
+        return bool(values.std() <= max(0.05 * values.mean(), np.median(abs(np.diff(values)))))
+
+
+def _runs_one_way(values: np.ndarray) -> bool:
+    return bool(np.all(values[1:] >= values[:-1]) or np.all(values[1:] <= values[:-1]))
+
+
 def _mark_axes(table: Table, words: list[str], found: list[str]) -> None:
     nm = table.wavelengths_nm
     for index, name in enumerate(words):
         values = table.values[index]
-        if not name and len(words) > 1 and np.array_equal(values, range(len(nm))):
+        if found[index] == AXIS and not _runs_one_way(values):
+            found[index] = ""  # "Pixel 7" may be a telephone's light
+        elif not name and len(words) > 1 and np.array_equal(values, range(len(nm))):
             found[index] = AXIS
         elif axis.names_wavelengths(name) and (scale := axis.nm_per_unit(list(values), True)):
             if not np.allclose(values * scale, nm, atol=0.5):
@@ -138,7 +163,7 @@ def _of_titles(table: Table, is_alone: bool) -> str:
     text = "\n".join(lines).replace("\t", " ")
     for line in reversed(lines):
         mode = _MODE.match(line)
-        named = _of_name(mode[1].split("\t")[0] if mode else "" if "\t" in line else line)
+        named = of_name(mode[1].split("\t")[0] if mode else "" if "\t" in line else line)
         # Over a file's only table, "Reference" is more likely the lamp's name.
         if named in (RATIO, ABSORBANCE) or (named == COUNTS and (mode or "scope" in line)):
             return named
@@ -151,7 +176,7 @@ def _of_titles(table: Table, is_alone: bool) -> str:
         return COUNTS
     # OceanView names a file after its mode. An LI-1800 has only its remark.
     if mode := re.search(r"(?m)^data from .*(reflection|transmission|absorbance)_.* node$", text):
-        return _of_name(mode[1])
+        return of_name(mode[1])
     is_ratio = re.search(r"(?m)^rem: ?(?:refl|trans)(?:ectance|mittance)?\b", text)
     return RATIO if is_ratio and "qntm" not in text else ""
 

@@ -10,7 +10,8 @@ from c2lut.spectra.runs import Run
 
 _MAX_COLUMNS = 16  # an instrument has few, and a library of thousands must stay quick to read
 _BLANK = re.compile(r"[-+]?(?:na|n/a|nan|inf|infinity|∞|-+)", re.IGNORECASE)
-_SPLIT_NUMBER = re.compile(r"-?\d+,(\d{2,})(?:[eE][-+]?\d+)?", re.ASCII)
+_SPLIT_NUMBER = re.compile(r"-?\d+,(\d{2,})([eE][-+]?\d+)?", re.ASCII)
+_DIGITS = re.compile(r"-?\d+(?:[eE][-+]?\d+)?")
 
 
 def without_blank_ends(run: Run) -> Run:
@@ -37,28 +38,44 @@ def _has_blank(row: Row, usual: Row) -> bool:
 
 def with_decimal_commas(titles: list[Row], body: list[Row], column: int) -> list[Row]:
     """Join the halves of 400,0,025, or refuse them: they would read as two spectra."""
-    if all(len(row.cells) == column + 3 and not row.spaced for row in body):
-        joined = [",".join(row.cells[-2:]) for row in body]
-        matches = [_SPLIT_NUMBER.fullmatch(cell) for cell in joined]
-        decimals = [match[1] for match in matches if match]
-        # Only decimals are all of one length, with leading zeros.
-        if (
-            len(decimals) == len(body)
-            and len(set(map(len, decimals))) == 1
-            and any(digits.startswith("0") for digits in decimals)
-        ):
-            return [
-                Row(row.line, [*row.cells[:-2], cell])
-                for row, cell in zip(body, joined, strict=True)
-            ]
+    width = len(body[0].cells)
+    starts = range(column + 1, width, 2)
+    if (
+        width - column - 1 == 2 * len(starts) > 0
+        and all(len(row.cells) == width and not row.spaced for row in body)
+        and _are_split(body, starts)
+    ):
+        return [
+            Row(
+                row.line,
+                row.cells[: column + 1] + [",".join(row.cells[at : at + 2]) for at in starts],
+            )
+            for row in body
+        ]
     widest = max(body, key=lambda row: len(row.cells))
     if (
         titles
         and column + 2 <= max(len(title.cells) for title in titles) < len(widest.cells)
-        and all(cell.strip().isdigit() for row in body for cell in row.cells)
+        and all(_DIGITS.fullmatch(cell.strip()) for row in body for cell in row.cells)
     ):
         raise Error(
             f"line {widest.line} has more cells than the heading, as if commas marked both columns "
             "and decimals; save it with semicolons between columns, or with decimal points"
         )
     return body
+
+
+def _are_split(body: list[Row], starts: range) -> bool:
+    """Whether each of these columns and the next are the halves of one number."""
+    is_sure = False
+    for start in starts:
+        matches = []
+        for row in body:
+            if not (match := _SPLIT_NUMBER.fullmatch(",".join(row.cells[start : start + 2]))):
+                return False
+            matches.append(match)
+        # Only decimals are all of one length, with leading zeros or with exponents.
+        if len({len(match[1]) for match in matches}) > 1:
+            return False
+        is_sure |= any(match[1].startswith("0") or match[2] for match in matches)
+    return is_sure

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.spectra import axis, headings
+from c2lut.spectra import axis, headings, units
 from c2lut.spectra.cells import Row, number, values_of
 from c2lut.spectra.record import Table, rising
 from c2lut.spectra.repairs import with_decimal_commas, without_blank_ends
@@ -16,6 +16,7 @@ __all__ = ["Table", "check_start", "find_table", "find_tables", "only_table"]
 
 _LABEL_COLUMNS = 4  # row numbers and the like may stand left of the wavelengths
 _MAX_NAMED_COLUMNS = 1000
+_FOOT_ROWS = 10
 _TELLING_ROWS = 10_000  # if these hold no table, the rest of a file is not read
 
 
@@ -71,8 +72,14 @@ def _search(rows: list[Row]) -> list[Table]:
 
 
 def _in_columns(rows: list[Row], column: int, strict: bool) -> list[Table]:
-    tables = [_table_of(run, column) for run in find_runs(rows, column, strict)]
-    return [table for table in tables if table]
+    runs = find_runs(rows, column, strict)
+    tables = [table for run in runs if (table := _table_of(run, column))]
+    if len(tables) == len(runs) == 1:
+        # A note at the foot may give the unit. Titles come later in the list, and so overrule it.
+        foot = [row.text for row in rows[-_FOOT_ROWS:] if row.line > runs[0].body[-1].line]
+        notes = [text for text in foot if "unit" in text.lower() and units.is_stated(text)]
+        return [tables[0]._replace(titles=[*notes, *tables[0].titles])]
+    return tables
 
 
 def _table_of(run: Run, column: int) -> Table | None:

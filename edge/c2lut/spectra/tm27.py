@@ -11,7 +11,7 @@ from xml.parsers import expat
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.spectra import axis, quantities
+from c2lut.spectra import axis, quantities, units
 from c2lut.spectra.cells import number
 from c2lut.spectra.record import Table, check_table_count, rising
 
@@ -59,7 +59,7 @@ class _Reader:
         self._text: list[str] = []
         self.parser.CharacterDataHandler = self._text.append
         self._depth = 0
-        self._name = self._quantity = self._wavelength = ""
+        self._name = self._note = self._quantity = self._wavelength = ""
         self._samples: list[tuple[float, float, int]] = []  # wavelength, value and line
 
     def _doctype(self, *_: object) -> None:
@@ -78,6 +78,8 @@ class _Reader:
         self._depth -= 1
         name, text = _local(tag), "".join(self._text).strip()
         self._text.clear()
+        if name != "spectraldata" and units.is_stated(text):  # TM-27 has no field for photons
+            self._note = " ".join(text[:300].split())
         if name == "description":
             self._name = " ".join(text[:200].split())
         elif name == "spectralquantity":
@@ -106,7 +108,7 @@ class _Reader:
             values[None],
             lines[None],
             percent=False,
-            titles=[f"Quantity\t{self._quantity}"],
+            titles=[f"Units\t{self._note}", f"Quantity\t{self._quantity}"],
             quantity=_QUANTITIES.get(self._quantity, ""),
         )
         self.tables.append(rising(table, lines))

@@ -8,12 +8,16 @@ Unit = Literal["energy", "photons", "mixed", ""]
 
 _MAX_CHARACTERS = 300
 _MICRO = r"(?:[µμu?\ufffd]|micro-?)"  # programs that cannot write µ leave a question mark
+# Before a word that is no part of a unit, these are brands: "Mole-Richardson", "Einstein 640".
+_NO_BRAND = r"(?![ -](?!(?:[cn]?m|s|sec|per|flux)(?![a-z])|photon|irrad)[a-z\d])"
+_MOLE = r"(?:mol(?:es?|s)?|einsteins?)(?:(?![a-z])|(?=[ms]\W))"
 _MOLES = (
-    rf"(?<![a-z])(?:(?:{_MICRO}|[mn])? ?(?:mol(?:es?|s)?|einsteins?)(?:(?![a-z])|(?=[ms]\W))"
+    rf"(?<![a-z])(?:(?:{_MICRO} ?|[mn]){_MOLE}| ?{_MOLE}{_NO_BRAND}"
     rf"|{_MICRO}e(?=[\])/]|[ .·*]?c?m\W?\W?[2²]|$))"
 )
 _PHOTONS = re.compile(
-    rf"{_MOLES}|\bqntm\b|\bs\.q\.irrad|\b(?:photons|photonen\w*|quanta|quantal|s?p?pfd)\b"
+    rf"{_MOLES}|\bqntm\b|\bs\.q\.irrad|\b(?:photons|photonen\w*|quantal|s?p?pfd)\b"
+    rf"|\bquanta\b{_NO_BRAND}|\bph(?:ot)?(?: ?/ ?\(?| )(?:s|sec|c?m)(?![a-z])"
     r"|\b(?:photon|quantum)(?: ?(?:flux|irrad|radian|unit|densit|spectr|based|[/(\[\])])|$)"
 )
 _WATTS = re.compile(
@@ -35,7 +39,8 @@ def of_heading(cells: Sequence[str]) -> Unit:
     if _WATTS.search(text):
         return "energy"
     # "LED at 300 umol" names a lamp by its brightness.
-    if _PHOTONS.search(text) and (_PER_NM.search(text) or not _PHOTON_FIGURE.search(text)):
+    is_figure = any(_PHOTON_FIGURE.search(_plain(cell)) for cell in cells)
+    if _PHOTONS.search(text) and (_PER_NM.search(text) or not is_figure):
         return "photons"
     return "energy" if _ENERGY.search(text) else ""
 
@@ -56,6 +61,12 @@ def of_titles(titles: Sequence[str]) -> Unit:
         if photons:
             return "photons"
     return ""
+
+
+def is_stated(note: str) -> bool:
+    """Whether free text gives the unit of a spectrum, which unlike a total's is per nanometre."""
+    text = _plain(note)
+    return bool(_PER_NM.search(text) and (_PHOTONS.search(text) or _WATTS.search(text)))
 
 
 def _states_photons(title: str, is_near: bool) -> bool:
