@@ -33,11 +33,11 @@ def write_dng(path, samples, *tags, model="imx477", data=None, photometric=32803
         (50778, "H", 1, 21),
     ]
     chosen = {tag[0]: tag for tag in (*usual, *tags)}
-    if data is not None:  # already compressed
+    if data is not None:  # already compressed: one strip or tile, or a list of them
         options |= {"shape": samples.shape, "dtype": samples.dtype}
     tifffile.imwrite(
         path,
-        samples if data is None else iter([data]),
+        samples if data is None else iter(data if isinstance(data, list) else [data]),
         photometric=photometric,
         metadata=None,
         extratags=[tag for tag in chosen.values() if tag[3] is not None],

@@ -103,6 +103,25 @@ def test_then_libraw_then_numpy_and_each_linearises_once(tmp_path, monkeypatch, 
     assert np.array_equal(c2lut.read_raw(path).data, MOSAIC // 2)
 
 
+@pytest.mark.parametrize(
+    ("rows", "columns", "layout"),
+    [(16, 96, "strips"), (64, 112, "tiles"), (32, 112, "tiles"), (32, 48, "tiles")],
+)
+def test_libraw_gets_no_layout_that_it_scrambles(tmp_path, monkeypatch, rows, columns, layout):
+    padded = np.pad(MOSAIC, ((0, 0), (0, -96 % columns)), "edge")
+    pieces = [
+        lossless(padded[top : top + rows, left : left + columns].reshape(rows, -1, 2).copy())
+        for top in range(0, 64, rows)
+        for left in range(0, 96, columns)
+    ]
+    options = {"tile": (rows, columns)} if layout == "tiles" else {"rowsperstrip": rows}
+    path = write_dng(
+        tmp_path / "a.dng", MOSAIC, data=pieces, compression="jpeg", bitspersample=12, **options
+    )
+    monkeypatch.setitem(sys.modules, "imagecodecs", None)
+    assert np.array_equal(c2lut.read_raw(path).data, MOSAIC)
+
+
 def test_a_tile_without_its_padding_goes_to_libraw(tmp_path):
     options = {"compression": "jpeg", "bitspersample": 12, "tile": (80, 96)}
     path = write_dng(

@@ -18,7 +18,7 @@ _BASELINE_FRAMES, _LOSSLESS_FRAME = (0xC0, 0xC1, 0xC2), 0xC3
 _HUFFMAN_TABLES, _SCAN, _RESTART_INTERVAL = 0xC4, 0xDA, 0xDD
 _END = b"\xff\xd9"
 _CHUNK_BYTES = 2**15
-_MAX_HEADER_BYTES = 2**18
+MAX_HEADER_BYTES = 2**18
 _MAX_TABLE_BYTES = 4096
 # By the number of components. Naming one for both sides stops libjpeg-turbo from converting.
 _COLOUR_SPACES = {1: "GRAYSCALE", 3: "RGB", 4: "CMYK"}
@@ -78,7 +78,7 @@ def decode(data: bytes, count: int, visible: int, lossless: Decoder) -> np.ndarr
 def read_header(data: bytes) -> Header:
     """Read the markers of a lossy or lossless JPEG, so that its size is known before decoding."""
     position, frame, kind, tables, restarts = 2, b"", 0, b"", False
-    end = min(len(data), _MAX_HEADER_BYTES)
+    end = min(len(data), MAX_HEADER_BYTES)
     while data[:2] == b"\xff\xd8" and position + 4 <= end and data[position] == 0xFF:
         marker, length = struct.unpack_from(">BH", data, position + 1)
         body = data[position + 4 : position + 2 + length]
@@ -123,7 +123,10 @@ def decode_lossless(data: bytes, header: Header) -> np.ndarray:
     rows, columns, components = header.shape
     scan = header.scan
     if header.subsampled or header.restarts or len(scan) != 4 + 2 * components or scan[-1] & 15:
-        raise Error("this kind of lossless JPEG needs LibRaw; run: pip install rawpy")
+        raise Error(
+            "this kind of lossless JPEG needs LibRaw or imagecodecs; "
+            "run: pip install rawpy imagecodecs"
+        )
     stream = data[header.data_start :].partition(_END)[0].replace(b"\xff\x00", b"\xff")
     count = rows * columns * components
     valid = scan[-3] in _PREDICTORS and 2 <= header.bits <= 16 and components <= 4

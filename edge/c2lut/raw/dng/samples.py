@@ -40,7 +40,7 @@ def read_stored(
     try:
         samples = _assemble(tiff, page, shape, block, jpeg.decode_with_imagecodecs)
     except jpeg.NotForImagecodecs:
-        is_plain = interleave == block == [1, 1] and not _is_planar(page)
+        is_plain = interleave == block == [1, 1] and _suits_libraw(tiff, page, shape)
         if is_plain and (may_linearise or "LinearizationTable" not in tags):
             with suppress(NotForLibRaw):
                 if (samples := np.atleast_3d(decode_samples(path))).shape == shape:
@@ -70,6 +70,20 @@ def map_samples(samples: np.ndarray, table: np.ndarray) -> np.ndarray:
 
 def _is_planar(page: Any) -> bool:
     return page.samplesperpixel > 1 and page.planarconfig == _SEPARATE_PLANES
+
+
+def _suits_libraw(tiff: Any, page: Any, shape: Shape) -> bool:
+    """Whether LibRaw puts this lossless JPEG together rightly. It scrambles others in silence."""
+    tiff.filehandle.seek(page.dataoffsets[0])
+    first = tiff.filehandle.read(min(page.databytecounts[0], jpeg.MAX_HEADER_BYTES))
+    rows, columns, components = jpeg.read_header(first).shape
+    # At this width it counts the components twice, and reads past the end of each row.
+    if _is_planar(page) or (components > shape[2] and columns * components**2 == shape[1]):
+        return False
+    # It reads only the first strip, and ends a tile's row at the picture's width.
+    if len(page.dataoffsets) > 1:
+        return 0 < page.tilewidth <= shape[1]
+    return page.tilewidth <= shape[1] or rows * columns * components == math.prod(shape)
 
 
 def _check_storage(tiff: Any, page: Any, shape: Shape) -> None:
