@@ -125,6 +125,15 @@ def test_harsh_looks_keep_their_layout(tmp_path_factory, name, level, is_hald):
     assert np.array_equal(codes(read_look(path).table), table)
 
 
+@pytest.mark.parametrize("level", [3, 4, 6])
+@pytest.mark.parametrize("spread", [0, 1], ids=["constant", "random"])
+def test_a_table_that_shows_no_layout_is_a_haldclut(tmp_path, level, spread):
+    noise = np.random.default_rng(0).random((*[level**2] * 3, 3))
+    table = codes(spread * noise + (1 - spread) * np.array([0.2, 0.5, 0.7]))
+    (tmp_path / "a.png").write_bytes(png(hald(table)))
+    assert np.array_equal(codes(read_look(tmp_path / "a.png").table), table)
+
+
 def photograph(width, height):
     coarse = np.random.default_rng(0).random((6, 6, 3), np.float32)
     return codes(cv2.resize(coarse, (width, height), interpolation=cv2.INTER_CUBIC))
@@ -135,8 +144,7 @@ REFUSED = {
     "wide": (png(photograph(96, 64)), "a photograph or a pattern"),
     "banner": (png(photograph(256, 16)), "a photograph or a pattern"),
     "gradient": (png(np.indices((64, 64, 3), np.uint8)[0] * 4), "a photograph or a pattern"),
-    "blank": (png(HALD_8 * 0), "a photograph or a pattern"),
-    "noise": (png(codes(np.random.default_rng(0).random((64, 64, 3)))), "or a pattern"),
+    "blank-strip": (png(photograph(256, 16) * 0), "a photograph or a pattern"),
     "size": (png(photograph(60, 40)), "60x40 holds no table"),
     "claimed": (with_chunk(png(HALD_8), b"IHDR", struct.pack(">IIB4x", 10**5, 10**5, 8)), "100000"),
     "stack": (png(codes(np.vstack([tiles(TABLE, 16)] * 3))), "stack of 3 looks.*256x16"),

@@ -26,6 +26,7 @@ _SAME = 2 / 255
 _LEAST_SLOPE = 0.03
 # A table that follows one channel alone crosses its range of colours about three times.
 _MOST_CROSSINGS = 4.5
+_UNRELATED = 0.35  # the difference between touching pixels, as a share of that between any two
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,8 @@ def find_layout(samples: np.ndarray, full_scale: float) -> Reading:
     roughness = [float(np.square(_steps(reading, places)).mean()) for reading in readings]
     close = [r for r, x in zip(readings, roughness, strict=True) if x <= _CLEARLY * min(roughness)]
     if not any(_is_table(reading, places) for reading in close if _same_way_up(reading, close[0])):
+        if close[0] is readings[0] and close[0].layout == HALD and _is_unordered(close[0], places):
+            return close[0]
         raise Error(
             "this picture is a photograph or a pattern, not a table of colours; to make a "
             "HaldCLUT, edit the colours of an identity one, such as ImageMagick's hald:8"
@@ -136,6 +139,12 @@ def _is_table(reading: Reading, places: np.ndarray) -> bool:
     spread = np.abs(np.diff(reading.at(places), axis=0)).mean()
     within = max(_jump(rows, 2, band), _jump(columns, 2, points))
     return bool(jump > 3 * within and steps.sum() * (points - 1) < _MOST_CROSSINGS * spread)
+
+
+def _is_unordered(reading: Reading, places: np.ndarray) -> bool:
+    """A constant or random table shows no layout. Unlike a photograph's, its rows are unrelated."""
+    between_any = np.abs(np.diff(reading.at(places), axis=0)).mean()
+    return bool(_jump(reading.samples, 1, 1) >= _UNRELATED * between_any)
 
 
 def _jump(samples: np.ndarray, first: int, period: int) -> float:
