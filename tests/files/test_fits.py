@@ -259,3 +259,18 @@ def test_a_folder_of_fits_and_ser_files_is_developed(cli, tmp_path):
     first, second = (av.open(str(tmp_path / f"out/{name}.png")) for name in "ab")
     with first, second:
         assert np.array_equal(*(next(file.decode()).to_ndarray() for file in (first, second)))
+
+
+def test_a_dark_picture_that_fills_32_bits_is_not_brightened():
+    dark = (256 + CODES // 16).astype("i4")
+    with pytest.warns(c2lut.Notice, match="divided by 65536"):
+        (frame,) = read(fits(dark << 20, **PI))
+    assert np.array_equal(frame.data, dark << 4)
+
+
+@pytest.mark.parametrize("word", ["u2", "i2"])
+@pytest.mark.parametrize(("cards", "options"), [({"BITDEPTH": 8}, {}), ({}, {"format": "SRGGB8"})])
+def test_8_bits_may_be_stated_for_wider_words(word, cards, options):
+    (frame,) = read(fits((CODES >> 4).astype(word), **PI, **cards), **options)
+    assert (frame.format, frame.data.dtype) == ("SRGGB8", np.uint8)
+    assert np.array_equal(frame.data, CODES >> 4)

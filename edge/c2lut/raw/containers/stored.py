@@ -110,7 +110,9 @@ def _scale(
         if np.mean(depth.probe(samples) < min(-0.25 * peak, _LOWEST_NOISE)) > _MAX_FAULTY_SHARE:
             raise Error("many of its samples are far below zero; its BZERO is missing or wrong")
         if peak > 2**16:
-            scale = 2.0 ** (16 - math.ceil(math.log2(peak)))
+            bits = math.ceil(math.log2(peak))
+            # Few stacks sum to over 24 bits. Samples that fill 32 do so even in the dark.
+            scale = 2.0 ** (16 - (max(bits, 32) if bits > 24 else bits))
             notify(f"its samples reach beyond 16 bits, so they are divided by {1 / scale:g}")
             return scale, 16
         if peak <= _MAX_NORMALISED and np.any(depth.probe(samples) % 1):
@@ -122,6 +124,8 @@ def _bits(
     stored: Stored, codes: np.ndarray, order: str, module: Sensor | None, given: Description
 ) -> int:
     least = depth.least_bits(codes.max())
+    if (given.bits or stored.bits) == 8 and codes.max() < 2**8:
+        return 8
     if given.bits and least <= given.bits < 16:
         return given.bits
     if depth.is_left_justified(codes):
@@ -156,7 +160,8 @@ def _black_level(
 
 
 def _whole(samples: np.ndarray, scale: float, bits: int) -> np.ndarray:
-    if samples.dtype.kind == "u" and scale == 1:
-        return samples if bits == 8 else samples.astype("<u2", copy=False)
+    word = "u1" if bits == 8 else "<u2"
+    if samples.dtype.kind == "u" and scale == 1 and (bits > 8 or samples.itemsize == 1):
+        return samples.astype(word, copy=False)
     scaled = samples * np.float32(scale)
-    return np.rint(scaled, out=scaled).clip(0, 2**bits - 1, out=scaled).astype("<u2")
+    return np.rint(scaled, out=scaled).clip(0, 2**bits - 1, out=scaled).astype(word)
