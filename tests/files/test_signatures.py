@@ -119,6 +119,13 @@ def test_a_flat_8_bit_picture_is_never_text(sites, noise, seed):
     assert identify(scratch("flat.raw")) == ("dump", None)
 
 
+def test_a_dead_pixel_does_not_make_a_noisy_8_bit_picture_text(tmp_path):
+    samples = np.random.default_rng(0).normal(60, 6, 4096).astype("u1")
+    samples[100] = ord("\n")
+    samples.tofile(tmp_path / "a.raw")
+    assert identify(tmp_path / "a.raw") == ("dump", None)
+
+
 def test_a_camera_raw_is_read_under_any_suffix(shared_data, tmp_path):
     pytest.importorskip("rawpy", "0.25")
     (tmp_path / "a.raw").symlink_to(shared_data / "raw/other/canon_g1_cmyg.crw")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 HEAD_BYTES = 4096
+_LONGEST_LINE_BYTES = 1024  # on average, in text that is neither markup nor a table of numbers
 
 
 class Foreign(NamedTuple):
@@ -119,7 +120,8 @@ def _is_text(head: bytes) -> bool:
     if len(head) < 3 or _CONTROLS.search(head):
         return False
     codes = np.frombuffer(head, np.uint8).astype(int)
-    has_lines = b"\n" in head or b"\r" in head
+    # One dead pixel may have the code of a line end.
+    has_lines = max(head.count(b"\n"), head.count(b"\r")) > len(head) // _LONGEST_LINE_BYTES
     # In a flat part of a picture, each sample is like the next one of its colour.
     is_flat = np.mean(np.abs(codes[2:] - codes[:-2]) <= 2) > 0.8
     if _MARKUP.match(head) or (_NUMBERS.match(head) and not is_flat):
