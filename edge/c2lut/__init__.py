@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from c2lut import forks
 from c2lut.errors import Error, Notice
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ def __dir__() -> list[str]:
 
 if not TYPE_CHECKING:
 
+    @forks.postponed()
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'c2lut' has no attribute {name!r}")

@@ -62,6 +62,7 @@ class Corrector:
     A copy made by a fork or a pickle goes on from the same state, and follows its own frames.
     """
 
+    @forks.postponed()
     def __init__(
         self,
         model: Model | PathLike,

@@ -1,7 +1,7 @@
 """Making a fork wait for work in other threads.
 
 The child has none of those threads. It would find their work half done, and their locks held for
-ever: ours, OpenCV's, and that of Python 3.11's `cached_property`.
+ever: ours, OpenCV's, that of a module being imported, and that of Python 3.11's `cached_property`.
 """
 
 import os

@@ -159,3 +159,9 @@ def test_a_tuning_without_a_curve_is_called_noir_only_if_it_is(name, matrices, w
     del blocks["rpi.ccm"]["ccms"][matrices:]
     with pytest.warns(c2lut.Notice, match=warning):
         check_for_pictures(parse_tuning(tuning_text(blocks), name), name)
+
+
+def test_a_file_of_countless_tables_is_refused_before_they_are_made(tmp_path):
+    (tmp_path / "a.json").write_text('{"version": 2, "algorithms": [' + "{}," * 200_000 + "{}]}")
+    with pytest.raises(c2lut.Error, match="over 100,000 keys, tables and lists"):
+        read_tuning(tmp_path / "a.json")

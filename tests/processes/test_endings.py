@@ -9,14 +9,16 @@ import subprocess
 import sys
 import time
 import urllib.request
+from pathlib import Path
 
 import cv2
 import numpy as np
 import pytest
 from PIL import Image
 
-from c2lut import Error, files, signals
+from c2lut import Corrector, Error, Model, files, signals
 from c2lut.batch import writers
+from c2lut.calibration.outputs import write_model
 from c2lut.memory import is_out_of_memory
 from c2lut.sinks import png
 from tests.files import samples
@@ -169,11 +171,49 @@ def test_the_page_outlives_a_failed_recording(tmp_path):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-def test_a_full_standard_output_is_one_line():
+@pytest.mark.parametrize("word", ["models", "--help"])
+def test_a_full_standard_output_is_one_line(word):
     with open("/dev/full", "w") as full:
-        run = subprocess.run([*C2LUT, "models"], stdout=full, stderr=subprocess.PIPE, text=True)
+        run = subprocess.run([*C2LUT, word], stdout=full, stderr=subprocess.PIPE, text=True)
     line = "c2lut: error: cannot write to standard output: No space left on device\n"
     assert (run.returncode, run.stderr) == (1, line)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize(
+    ("words", "names"),
+    [
+        ("profile --frames 3 --trace t.json", ["t.json"]),
+        ("capture --count 2 -o %01d.jpg", ["0.jpg", "1.jpg"]),
+    ],
+)
+def test_a_full_log_costs_no_file(tmp_path, words, names):
+    with open("/dev/full", "w") as full:
+        subprocess.run([*C2LUT, *words.split(), *DEMO[1:]], stdout=full, stderr=full, cwd=tmp_path)
+    assert sorted(os.listdir(tmp_path)) == names
+
+
+def test_a_model_with_no_room_leaves_the_earlier_one_alone(tmp_path, monkeypatch):
+    (tmp_path / "lamp.npz").write_text("earlier")
+    write, full = Path.write_bytes, raising(OSError(errno.ENOSPC, "No space left on device"))
+    monkeypatch.setattr(Path, "write_bytes", lambda p, b: full() if len(b) > 99 else write(p, b))
+    with pytest.raises(files.DiskFull):
+        write_model(Model.from_matrix(np.eye(3)), tmp_path / "lamp.npz")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"lamp.npz": "earlier"}
+
+
+def test_a_video_that_lacks_memory_is_not_put_in_place(cli, shots, tmp_path, monkeypatch):
+    process, calls = Corrector.process, []
+
+    def failing(*arguments):
+        calls.append(arguments)
+        return raising(MemoryError())() if len(calls) == 3 else process(*arguments)
+
+    monkeypatch.setattr(Corrector, "process", failing)
+    result = cli("correct", shots, "-o", tmp_path / "out/clip.mp4")
+    (line,) = told(result)
+    assert "out of memory" in line and line.endswith("no video was written")
+    assert (result.exit_code, os.listdir(tmp_path / "out")) == (1, [])
 
 
 def test_a_picture_that_lacks_memory_fails_alone(cli, shots, tmp_path, monkeypatch):

@@ -80,6 +80,24 @@ def test_a_fork_in_the_midst_of_another_threads_frames():
         thread.join()
 
 
+def test_a_fork_waits_for_a_corrector_that_is_being_made(monkeypatch):
+    made, started, load = [], threading.Event(), c2lut.load_model
+
+    def slow_load(name):  # as one that has an engine to import
+        started.set()
+        time.sleep(0.1)
+        made.append(name)
+        return load(name)
+
+    def check():
+        assert made == ["imx477"]
+
+    monkeypatch.setattr("c2lut.corrector.load_model", slow_load)
+    threading.Thread(target=c2lut.Corrector, args=["imx477"]).start()
+    started.wait()
+    in_child(check)
+
+
 def test_a_fork_waits_for_a_held_lock():
     lock, steps, held = forks.ForkSafeLock(), [], threading.Event()
 

@@ -2,6 +2,7 @@
 
 import copy
 import importlib
+import io
 import multiprocessing
 import pickle
 import pkgutil
@@ -9,13 +10,14 @@ from inspect import signature
 
 import numpy as np
 import pytest
+import tifffile
 
 import c2lut
 from c2lut.errors import MissingExtra, require
 from c2lut.raw import recording
 from tests.core.scenes import DAYLIGHT, TUNGSTEN, patches, shoot
 from tests.export.models import random_model
-from tests.files import samples
+from tests.files import containers, samples
 
 DUMP = {"format": "SRGGB12", "size": (96, 64), "sensor": "imx477"}
 
@@ -111,6 +113,27 @@ def test_frames_pickle_and_a_large_recording_is_not_copied(dump, monkeypatch, is
     assert [frame.timestamp_ns for frame in back] == [120_000_000, 40_000_000]
     np.testing.assert_array_equal(back[1].rows.view("<u2"), mosaics[1])
     np.testing.assert_array_equal(back[1].shading, frames[1].shading)
+
+
+@pytest.mark.filterwarnings("ignore::c2lut.Notice")
+@pytest.mark.parametrize("suffix", [".raw", ".ser", ".fits", ".tiff", ".brcm"])
+def test_frames_stay_those_of_their_file_when_the_folder_changes(tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr("c2lut.raw.dump._WINDOW_BYTES", 96 * 64 * 2)
+    mosaics = np.stack([samples.mosaic(seed=seed) for seed in range(2)])
+    tiff = io.BytesIO()
+    tifffile.imwrite(tiff, mosaics, photometric="minisblack")
+    data = {
+        ".raw": mosaics.tobytes(),
+        ".ser": containers.ser(mosaics),
+        ".fits": containers.fits(mosaics.astype(">i2"), BAYERPAT="RGGB"),
+        ".tiff": tiff.getvalue(),
+        ".brcm": b"".join(containers.broadcom(mosaic, 12) for mosaic in mosaics),
+    }
+    (tmp_path / f"clip{suffix}").write_bytes(data[suffix])
+    monkeypatch.chdir(tmp_path)
+    frames = c2lut.read_frames(f"clip{suffix}", **DUMP)
+    monkeypatch.chdir("/")
+    np.testing.assert_array_equal(containers.codes_of(frames[1], 12), mosaics[1])
 
 
 def test_a_recording_that_has_changed_since_is_refused_when_it_is_used(dump, monkeypatch):

@@ -31,12 +31,13 @@ def check_outputs(model_path: Path, picture_path: Path, inputs: Iterable[str]) -
 def write_model(model: Model, path: Path) -> Path | None:
     """Write the model. A different file of that name is kept under the name returned."""
     data, kept = to_bytes(model), None
-    if os.path.isfile(path) and (old := read_bytes(path, MAX_MODEL_BYTES, "model file")) != data:
-        # Shots from the camera live on only in the model that they made.
-        names = (path.with_name(f"{path.stem}.old{number}{path.suffix}") for number in count(1))
-        kept = next(name for name in names if not os.path.lexists(name))
-        with replacing(kept) as temporary:
-            temporary.write_bytes(old)
+    old = read_bytes(path, MAX_MODEL_BYTES, "model file") if os.path.isfile(path) else data
     with replacing(path) as temporary:
-        temporary.write_bytes(data)
+        temporary.write_bytes(data)  # first, so that a full disk is left no copy
+        if old != data:
+            # Shots from the camera live on only in the model that they made.
+            names = (path.with_name(f"{path.stem}.old{number}{path.suffix}") for number in count(1))
+            kept = next(name for name in names if not os.path.lexists(name))
+            with replacing(kept) as copy:
+                copy.write_bytes(old)
     return kept

@@ -39,6 +39,9 @@ def run(job: Job, inputs: list[Input], writer: Pictures | Video) -> tuple[int, i
                 ending.add_note(writer.what_is_kept())
                 raise
             except Exception as error:
+                if is_out_of_memory(error) and isinstance(writer, Video):
+                    error.add_note(writer.what_is_kept())  # it would lack frames that are good
+                    raise
                 if is_out_of_memory(error):
                     cause = "out of memory; close other programs, or try --half"
                 elif isinstance(error, Error):

@@ -7,7 +7,7 @@ import click
 
 from c2lut.commands import live, options
 from c2lut.commands.geometry import geometry
-from c2lut.commands.main import say
+from c2lut.commands.main import log, say
 from c2lut.errors import Error
 from c2lut.files import DiskFull
 from c2lut.sources.base import Source
@@ -17,7 +17,6 @@ from c2lut.stills.clock import Clock
 from c2lut.stills.names import DEFAULT_NAME, Names, as_pattern
 from c2lut.stills.settings import STILL_BUFFERS, STILL_FPS, STILL_QUALITY
 from c2lut.stills.still import Still, checked_suffix
-from c2lut.text import printable
 from c2lut.white.request import white_text
 
 
@@ -81,7 +80,7 @@ def command(
     given = live.typed_settings(asked, geometry)
     live.check_camera_options(given.get("source"), given)
     sources: list[Source] = []
-    log = _Log()
+    shots = _Shots()
     with live.stopping_on_signals(sources), StillCamera(**given) as camera:
         sources.append(camera.source)
         ending = "" if count == 1 else "; Ctrl-C stops"
@@ -94,15 +93,17 @@ def command(
                 raw=raw,
                 average=average,
                 bits=depth,
-                on_shot=lambda still, paths: log.add(still, paths, camera.status.reason),
+                on_shot=lambda still, paths: shots.add(still, paths, camera.status.reason),
             )
         except DiskFull as error:
-            raise Error(f"{error}; free some space. Whole pictures so far: {log.count}") from error
-    if not log.count:
+            raise Error(
+                f"{error}; free some space. Whole pictures so far: {shots.count}"
+            ) from error
+    if not shots.count:
         raise Error("stopped before the first picture")
 
 
-class _Log:
+class _Shots:
     """A line for each picture, and one whenever the white's reason changes."""
 
     def __init__(self) -> None:
@@ -114,4 +115,4 @@ class _Log:
         if reason != self._reason:
             self._reason = reason
             say(f"white {white_text(still.white)}: {reason}")
-        click.echo(f"Wrote {printable(' and '.join(map(str, reversed(paths))))}")
+        log(f"Wrote {' and '.join(map(str, reversed(paths)))}")

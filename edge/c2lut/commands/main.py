@@ -40,7 +40,14 @@ class _LazyGroup(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         if os.environ.get("_C2LUT_COMPLETE"):
             completion.register_shells()
-        return super().main(*args, **kwargs)
+        try:
+            return super().main(*args, **kwargs)
+        except OSError as error:  # a file of ours would have raised an Error
+            if error.errno not in NO_ROOM:
+                raise
+            _discard_standard_output()
+            say(f"error: cannot write {error.filename or 'to standard output'}: {error.strerror}")
+            sys.exit(1)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(SUBCOMMANDS)
@@ -91,12 +98,7 @@ def _cause(error: Exception) -> str | None:
     """The line for a fault of the input or the machine. None for a fault of our own."""
     if is_out_of_memory(error):
         return "out of memory; close other programs, or use smaller frames"
-    if isinstance(error, Error):
-        return str(error)
-    if isinstance(error, OSError) and error.errno in NO_ROOM:  # files of ours raise DiskFull
-        _discard_standard_output()
-        return f"cannot write {error.filename or 'to standard output'}: {error.strerror}"
-    return None
+    return str(error) if isinstance(error, Error) else None
 
 
 def _discard_standard_output() -> None:
@@ -107,6 +109,16 @@ def _discard_standard_output() -> None:
 
 def _with_notes(line: str, error: BaseException) -> str:
     return "; ".join([line, *getattr(error, "__notes__", ())])
+
+
+def log(line: str) -> None:
+    """Print on standard output, for work that goes on if the log is full or the terminal gone."""
+    try:
+        click.echo(printable(line))
+    except BrokenPipeError:
+        raise  # the reader has had enough
+    except OSError:
+        _discard_standard_output()
 
 
 def say(message: str) -> None:

@@ -63,12 +63,14 @@ def command(
     if not sources or not loop.frames:
         raise Error("stopped before the first frame, so nothing was measured")
     summary, spans = profile.summarise(loop, seconds, health), loop.timings.spans()
-    click.echo(json.dumps(summary, indent=2) if as_json else "\n".join(_table(summary)))
-    if trace:
-        with replacing(trace) as temporary:
-            temporary.write_text(json.dumps(profile.trace(spans, summary)))
-    if plot:
-        profile.write_plot(plot, spans, summary)
+    try:
+        click.echo(json.dumps(summary, indent=2) if as_json else "\n".join(_table(summary)))
+    finally:  # the terminal may have gone
+        if trace:
+            with replacing(trace) as temporary:
+                temporary.write_text(json.dumps(profile.trace(spans, summary)))
+        if plot:
+            profile.write_plot(plot, spans, summary)
 
 
 def _with_source(settings: Settings) -> Settings:

@@ -49,7 +49,12 @@ def start_tflite(data: bytes) -> Run:
         num_threads=1,
         experimental_op_resolver_type=lite.OpResolverType.BUILTIN_WITHOUT_DEFAULT_DELEGATES,
     )
-    interpreter.allocate_tensors()
+    try:
+        interpreter.allocate_tensors()
+    except RuntimeError as error:
+        if not str(error):  # a fault of the graph would have been named
+            raise MemoryError from error
+        raise
     (source,), (result,) = interpreter.get_input_details(), interpreter.get_output_details()
 
     def run(white: np.ndarray) -> np.ndarray:

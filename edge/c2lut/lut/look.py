@@ -2,6 +2,7 @@
 
 import os
 
+from c2lut import forks
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.lut import kinds
@@ -14,6 +15,7 @@ from c2lut.lut.three_dl import read_3dl
 _BRIGHTEST = 16  # times white
 
 
+@forks.postponed()
 def read_look(path: PathLike) -> Lut:
     """Read a .cube, a .3dl or a HaldCLUT picture, as a table from sRGB to sRGB.
 

@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from c2lut import forks
 from c2lut.errors import Error
 from c2lut.files import PathLike
 from c2lut.model.model import Model
@@ -38,6 +39,7 @@ def unsupported_reason(sensor: str) -> str | None:
     return None
 
 
+@forks.postponed()
 def load_model(name: PathLike) -> Model:
     """Load a shipped model by name, or an .npz, .onnx or .tflite file."""
     if not isinstance(name, str | os.PathLike):

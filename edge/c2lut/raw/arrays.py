@@ -82,6 +82,7 @@ def read_tiff(path: Path, given: Description) -> Sequence[RawFrame]:
     for width, height, channels in pages:
         check_size(width, height)
         _is_rgb(channels, given)
+    path = path.absolute()  # frames are read later, perhaps from another working folder
     return Lazy(range(len(pages)), lambda page: _frame(_decode(path, page), given, path, "a TIFF"))
 
 

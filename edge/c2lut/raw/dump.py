@@ -41,6 +41,7 @@ def read_dump(path: Path, given: Description) -> Sequence[RawFrame]:
             f"{path} ends {spare_bytes} bytes into frame {count + 1}, which is left out; "
             "if the recording was not cut off, check --size and --stride"
         )
+    path = path.absolute()  # frames are read later, perhaps from another working folder
     per_window = max(_WINDOW_BYTES // fit.frame_bytes, 1)
 
     @lru_cache(maxsize=1)

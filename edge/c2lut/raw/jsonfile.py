@@ -17,6 +17,7 @@ from c2lut.errors import Error
 from c2lut.quoted import comma_doubt, unquoted
 
 MAX_NUMBER = 1e19  # a timestamp in nanoseconds is below it
+MAX_ITEMS = 100_000  # a tuning file has under a thousand, and each takes up to 500 bytes
 
 # A string, which is kept, or what libcamera's YAML-based reader allows and JSON does not:
 # a comment. The closing quote is optional so that an unclosed string is scanned only once.
@@ -62,6 +63,8 @@ def tidy(text: str) -> str:
 
 def parse_json(text: str) -> Any:
     """Parse JSON into `Fields`, with keys in lower case and numbers out of their quotes."""
+    if sum(map(text.count, "{[:")) > MAX_ITEMS:
+        raise Error(f"it has over {MAX_ITEMS:,} keys, tables and lists; give a Pi's tuning file")
     line = 1
 
     # The json module does not tell where a key was, so each carries its line through it.

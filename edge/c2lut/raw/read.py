@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from c2lut import forks
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.raw import arrays, checks
@@ -52,6 +53,7 @@ def read_raw(path: PathLike, *, index: int = 0, **options: Any) -> RawFrame:
     return replace(frames[index], timestamp_ns=None)
 
 
+@forks.postponed()
 def read_frames(
     path: PathLike,
     *,

@@ -109,6 +109,7 @@ def read_block(
     """The frames from byte `start` on, and whether their black level is unknown."""
     fit = _true_fit(path, header.fit, start)
     period, count = _spacing(path, header, fit, start)
+    path = path.absolute()  # frames are read later, perhaps from another working folder
     facts["sensor"] = _sensor(facts.get("sensor"), header.sensor, fit.size)
     module = find_sensor(facts["sensor"] or given.sensor)
     facts["black_level"] = module.black_level if module else 0

@@ -35,6 +35,7 @@ def read_fits(path: Path, given: Description) -> tuple[Sequence[RawFrame], bool]
     units = _main_images(list(read_units(path)))
     cards, shape = units[0].cards, _frame_shape(path, units[0], given)
     counts = _frame_counts(path, units, shape)
+    path = path.absolute()  # frames are read later, perhaps from another working folder
     firsts = [0, *itertools.accumulate(counts)]
 
     def place(index: int) -> tuple[Unit, int]:

@@ -46,6 +46,7 @@ def read_ser(path: Path, given: Description) -> tuple[Sequence[RawFrame], bool]:
         raise Error(f"is cut off: its first frame has {data_bytes} of {frame_bytes} bytes")
     if count < claimed:
         notify(f"{path} is cut off after {count} of its {claimed} frames")
+    path = path.absolute()  # frames are read later, perhaps from another working folder
     has_times = count == claimed and data_bytes >= count * (frame_bytes + 8)
     sample_type = "u1" if bits <= 8 else _byte_order(path, shape)
     text = name.partition(b"\0")[0].decode("latin-1")
