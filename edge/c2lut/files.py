@@ -16,6 +16,7 @@ PathLike = str | os.PathLike[str]
 # A full disk, a quota, and a file larger than a memory card's file system or the process may have.
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _MEBIBYTE = 2**20
+_CHUNK_BYTES = 2**18
 _TRIAL_BYTES = 2 * _MEBIBYTE  # a usual model, and the copy that is kept of the one before
 
 
@@ -23,12 +24,25 @@ class DiskFull(Error):
     """There is no room for a file. Nothing of it is left."""
 
 
+@contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """An Error gains the file's name, unless it starts with it already. It keeps its kind."""
+    try:
+        yield
+    except Error as error:
+        cause = str(error).removeprefix(f"{path}: ")
+        error.args = (f"{path}: {cause}",)
+        raise
+
+
 def read_bytes(path: PathLike, limit_bytes: int, kind: str) -> bytes:
     """Read a whole file. `kind` names it in messages, as in "model file"."""
     return b"".join(read_chunks(path, limit_bytes, kind, limit_bytes))
 
 
-def read_chunks(path: PathLike, limit_bytes: int, kind: str, chunk_bytes: int) -> Iterator[bytes]:
+def read_chunks(
+    path: PathLike, limit_bytes: int, kind: str, chunk_bytes: int = _CHUNK_BYTES
+) -> Iterator[bytes]:
     """The same piece by piece, so that a parser can stop at the first fault."""
     too_large = Error(f"{path}: larger than the {limit_bytes / _MEBIBYTE:g} MiB limit for a {kind}")
     try:

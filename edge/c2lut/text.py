@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from c2lut.errors import Error
 from c2lut.files import PathLike, read_chunks
 
-_CHUNK_BYTES = 2**18
 _TELLING_BYTES = 512  # the start of a file, from which its encoding is told
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -37,7 +36,7 @@ def read_blocks(
     line that is longer may be cut short, and then ends in "…": one enormous line costs no memory.
     """
     try:
-        chunks = read_chunks(path, limit_bytes, kind, _CHUNK_BYTES)
+        chunks = read_chunks(path, limit_bytes, kind)
         yield from decode_blocks(chunks, padded, line_chars=line_chars)
     except NotText as error:
         raise Error(f"{path}: not a {kind}: {error}") from error

@@ -1,7 +1,6 @@
 """`c2lut calibrate`."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from c2lut.commands.geometry import Numbers, geometry
 from c2lut.commands.lamp_column import columns_for, lamp_column
 from c2lut.commands.main import say
 from c2lut.errors import Error
-from c2lut.files import check_writable
+from c2lut.files import check_writable, naming
 from c2lut.live.settings import source_name
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.read import read_raw
@@ -136,7 +135,7 @@ def command(
         job.spectra += list(read_spectra(path, column=column).values)
     if flat:
         field = frame_of(flat, field_is_clipped)
-        with _naming(flat):
+        with naming(flat):
             job.add_flat(field)
     if reference == CAMERA:
         say("Set out 20 or more matt things of many colours, with something white or grey.")
@@ -148,13 +147,13 @@ def command(
         try:
             if reference_frame is None:
                 frame = frame_of(name, partial(chart_is_clipped, given))
-                with _naming(name):
+                with naming(name):
                     job.add_chart(name, frame, given)
             else:
                 if name == CAMERA:
                     _wait_for("Lamp: move nothing, and light the scene by the lamp alone")
                 frame = frame_of(name, scene_is_clipped)
-                with _naming(name):
+                with naming(name):
                     job.add_scene(name, frame, reference_frame, reference_white or "auto")
         except Error as error:
             hint = ""
@@ -186,15 +185,6 @@ def _wait_for(instruction: str) -> None:
     except click.Abort:
         click.echo(err=True)
         raise Error("stopped before the shot; press Enter at the prompt, or give files") from None
-
-
-@contextmanager
-def _naming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except Error as error:
-        error.args = (f"{name}: {error}",)
-        raise
 
 
 def _shot_name(name: str) -> str:

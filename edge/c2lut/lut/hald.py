@@ -1,7 +1,7 @@
 """Looks that come as pictures: HaldCLUTs, and the tiles and strips of OBS and game engines."""
 
-from c2lut.errors import Error, notify
-from c2lut.files import PathLike
+from c2lut.errors import notify
+from c2lut.files import PathLike, naming
 from c2lut.lut import layouts, spaces
 from c2lut.lut.fine import FineLut
 from c2lut.lut.picture import read_picture
@@ -12,15 +12,11 @@ _MOST_FLOAT_POINTS = 100  # which take 28 MB as floats, with the kernels' copy
 
 def read_hald(path: PathLike, kind: str) -> Lut:
     """`kind` is one of `kinds.PICTURES`."""
-    try:
+    with naming(path):
         picture = read_picture(path, kind, layouts.points_for)
         full_scale = picture.full_scale()
         look = FineLut(layouts.find_layout(picture.samples, full_scale).nodes(), full_scale)
         space = spaces.named_space(path)
-    except Error as error:
-        raise Error(f"{path}: {error}") from None
-    except MemoryError:
-        raise Error(f"{path}: too large for the free memory; use a HaldCLUT of level 8") from None
     if picture.is_lossy:
         notify(f"{path}: JPEG compression has shifted this look's colours; use a PNG of it")
     if space:

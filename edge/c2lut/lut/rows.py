@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.files import PathLike
+from c2lut.files import PathLike, naming
 from c2lut.lut.table import Lut
 from c2lut.text import read_blocks
 
@@ -76,10 +76,8 @@ class LineError(Error):
 
 def read_table(path: PathLike, kind: str, parse: Callable[[Iterable[str]], Lut]) -> Lut:
     """Give a file to a parser block by block, and name the file in any error."""
-    try:
+    with naming(path):
         return parse(read_blocks(path, MAX_TEXT_BYTES, kind, line_chars=_LINE_CHARS))
-    except Error as error:
-        raise Error(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
 
 
 def in_blocks(text: str) -> Iterator[str]:

@@ -27,9 +27,6 @@ _SPACES = {
     "BestRGB": (0.7347, 0.2653, 0.2150, 0.7750, 0.1300, 0.0350, *_D50),
 }
 _UNKNOWN_SPACES = ("JDCmax", "JDCmax stdA")
-_BRADFORD = np.array(
-    [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]
-)
 _PNG_SRGB = (*_D65, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06)
 _POINTS = 65
 _SAME_CODES = 3
@@ -84,9 +81,7 @@ def _to_xyz_d65(corners_xy: tuple[float, ...]) -> np.ndarray:
     x, y = np.reshape(corners_xy, (4, 2)).T
     corners = np.array([x, y, 1 - x - y])
     primaries, white = corners[:, :3], corners[:, 3] / y[3]
-    gains = (_BRADFORD @ srgb.D65_XYZ) / (_BRADFORD @ white)
-    adaptation = np.linalg.solve(_BRADFORD, gains[:, None] * _BRADFORD)
-    return adaptation @ (primaries * np.linalg.solve(primaries, white))
+    return srgb.adapted_to_d65(primaries * np.linalg.solve(primaries, white))
 
 
 def _unless_srgb(profile_bytes: bytes) -> str | None:

@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from c2lut.srgb import D65_XYZ, SRGB_TO_XYZ
+from c2lut.srgb import BRADFORD, D65_XYZ, SRGB_TO_XYZ, adapted_to_d65
 from c2lut.white.point import White
 
-_BRADFORD = np.array(
-    [[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]]
-)
 _D50_XYZ = np.array([0.3457, 0.3585, 1 - 0.3457 - 0.3585]) / 0.3585
 _MAX_CONDITION = 1e3  # real cameras are below 20
 
@@ -27,7 +24,7 @@ def from_xyz_to_camera(
     shot's gains, which cancel out here either way and leave the matrix that its ISP used.
     """
     to_xyz = _unadapted(by_kelvin, white)
-    return None if to_xyz is None else _adapted(to_xyz)
+    return None if to_xyz is None else adapted_to_d65(to_xyz)
 
 
 def from_forward(
@@ -48,7 +45,7 @@ def from_forward(
     to_reference = np.linalg.inv(to_camera) * neutral
     to_d50 = {kelvin: _with_row_sums(matrix, _D50_XYZ) for kelvin, matrix in forward.items()}
     result = for_light(to_d50, light_xyz) @ _with_row_sums(to_reference, np.ones(3))
-    return _adapted(result) if _usable(result) else None
+    return adapted_to_d65(result) if _usable(result) else None
 
 
 def for_light(by_kelvin: dict[float, np.ndarray], light_xyz: np.ndarray) -> np.ndarray:
@@ -80,15 +77,9 @@ def _unadapted(by_kelvin: dict[float, np.ndarray], white: White | None) -> np.nd
             return None
         to_xyz = np.linalg.inv(to_camera) * neutral
         light_xyz = to_xyz.sum(axis=1)
-        if (_BRADFORD @ light_xyz).min() <= 0:  # so coloured that the matrix cannot name it
+        if (BRADFORD @ light_xyz).min() <= 0:  # so coloured that the matrix cannot name it
             return None if white is None else _unadapted(usable, None)
     return to_xyz
-
-
-def _adapted(to_xyz: np.ndarray) -> np.ndarray:
-    """With its white moved to D65."""
-    cone_gains = (_BRADFORD @ D65_XYZ) / (_BRADFORD @ to_xyz.sum(axis=1))
-    return np.linalg.solve(_BRADFORD, cone_gains[:, None] * _BRADFORD) @ to_xyz
 
 
 def _with_row_sums(matrix: np.ndarray, sums: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.files import PathLike, read_chunks
+from c2lut.files import PathLike, naming, read_chunks
 from c2lut.raw.as_shot import looks_typed, plausible_white
 from c2lut.raw.exif import Exif
 from c2lut.raw.frame import MAX_ANALOGUE_GAIN
@@ -28,7 +28,6 @@ _MAX_EXPOSURE_US = 2**31
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _WALL_CLOCK_RANGE_US = (1e15, 4e15)  # the years 2001 to 2096
 _UNREADABLE = (TypeError, ValueError, AttributeError, OverflowError)
-_CHUNK_BYTES = 2**18
 _PADDING_BYTES = 4  # fewer zeros than this may belong to a UTF-16 or UTF-32 character
 
 
@@ -146,11 +145,9 @@ def read_metadata(path: PathLike, *, hints: bool = False) -> list[Record]:
     `hints` adds those that only weigh the camera's white or its noise: Lux, AwbEnable, AwbMode and
     AnalogueGain; and those for a picture's Exif: ExposureTime and FrameWallClock.
     """
-    chunks = read_chunks(path, MAX_METADATA_BYTES, "metadata file", _CHUNK_BYTES)
-    try:
+    chunks = read_chunks(path, MAX_METADATA_BYTES, "metadata file")
+    with naming(path):
         records, cut_off, notice = read_records(decode_pieces(_without_padding(chunks)))
-    except Error as error:
-        raise Error(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
     if cut_off:
         notify(f"{path} is cut off in record {len(records) + 1}; the whole ones before it are used")
     if notice:

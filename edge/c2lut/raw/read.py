@@ -10,7 +10,7 @@ from typing import Any
 
 from c2lut import forks
 from c2lut.errors import Error, notify
-from c2lut.files import PathLike
+from c2lut.files import PathLike, naming
 from c2lut.raw import arrays, checks
 from c2lut.raw.containers import broadcom
 from c2lut.raw.containers.fits import read_fits
@@ -169,9 +169,7 @@ def _open(
 @contextmanager
 def _naming(path: PathLike) -> Iterator[None]:
     try:
-        yield
+        with naming(path):
+            yield
     except OSError as error:
         raise Error(f"{path}: cannot read it: {error.strerror or error}") from error
-    except Error as error:
-        error.args = (f"{path}: {error}",)
-        raise

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.files import PathLike, read_chunks
+from c2lut.files import PathLike, naming, read_chunks
 from c2lut.spectra.axis import MIN_WAVELENGTHS
 from c2lut.spectra.choose import choose_lamps, choose_surfaces
 from c2lut.spectra.formats import read_tables
@@ -19,7 +19,6 @@ __all__ = ["WAVELENGTHS_NM", "Spectra", "read_camera", "read_spectra"]
 
 MAX_SPECTRA_BYTES = 128 * 2**20
 
-_CHUNK_BYTES = 2**18
 _MAX_HELD_NM = 50.0
 _MAX_GAP_NM = 60.0
 _MAX_REFLECTANCE = 2.5  # fluorescent paint passes 1; beyond this the numbers are percentages
@@ -89,10 +88,8 @@ def read_camera(path: PathLike) -> np.ndarray:
 @contextmanager
 def _tables_of(path: PathLike) -> Iterator[list[Table]]:
     """The file's tables. Errors that arise while they are used gain the file's name."""
-    try:
-        yield read_tables(read_chunks(path, MAX_SPECTRA_BYTES, "spectra file", _CHUNK_BYTES))
-    except Error as error:
-        raise Error(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+    with naming(path):
+        yield read_tables(read_chunks(path, MAX_SPECTRA_BYTES, "spectra file"))
 
 
 def _names(table: Table) -> tuple[str, ...]:

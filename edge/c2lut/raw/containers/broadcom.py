@@ -16,6 +16,7 @@ import numpy as np
 from c2lut.errors import Error, notify
 from c2lut.raw.checks import greens_misplaced
 from c2lut.raw.containers.depth import guess_notice, least_bits, shown_bits
+from c2lut.raw.containers.stored import read_samples
 from c2lut.raw.description import Description, warn_unused
 from c2lut.raw.formats import parse_format
 from c2lut.raw.frame import RawFrame, check_size
@@ -115,11 +116,8 @@ def read_block(
     facts["black_level"] = module.black_level if module else 0
 
     def stored(index: int) -> RawFrame:
-        place = start + index * period
-        rows = np.fromfile(path, np.uint8, fit.frame_bytes, offset=place)
-        if len(rows) < fit.frame_bytes:
-            raise Error("was shortened while it was being read; try again")
-        return RawFrame(rows.reshape(-1, fit.stride), fit.format, fit.size, **facts)
+        rows = read_samples(path, "u1", (fit.size[1], fit.stride), start + index * period, 0)
+        return RawFrame(rows, fit.format, fit.size, **facts)
 
     first = stored(0)
     order, word_bits = first.layout.order, first.layout.bits
