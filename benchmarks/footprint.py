@@ -10,7 +10,7 @@ from timeit import timeit
 import numpy as np
 
 from benchmarks import foreign
-from c2lut.live import board
+from c2lut.board import computer
 
 MAX_START_S, MAX_EXTRA_MB = 0.2, 40
 
@@ -41,7 +41,7 @@ def main() -> None:
     label = "Raw to sRGB on frames that follow at once: two threads' speed over one's"
     rows.append([label, f"{gain:.2f}", "1.8", gain >= 1.8])
     rows = [[*cells, "met" if met else "**missed**"] for *cells, met in rows]
-    print(f"Measured on {board.describe()}.\n")
+    print(f"Measured on {computer.describe()}.\n")
     print(foreign.markdown(["Work", "Result", "Target", "Verdict"], rows))
 
 
@@ -73,11 +73,11 @@ def _still(backend: str) -> None:
     data, out = np.empty((3040, 4056), np.uint16), np.full((3040, 4056, 3), 1, np.uint8)
     data[...] = np.random.default_rng(0).integers(256, 4096, 4056, np.uint16)
     frame = c2lut.RawFrame(data, "SRGGB12", black_level=4096, shading=np.full((32, 32, 3), 1.2))
-    before_mb = board.memory_mb()["memory_mb"]
+    before_mb = computer.memory_mb()["memory_mb"]
     corrector = c2lut.Corrector("imx477", "5000K", backend=backend, demosaic="best")
     start = time.perf_counter()
     corrector.process(frame, out)
-    print(board.memory_mb()["peak_memory_mb"] - before_mb, time.perf_counter() - start)
+    print(computer.memory_mb()["peak_memory_mb"] - before_mb, time.perf_counter() - start)
 
 
 if __name__ == "__main__":

@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
+from c2lut.board import computer
 from c2lut.files import replacing
-from c2lut.live import board
 from device_tests import parity, simulation
 
 _MIN_RATE_SHARE = 0.95
@@ -34,7 +34,7 @@ def main(output: str, frames: int, fake: bool, options: tuple[str, ...]) -> None
     checks["frame rate"] = _rate(profile) if profile else {"status": "fail", "detail": problem}
     simulated = fake or (profile and profile["source"]["simulated"])
     lines = [
-        f"# c2lut on {board.describe()}, {datetime.date.today()}\n",
+        f"# c2lut on {computer.describe()}, {datetime.date.today()}\n",
         "**FAKE CAMERA: the frames are simulated, and nothing here describes a real one.**\n"
         if simulated
         else f"Options: {_cell(' '.join(options)) or 'none'}\n",

@@ -11,8 +11,8 @@ import atheris
 
 with atheris.instrument_imports(include=["c2lut"]):
     from c2lut import read_raw  # noqa: F401
-    from c2lut.engines import read  # noqa: F401
     from c2lut.lut import cube  # noqa: F401
+    from c2lut.model.engines import read  # noqa: F401
     from fuzz.targets import TARGETS, run
 
 if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:

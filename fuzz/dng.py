@@ -10,13 +10,13 @@ import imagecodecs
 import numpy as np
 
 import c2lut
-from c2lut.raw.dng import gains, jpeg
-from c2lut.raw.dng.omissions import Omissions
-from c2lut.raw.dng.opcodes import read_opcodes
-from c2lut.raw.dng.picture import Picture
-from c2lut.raw.dng.stages import run_opcodes
-from c2lut.raw.dng.tags import TAG_CODES
-from c2lut.raw.frame import checked_shading
+from c2lut.gain_grid import checked_shading
+from c2lut.raw.readers.dng import gains, jpeg
+from c2lut.raw.readers.dng.omissions import Omissions
+from c2lut.raw.readers.dng.opcodes import read_opcodes
+from c2lut.raw.readers.dng.picture import Picture
+from c2lut.raw.readers.dng.stages import run_opcodes
+from c2lut.raw.readers.dng.tags import TAG_CODES
 from c2lut.raw.recipe import Recipe, read_recipe
 from fuzz.target import Target, scratch
 from tests.files import dng_parts as parts

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from c2lut.live.settings import check_files, load_settings
-from c2lut.raw.metadata import frame_facts, read_metadata
-from c2lut.raw.tuning import read_tuning
-from c2lut.raw.tuning_colour import curve_fault
+from c2lut.raw.readers.metadata.records import frame_facts, read_metadata
+from c2lut.sensors.colour_faults import curve_fault
+from c2lut.sensors.tuning import read_tuning
 from fuzz.target import Target
 from tests.files import samples
 

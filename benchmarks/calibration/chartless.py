@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from c2lut.calibration.job import Job
+from c2lut.calibration.calibrator import Calibrator
 from c2lut.corrector import Corrector
 from c2lut.difference import angle_degrees, delta_e
 from c2lut.errors import Error, without_notices
@@ -17,7 +17,7 @@ from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.spectra.files import read_spectra
-from c2lut.white.point import White
+from c2lut.white_point import White
 from c2lut_trainer.builtin.lamps import reference as black_body_or_daylight
 from c2lut_trainer.data.lamps import rgb_bulbs
 
@@ -104,7 +104,7 @@ def trials(data: Path, general: Model, split: str, setting: Setting) -> Iterator
 def calibrated(general: Model, trial: Trial, setting: Setting) -> Model | None:
     """What `c2lut calibrate --reference` would write, or None if it refuses."""
     white = "rect:{},{},{},{}".format(*still_life.PAPER_RECT) if setting.white == "rect" else "auto"
-    job = Job(general.camera)
+    job = Calibrator(general.camera)
     try:
         with without_notices():
             job.add_scene("lamp", trial.lamp_frame, trial.reference_frame, white)

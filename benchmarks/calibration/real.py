@@ -15,7 +15,7 @@ from c2lut.calibration.shot import Shot, measure
 from c2lut.difference import delta_e
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.thumbnail import camera_rgb
-from c2lut.white.point import chromaticity_rg
+from c2lut.white_point import chromaticity_rg
 
 from .matrix import fit_matrix
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from c2lut.raw.frame import RawFrame
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 from .simulated import with_noise
 

@@ -15,8 +15,8 @@ import numpy as np
 
 import c2lut
 from benchmarks import foreign
+from c2lut.board import computer
 from c2lut.demo import clip
-from c2lut.live import board
 from c2lut.pipeline import Pipeline
 from c2lut.pipeline.highlights import KNEE
 from c2lut_export import check, export_model
@@ -39,7 +39,7 @@ def main(name: str, old: bool, aarch64: bool) -> None:
     model = c2lut.load_model(name)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        print(f"{name}, on {board.describe()}\n\n{_export(model, folder)}\n")
+        print(f"{name}, on {computer.describe()}\n\n{_export(model, folder)}\n")
         results = list(_probes(folder, old, aarch64))
         header = ["Engine", "NumPy", "Largest difference", "Table", "Import and load", "Memory"]
         print(foreign.markdown(header, [row for row, _ in results]))

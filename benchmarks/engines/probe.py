@@ -19,7 +19,7 @@ def main(folder: Path, suffix: str, package: str) -> None:
     import c2lut
 
     import_s = time.process_time() - start
-    from c2lut.live.board import memory_mb  # any earlier, it would import c2lut off the clock
+    from c2lut.board.computer import memory_mb  # any earlier, it would import c2lut off the clock
 
     before_mb, start = memory_mb()["memory_mb"], time.process_time()
     model = c2lut.load_model(folder / f"model{suffix}")
@@ -40,7 +40,7 @@ def main(folder: Path, suffix: str, package: str) -> None:
         half = c2lut.load_model(folder / f"half{suffix}")
         facts["half_difference"] = worst([half.table(white) for white in whites[:9]], "half.npy")
     if suffix == ".onnx":
-        from c2lut.engines.runtimes import start_onnx
+        from c2lut.model.engines.runtimes import start_onnx
 
         run, rgb = start_onnx((folder / "image.onnx").read_bytes()), np.load(folder / "rgb.npy")
         facts["image_difference"] = worst([run(rgb, whites[-1])], "srgb.npy")

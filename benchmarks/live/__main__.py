@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks import foreign
 from benchmarks.live.viewer import Viewer
-from c2lut.live import board
+from c2lut.board import computer
 
 FPS, VIEWERS, MAX_MEMORY_MB = 30, 20, 200
 _FLAT_MB = 5  # the most that memory may grow after the first tenth of the run
@@ -26,7 +26,7 @@ def main(seconds: float, frames: int) -> None:
     """Stream the simulated clip at 1080p, with automatic white and a new lamp every 4 s."""
     rows = [*(_viewing(seconds) if seconds else ()), *(_memory(frames) if frames else ())]
     rows = [[*cells, "met" if met else "**missed**"] for *cells, met in rows]
-    print(f"Measured on {board.describe()}.\n")
+    print(f"Measured on {computer.describe()}.\n")
     print(foreign.markdown(["Measure", "Result", "Target", "Verdict"], rows))
 
 
@@ -60,8 +60,8 @@ def _memory(frames: int) -> Iterator[list]:
         samples: list[float] = []
         while len(samples) < 100:
             if viewer.read().number >= frames * (len(samples) + 1) / 100:
-                samples.append(board.memory_mb(pid)["memory_mb"])
-        peak = board.memory_mb(pid)["peak_memory_mb"]
+                samples.append(computer.memory_mb(pid)["memory_mb"])
+        peak = computer.memory_mb(pid)["peak_memory_mb"]
     label = f"Peak memory over {frames:,} frames"
     yield [label, f"{peak:.0f} MB", f"{MAX_MEMORY_MB} MB", peak < MAX_MEMORY_MB]
     growth = np.median(samples[-10:]) - np.median(samples[10:20])

@@ -15,7 +15,7 @@ from benchmarks.race.field import FIELD, OURS, OURS_OPENCV
 from benchmarks.race.runner import Contestant
 from benchmarks.race.timing import race
 from c2lut import native
-from c2lut.live import board
+from c2lut.board import computer
 
 _SIDE_RACE_SHARE = 0.2  # of the time that a race with targets gets
 
@@ -72,7 +72,7 @@ def main(
         results[course] = race(replace(course), entered, length)
 
     peers = ", ".join(f"{name} {version}" for name, version in versions.items())
-    print(f"Measured on {board.describe()} ({native.describe()}), with {peers}.")
+    print(f"Measured on {computer.describe()} ({native.describe()}), with {peers}.")
     print("", *report.tables(results), sep="\n\n")
     _check(results)
 

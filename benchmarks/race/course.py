@@ -14,7 +14,7 @@ from c2lut.demo import clip
 from c2lut.raw.formats import parse_format
 from c2lut.raw.pack import pack
 from c2lut.raw.unpack import unpack
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 from c2lut_export.cube_writer import cube_table
 
 JOBS = {

@@ -10,7 +10,7 @@ import click
 
 from benchmarks.foreign import markdown
 from c2lut import Notice
-from c2lut.live import board
+from c2lut.board import computer
 from device_tests import simulation
 
 PARTS = ("cost", "delay", "exposure", "memory", "colour")
@@ -25,7 +25,7 @@ def main(parts: tuple[str, ...], data: Path | None) -> None:
     simulation.install()
     sys.path[:0] = simulation.search_path().split(os.pathsep)
     warnings.simplefilter("ignore", Notice)
-    print(f"A simulated camera, on {board.describe()}")
+    print(f"A simulated camera, on {computer.describe()}")
     missed = []
     for part in parts or PARTS:
         if part == "colour" and data is None:

@@ -9,7 +9,7 @@ from libcamera import rig
 from libcamera.kernel import held_mb
 
 from benchmarks.steering.running import Check, Row
-from c2lut.live import board
+from c2lut.board import computer
 from c2lut.sources.camera import CameraSettings, CameraSource
 from c2lut.sources.stack import load_stack
 
@@ -26,7 +26,7 @@ def measure() -> tuple[list[Row], list[Check]]:
                 gc.collect()
                 threads = sum(each.name != "simulated-camera" for each in threading.enumerate())
                 counts = len(os.listdir("/proc/self/fd")), threads
-                in_use[source.reopened] = held_mb(), *counts, board.memory_mb()["memory_mb"]
+                in_use[source.reopened] = held_mb(), *counts, computer.memory_mb()["memory_mb"]
             if source.reopened == _REOPENINGS:
                 break
     rows = [[str(count), *(f"{value:g}" for value in row)] for count, row in in_use.items()]

@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 from benchmarks import foreign
+from c2lut.board import computer
 from c2lut.demo import clip
-from c2lut.live import board
 from c2lut.raw.formats import parse_format
 from c2lut.raw.pack import pack
 from c2lut.raw.unpack import unpack
@@ -47,7 +47,7 @@ def main(shots: int) -> None:
             rows.append([label, f"{peak_mb:.0f}", f"{ratio:.2f}", f"{ours['seconds']:.1f}"])
         lapse = _probe(folder, replayed, "lapse", str(shots))
         light = _probe(folder, {"shrink": 8}, "flicker")
-    print(f"Measured on {board.describe()}. The frames are simulated.\n")
+    print(f"Measured on {computer.describe()}. The frames are simulated.\n")
     print(foreign.markdown(["A 12 MP still", "Peak, MB", "Over picamera2's", "Seconds"], rows))
     growth_mb = lapse["last_mb"] - lapse["early_mb"]
     print(

@@ -8,7 +8,7 @@ import click
 from benchmarks.foreign import markdown
 from benchmarks.video import figure, noise, paint, sharpness, speed
 from c2lut import native
-from c2lut.live import board
+from c2lut.board import computer
 
 _PARTS = {"speed": speed, "paint": paint, "noise": noise, "sharpness": sharpness}
 
@@ -24,7 +24,7 @@ def main(parts: tuple[str, ...], data: Path, figure_path: Path | None) -> None:
         return
     if native.describe() == "avx512":  # few machines have it, so x86 is judged without
         os.environ["C2LUT_INSTRUCTIONS"] = "avx2"
-    print(f"Measured on {board.describe()} ({native.describe()}).")
+    print(f"Measured on {computer.describe()} ({native.describe()}).")
     for name in parts or _PARTS:
         print("\n" + markdown(_PARTS[name].HEADER, list(_PARTS[name].measure(data))))
 

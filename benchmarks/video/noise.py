@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.race.course import model
 from benchmarks.video.sensor import colour_error, develop, luma_psnr_db, shoot, truth_codes
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 HEADER = [
     "Scene",

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c2lut import forks, native
+from c2lut.arguments import check_choice, check_colours, checked_out, thread_count
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
-from c2lut.lut.checks import check_choice, check_colours, checked_out, thread_count
+from c2lut.gain_grid import checked_shading
 from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
@@ -20,15 +21,15 @@ from c2lut.pipeline.pipeline import check_denoise
 from c2lut.pipeline.tone import TONES
 from c2lut.raw.crop import cropped
 from c2lut.raw.flat import FlatField
-from c2lut.raw.frame import RawFrame, checked_shading
+from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import NoiseGauge
 from c2lut.raw.orientation import Rect, upright, upright_yuv420
 from c2lut.raw.thumbnail import frame_of_image
 from c2lut.white.control import Status, WhiteControl
 from c2lut.white.estimate import choose_method
 from c2lut.white.lamps import calibrated_lamps
-from c2lut.white.point import White
 from c2lut.white.request import parse_white
+from c2lut.white_point import White
 
 
 class Way(NamedTuple):

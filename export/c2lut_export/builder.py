@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut.engines.graph import Graph, Node
-from c2lut.engines.onnx_file import FLOAT32
 from c2lut.errors import Error
+from c2lut.model.engines.graph import Graph, Node
+from c2lut.model.engines.onnx_file import FLOAT32
 
 Ports = dict[str, tuple[int | str, ...]]
 

@@ -7,20 +7,20 @@ import numpy as np
 
 from c2lut import srgb
 from c2lut.difference import delta_e
-from c2lut.engines.read import from_export_bytes
-from c2lut.engines.runtimes import start_onnx
 from c2lut.errors import Error
 from c2lut.isp.gains import gains_for
 from c2lut.lut.cube import read_cube
 from c2lut.model.archive import read_arrays
+from c2lut.model.engines.read import from_export_bytes
+from c2lut.model.engines.runtimes import start_onnx
 from c2lut.model.generator import node_levels
 from c2lut.model.lookup import lookup
 from c2lut.model.model import Model
 from c2lut.model.store import MAX_MODEL_BYTES, to_bytes, tucker_of
 from c2lut.pipeline import Pipeline
 from c2lut.pipeline.highlights import KNEE
-from c2lut.raw.tuning import read_tuning
-from c2lut.white.point import White
+from c2lut.sensors.tuning import read_tuning
+from c2lut.white_point import White
 
 # Rounding in float32 stays some ten times below the first; a wrong graph is far above either.
 _TABLE_TOLERANCE = 1e-4

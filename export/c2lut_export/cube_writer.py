@@ -7,7 +7,7 @@ from c2lut.model.generator import node_levels
 from c2lut.model.lookup import lookup
 from c2lut.model.model import Model
 from c2lut.pipeline.highlights import fit_cube, protect
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 # The curve is the same for every model and light, since the gains are inside the table.
 # Without the format, FFmpeg takes a 16-bit PNG down to 8 bits before the curve.

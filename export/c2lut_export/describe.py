@@ -1,7 +1,7 @@
 """What an export says about itself, to c2lut and to anyone who opens it with a stock runtime."""
 
-from c2lut.engines import metadata as keys
-from c2lut.engines.graph import Graph, checksum
+from c2lut.model.engines import metadata as keys
+from c2lut.model.engines.graph import Graph, checksum
 from c2lut.model.model import Model
 from c2lut.model.store import to_bytes
 from c2lut_export.table_graph import points_of

@@ -13,8 +13,8 @@ from c2lut.model.catalog import load_model
 from c2lut.model.generator import MAX_POINTS
 from c2lut.model.model import Model
 from c2lut.model.store import MAX_MODEL_BYTES
-from c2lut.white.point import White
 from c2lut.white.request import parse_white
+from c2lut.white_point import White
 from c2lut_export import check
 from c2lut_export.cube_writer import cube_bytes, cube_table
 from c2lut_export.describe import describe

@@ -3,10 +3,10 @@
 import base64
 
 from c2lut import __version__
-from c2lut.engines.graph import Graph
-from c2lut.engines.metadata import MODEL_KEY
-from c2lut.engines.onnx_file import FLOAT32, IR_VERSION, OPSET
 from c2lut.errors import require
+from c2lut.model.engines.graph import Graph
+from c2lut.model.engines.metadata import MODEL_KEY
+from c2lut.model.engines.onnx_file import FLOAT32, IR_VERSION, OPSET
 
 
 def onnx_bytes(graph: Graph, metadata: dict[str, bytes]) -> bytes:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from c2lut.engines.graph import Graph
+from c2lut.model.engines.graph import Graph
 from c2lut.model.generator import TuckerGenerator, node_levels
 from c2lut.model.model import Model
 from c2lut.model.store import tucker_of

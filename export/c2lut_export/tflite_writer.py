@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from c2lut import __version__
-from c2lut.engines import tflite_file
-from c2lut.engines.graph import Graph, Node, table_graph_shapes
 from c2lut.errors import require
+from c2lut.model.engines import tflite_file
+from c2lut.model.engines.graph import Graph, Node, table_graph_shapes
 
 # DEQUANTIZE takes float16 from version 3 on. The others are used as they first were.
 _OPERATOR_VERSIONS = {"Cast": 3}

@@ -13,14 +13,14 @@ from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.isp.gains import MAX_PI5_GAIN, Gains, gains_for, lift
 from c2lut.isp.matrix import MatrixFitter
+from c2lut.jsonfile import plain, tidy
 from c2lut.model.model import Model
 from c2lut.quoted import comma_doubt, unquoted
-from c2lut.raw.jsonfile import plain, tidy
-from c2lut.raw.tuned import load_tuning
-from c2lut.raw.tuning import MAX_TUNING_BYTES, Tuning, find_tuning
+from c2lut.sensors.catalog import find_tuning, load_tuning
+from c2lut.sensors.tuning import MAX_TUNING_BYTES, Tuning
 from c2lut.text import read_text
-from c2lut.white.point import White
 from c2lut.white.request import PRESET_KELVIN
+from c2lut.white_point import White
 
 Block = dict[str, Any]
 Algorithms = list[tuple[str, Any]]  # names and blocks, in the order in which libcamera runs them

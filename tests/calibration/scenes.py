@@ -6,8 +6,8 @@ from functools import cache
 import cv2
 import numpy as np
 
+from c2lut.calibration.general_model import general_model
 from c2lut.calibration.shot import Shot
-from c2lut.calibration.unknown import general_model
 from c2lut.difference import delta_e
 from c2lut.spectra.colorimetry import D65, XYZ_D65_WEIGHTS, planck
 from c2lut.spectra.grid import WAVELENGTHS_NM

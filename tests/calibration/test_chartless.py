@@ -8,10 +8,10 @@ import pytest
 
 import c2lut
 from c2lut.calibration import validate
-from c2lut.calibration.beliefs import camera_belief
 from c2lut.calibration.chartless.align import align
 from c2lut.calibration.chartless.measure import measure_scene
 from c2lut.calibration.chartless.survey import Survey
+from c2lut.calibration.expected_spectra import expected_camera
 from c2lut.calibration.fit import calibrate
 from c2lut.calibration.record import Record, record_of
 from c2lut.calibration.view import View
@@ -21,7 +21,7 @@ from tests.calibration.things import PAINTS, frame, lit
 
 
 def measured(lamp_rgb, reference_rgb, **facts):
-    return measure_scene(frame(lamp_rgb), frame(reference_rgb, **facts), camera_belief(general()))
+    return measure_scene(frame(lamp_rgb), frame(reference_rgb, **facts), expected_camera(general()))
 
 
 def fitted(areas):
@@ -125,7 +125,7 @@ def test_a_reference_under_tinted_light_is_warned_of():
 
 
 def test_a_given_reference_white_is_warned_of_only_if_the_shot_contradicts_it():
-    shots = frame(lit("rgb")), frame(lit("daylight")), camera_belief(general())
+    shots = frame(lit("rgb")), frame(lit("daylight")), expected_camera(general())
     with pytest.warns(c2lut.Notice, match="degrees from the white that the reference shows"):
         measure_scene(*shots, tuple(white("tungsten")))
     with warnings.catch_warnings(action="error"):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import c2lut
+from c2lut.calibration.calibrator import Calibrator
 from c2lut.calibration.flat import with_flat
-from c2lut.calibration.job import Job
 from c2lut.raw.frame import SensorView
 from c2lut.raw.thumbnail import thumbnail
 
@@ -24,7 +24,7 @@ def empty_field(mode, order="BGGR", mirrored=False, sensor="imx708", **facts):
 
 
 def calibrated(frame, folder):
-    job = Job(frame.sensor)
+    job = Calibrator(frame.sensor)
     job.add_flat(frame)
     c2lut.save_model(job.finish()[0], folder / "flat.npz")
     return c2lut.load_model(folder / "flat.npz")

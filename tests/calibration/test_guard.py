@@ -5,7 +5,7 @@ import pytest
 
 import c2lut
 from c2lut.calibration import fit, guard
-from c2lut.calibration.job import Job
+from c2lut.calibration.calibrator import Calibrator
 from c2lut.calibration.mapping import Mapping
 from c2lut.calibration.record import Record, record_of
 from c2lut.difference import angle_degrees
@@ -38,7 +38,7 @@ def poor_fits(monkeypatch):
 @pytest.mark.filterwarnings("ignore:the curves of test")
 @pytest.mark.parametrize("kind", ["chart", "scene", "spectrum"])
 def test_of_a_fit_that_loses_only_the_white_is_kept(poor_fits, start, kind):
-    job = Job("start.npz", "pre-2014")
+    job = Calibrator("start.npz", "pre-2014")
     if kind == "chart":
         rgb, corners = picture("rgb")
         job.add_chart("chart", frame(rgb), tuple(2 * corners.ravel()))

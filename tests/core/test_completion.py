@@ -9,11 +9,11 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from c2lut.commands import completion
 from c2lut.commands.main import SUBCOMMANDS, main
+from c2lut.commands.shared import completion
 from c2lut.model.catalog import shipped_names
-from c2lut.raw import tuning
 from c2lut.raw.formats import parse_format
+from c2lut.sensors import catalog
 from c2lut.white.request import PRESET_KELVIN
 from tests.programs import needs
 
@@ -83,8 +83,8 @@ def test_tuning_names_are_those_of_this_board(monkeypatch, tmp_path):
     for name in ("usr/rpi/vc4/imx219", "usr/rpi/pisp/imx500", "own/rpi/vc4/imx_own"):
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / f"{name}.json").touch()
-    monkeypatch.setattr(tuning, "TUNING_DIRS", [tmp_path / "usr"])
-    monkeypatch.setattr(tuning, "_BOARD_FILE", tmp_path / "absent")
+    monkeypatch.setattr(catalog, "TUNING_DIRS", [tmp_path / "usr"])
+    monkeypatch.setattr(catalog, "_BOARD_FILE", tmp_path / "absent")
     monkeypatch.setenv("LIBCAMERA_IPA_CONFIG_PATH", str(tmp_path / "own"))
     assert offered("stream --tuning ") == (["imx219", "imx_own"], ["file"])
     assert offered("train --tuning ") == ([], ["file"])
@@ -109,7 +109,7 @@ def test_a_broken_install_prints_nothing():
 
 def test_a_warning_is_not_printed(monkeypatch, recwarn):
     monkeypatch.setattr(
-        completion, "_tuning_names", lambda: warnings.warn("old", stacklevel=1) or ["a"]
+        catalog, "installed_names", lambda: warnings.warn("old", stacklevel=1) or ["a"]
     )
     assert offered("stream --tuning ") == (["a"], ["file"])
     assert not recwarn

@@ -9,9 +9,9 @@ import pytest
 
 import c2lut
 from c2lut.raw.formats import BAYER_ORDERS
-from c2lut.raw.metadata import frame_facts, read_metadata
 from c2lut.raw.noise import Noise, NoiseGauge, measured_noise, noise_of
-from c2lut.raw.sensors import SENSORS
+from c2lut.raw.readers.metadata.records import frame_facts, read_metadata
+from c2lut.sensors.modules import SENSORS
 
 TRUE = Noise(60, 30_000)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import c2lut
-from c2lut.engines import runtimes
+from c2lut.model.engines import runtimes
 from tests.export.models import MODELS
 
 
@@ -88,7 +88,11 @@ def test_illegal_instruction_on_import_cannot_reach_a_default_run(source):
     code = (
         "import numpy; c2lut.Corrector(sys.argv[1], (1, 1, 1)).apply(numpy.ones((2, 2, 3), 'f4'))"
     )
-    assert not modules_after(code, source) & {"onnxruntime", "ai_edge_litert", "c2lut.engines"}
+    assert not modules_after(code, source) & {
+        "onnxruntime",
+        "ai_edge_litert",
+        "c2lut.model.engines",
+    }
 
 
 @pytest.mark.parametrize(

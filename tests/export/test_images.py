@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import c2lut
-from c2lut.engines.runtimes import start_onnx
+from c2lut.model.engines.runtimes import start_onnx
 from c2lut_export import export_model
 from c2lut_export.check import srgb_delta_e
 from c2lut_export.cube_writer import FFMPEG_CURVE

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import c2lut
-from c2lut.engines import read
 from c2lut.model import store
+from c2lut.model.engines import read
 from c2lut_export.builder import Builder
 from c2lut_export.describe import describe
 from c2lut_export.onnx_writer import onnx_bytes
@@ -187,8 +187,8 @@ def test_a_small_file_that_asks_for_too_much(refuse, monkeypatch, suffix, side, 
     op("Add", op("MatMul", row, np.ones((side, 1))), op("Mul", "white", np.ones((2, 2, 2, 1))))
     graph = op.finish({"white": (3,)}, "table", (2, 2, 2, 3))
     with monkeypatch.context() as patch:  # or the writer would refuse it too
-        patch.setattr("c2lut.engines.graph.MAX_TENSOR_BYTES", 2**60)
-        patch.setattr("c2lut.engines.graph.MAX_PRODUCTS", 2**60)
+        patch.setattr("c2lut.model.engines.graph.MAX_TENSOR_BYTES", 2**60)
+        patch.setattr("c2lut.model.engines.graph.MAX_PRODUCTS", 2**60)
         data = written(suffix, graph)
     refuse(data, suffix, message)
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import c2lut
-from c2lut.engines.runtimes import start_onnx
 from c2lut.model.catalog import shipped_names
+from c2lut.model.engines.runtimes import start_onnx
 from c2lut_export import export, export_model
 from c2lut_export.check import trial_colours, trial_whites
 from tests.export.models import MODELS, WHITE, random_model

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import c2lut
 from c2lut.isp.matrix import MatrixFitter
-from c2lut.raw import tuning as tunings
+from c2lut.sensors import tuning as tunings
 from c2lut.srgb import XYZ_TO_SRGB
 from c2lut_export import export_model, tuning_writer
 from tests.export.models import MODELS, RGB_TO_XYZ, WHITE

@@ -6,7 +6,7 @@ import pytest
 import rawpy
 
 import c2lut
-from c2lut.raw.dng import jpeg
+from c2lut.raw.readers.dng import jpeg
 from c2lut.raw.unpack import unpack
 from tests.files.samples import gain_map, mosaic, write_dng
 

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import c2lut
-from c2lut.raw.dng.omissions import Omissions
-from c2lut.raw.dng.opcodes import read_opcodes
+from c2lut.raw.readers.dng.omissions import Omissions
+from c2lut.raw.readers.dng.opcodes import read_opcodes
 from tests.files import dng_parts as parts
 from tests.files.dng_parts import BLACK, FLAT, GREY, WHITE, gain_map, light, opcode_list, vignette
 

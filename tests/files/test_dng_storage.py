@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import c2lut
-from c2lut.raw.dng import jpeg, samples
+from c2lut.raw.readers.dng import jpeg, samples
 from tests.files import dng_parts as parts
 from tests.files.samples import mosaic, write_dng
 

@@ -8,7 +8,7 @@ import pytest
 import tifffile
 
 import c2lut
-from c2lut.raw.dng.tags import APPLIED, TAG_CODES, WARNED, WITHOUT_EFFECT
+from c2lut.raw.readers.dng.tags import APPLIED, TAG_CODES, WARNED, WITHOUT_EFFECT
 from c2lut.raw.thumbnail import camera_rgb
 from c2lut.srgb import D65_XYZ
 from tests.files import dng_parts as parts

@@ -9,9 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import c2lut
-from c2lut.raw import cursor
-from c2lut.raw.metadata import frame_facts, frame_records, parse_metadata, read_metadata
-from c2lut.raw.metadata_files import read_records
+from c2lut.raw.readers.metadata import cursor
+from c2lut.raw.readers.metadata.layouts import read_records
+from c2lut.raw.readers.metadata.records import (
+    frame_facts,
+    frame_records,
+    parse_metadata,
+    read_metadata,
+)
 from tests.files.samples import metadata_text, mosaic
 
 

@@ -19,10 +19,10 @@ from PIL import Image, ImageCms
 
 import c2lut
 from c2lut.batch.inputs import gather
-from c2lut.raw.dng.exif import read_exif
 from c2lut.raw.exif import Exif
-from c2lut.raw.libraw import read_libraw
-from c2lut.raw.metadata import frame_facts, read_metadata
+from c2lut.raw.readers.dng.exif import read_exif
+from c2lut.raw.readers.libraw import read_libraw
+from c2lut.raw.readers.metadata.records import frame_facts, read_metadata
 from c2lut.sinks.icc import LINEAR_SRGB, SRGB, XYZ, icc_profile
 from c2lut.sinks.image import encode_image, write_image, written_by_c2lut
 from c2lut.sinks.provenance import Provenance
@@ -295,7 +295,7 @@ def test_libraw_fills_the_gaps_in_a_header(tmp_path, monkeypatch):
         pytest.skip("needs a rawpy that reports the exposure")
     path = write_dng(tmp_path / "a.dng", mosaic(), (33434, "2I", 1, (1, 8)), (34855, "H", 1, 400))
     assert read_libraw(path, None).exif == Exif(None, 125000, 400, "Raspberry Pi", "imx477")
-    monkeypatch.setattr("c2lut.raw.libraw.read_exif", lambda tiff: Exif(iso=200))
+    monkeypatch.setattr("c2lut.raw.readers.libraw.read_exif", lambda tiff: Exif(iso=200))
     assert read_libraw(path, None).exif == Exif(None, 125000, 200)
 
 

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import c2lut
-from c2lut.raw.kinds import identify
+from c2lut.raw.readers.kinds import identify
 from fuzz.target import scratch
 from tests.files.containers import codes_of, scene
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import c2lut
-from c2lut.raw.metadata import read_metadata
-from c2lut.raw.tuning import parse_tuning, read_tuning
-from c2lut.raw.tuning_colour import check_for_pictures
+from c2lut.raw.readers.metadata.records import read_metadata
+from c2lut.sensors.colour_faults import check_for_pictures
+from c2lut.sensors.tuning import parse_tuning, read_tuning
 from c2lut_export import export_model
 from tests.files.samples import metadata_text, mosaic, tuning_blocks, tuning_text
 

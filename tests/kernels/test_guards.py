@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from c2lut.native import job, nodes
+from c2lut.lut import nodes
+from c2lut.native import job
 from tests.kernels.arrays import assert_only_written_inside, laid_out
 
 NODES = nodes.float_nodes(np.zeros((3, 3, 3, 3), np.float32))

@@ -16,7 +16,7 @@ import pytest
 
 from c2lut.live.opening import open_loop
 from c2lut.live.settings import Settings
-from c2lut.raw import tuning
+from c2lut.sensors import catalog
 from c2lut.server.server import Server
 from device_tests import simulation
 
@@ -34,7 +34,7 @@ def rig(monkeypatch, tmp_path):
     _need_picamera2()
     for folder in (simulation.PICAMERA2, simulation.STAND_IN):
         monkeypatch.syspath_prepend(folder)
-    monkeypatch.setattr(tuning, "TUNING_DIRS", [tmp_path / "ipa"])
+    monkeypatch.setattr(catalog, "TUNING_DIRS", [tmp_path / "ipa"])
     warnings.filterwarnings("ignore", category=DeprecationWarning, module="picamera2")
     import libcamera
 

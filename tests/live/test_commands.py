@@ -11,8 +11,8 @@ import cv2
 import pytest
 from packaging.requirements import Requirement
 
+from c2lut.board import computer
 from c2lut.commands.stream import command as stream_command
-from c2lut.live import board
 
 PROJECT = Path(__file__).resolve().parents[2]
 PROFILE = ("profile", "--source", "demo", "--size", "320x180", "--fps", 100, "--frames", 20)
@@ -39,8 +39,8 @@ def test_profile_gives_a_table_json_a_trace_and_a_plot(cli, tmp_path):
 
 def test_throttling_flags_are_read_as_the_firmware_sets_them(monkeypatch):
     answers = {"measure_temp": "temp=81.3'C\n", "get_throttled": "throttled=0x50004\n"}
-    monkeypatch.setattr(board, "_vcgencmd", answers.get)
-    assert board.health() == {
+    monkeypatch.setattr(computer, "_vcgencmd", answers.get)
+    assert computer.health() == {
         "temperature_c": 81.3,
         "throttling": ["throttled"],
         "throttling_since_boot": ["undervoltage", "throttled"],
@@ -105,7 +105,7 @@ def test_calibrate_says_when_the_camera_cannot_focus(cli, rig, tmp_path):
 def test_doctor_warns_of_a_simplejpeg_that_cannot_be_used(tmp_path):
     (tmp_path / "simplejpeg.py").write_text('__version__ = "1.7.6"')
     env = os.environ | {"PYTHONPATH": str(tmp_path)}
-    check = json.loads(run("-m", "c2lut.live.checks", "video", env=env).stdout)
+    check = json.loads(run("-m", "c2lut.board.diagnosis", "video", env=env).stdout)
     assert (check["status"], "JPEG is slower" in check["detail"]) == ("warn", True)
 
 

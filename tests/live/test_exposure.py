@@ -8,8 +8,8 @@ import pytest
 
 import c2lut
 from c2lut.isp.meter import Meter, Sample
-from c2lut.raw.metering import Metering
 from c2lut.raw.thumbnail import camera_rgb
+from c2lut.sensors.metering import Metering
 from c2lut.sources.camera import CameraSettings, CameraSource
 from c2lut.sources.stack import load_stack
 from tests.live.cameras import FIXED_EXPOSURE, LAMPS, grey_of, start, still_life, wait

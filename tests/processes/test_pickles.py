@@ -14,7 +14,7 @@ import tifffile
 
 import c2lut
 from c2lut.errors import MissingExtra, require
-from c2lut.raw import recording
+from c2lut.raw.readers import recording
 from tests.core.scenes import DAYLIGHT, TUNGSTEN, patches, shoot
 from tests.export.models import random_model
 from tests.files import containers, samples
@@ -118,7 +118,7 @@ def test_frames_pickle_and_a_large_recording_is_not_copied(dump, monkeypatch, is
 @pytest.mark.filterwarnings("ignore::c2lut.Notice")
 @pytest.mark.parametrize("suffix", [".raw", ".ser", ".fits", ".tiff", ".brcm"])
 def test_frames_stay_those_of_their_file_when_the_folder_changes(tmp_path, monkeypatch, suffix):
-    monkeypatch.setattr("c2lut.raw.dump._WINDOW_BYTES", 96 * 64 * 2)
+    monkeypatch.setattr("c2lut.raw.readers.dump._WINDOW_BYTES", 96 * 64 * 2)
     mosaics = np.stack([samples.mosaic(seed=seed) for seed in range(2)])
     tiff = io.BytesIO()
     tifffile.imwrite(tiff, mosaics, photometric="minisblack")

@@ -8,7 +8,7 @@ import pytest
 from benchmarks import shading as benchmark
 from benchmarks.shading import SIDES, bowl, casts_rb, gains_of, linear_frame
 from c2lut.demo import clip
-from c2lut.raw.frame import MAX_SHADING_GAIN
+from c2lut.gain_grid import MAX_SHADING_GAIN
 from c2lut.raw.thumbnail import camera_rgb
 from tests.shading.scenes import (
     ACROSS,

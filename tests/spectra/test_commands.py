@@ -35,7 +35,7 @@ def test_calibrate_takes_the_column_and_tells_of_photons(lamps):
 @pytest.mark.parametrize(("suffix", "options"), [("#2", ()), ("#1", ("--lamp-column", "2"))])
 def test_train_takes_the_column_from_its_config_or_its_option(lamps, monkeypatch, suffix, options):
     pytest.importorskip("torch")
-    from c2lut_trainer import plan, train
+    from c2lut_trainer import make_model, plan
     from c2lut_trainer.data.corpus import Corpus
 
     def stop(camera, corpus, *_):
@@ -44,7 +44,7 @@ def test_train_takes_the_column_from_its_config_or_its_option(lamps, monkeypatch
         assert abs(own - LAMP / LAMP.max()).max(axis=1).min() < 1e-3
         raise Error("far enough")
 
-    monkeypatch.setattr(train, "train_model", stop)
+    monkeypatch.setattr(make_model, "train_model", stop)
     stock = Corpus({"ordinary": OTHER[None]}, OTHER[None], ())
     monkeypatch.setattr(plan, "builtin_corpus", lambda: stock)
     curves = [np.exp(-(((np.arange(31) - peak) / 4) ** 2)) for peak in (20, 13, 6)]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from c2lut import load_model, srgb
-from c2lut.raw.tuning import find_tuning
+from c2lut.sensors.catalog import find_tuning
 
 from .setup import rig
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from c2lut.raw import kinds
-from c2lut.raw.containers.raspistill import holds_raw
+from c2lut.raw.readers import kinds
+from c2lut.raw.readers.containers.raspistill import holds_raw
 from c2lut.sinks.image import is_our_picture
 
 _RAW_SUFFIXES = (*kinds.CAMERA_SUFFIXES, *kinds.DUMP_SUFFIXES, *kinds.ASTRONOMY_SUFFIXES, ".npy")

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from c2lut.batch.batch import Batch, Clip
 from c2lut.batch.inputs import Input
-from c2lut.batch.job import Clip, Job
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.files import DiskFull, replacing
@@ -40,7 +40,7 @@ class Pictures:
         """For a run that ends early."""
         return f"whole pictures so far: {self._count}"
 
-    def write(self, job: Job, clip: Clip) -> Iterator[Status]:
+    def write(self, job: Batch, clip: Clip) -> Iterator[Status]:
         """Develop a clip, yielding the state of its white after each frame."""
         single = isinstance(self._name, Path)
         if single and len(clip.frames) > 1:
@@ -84,7 +84,7 @@ class Video:
         """For a run that ends early. Part of a video would pass for the whole."""
         return _NO_VIDEO
 
-    def write(self, job: Job, clip: Clip) -> Iterator[Status]:
+    def write(self, job: Batch, clip: Clip) -> Iterator[Status]:
         """Add a clip, yielding the state of its white after each frame."""
         if self._writer is None:
             self._corrector = self._stack.enter_context(job.corrector(clip, "yuv420"))
@@ -134,7 +134,7 @@ def _video_file(path: Path, size: tuple[int, int], fps: float) -> Iterator[Video
             raise failure from error
 
 
-def _recorded_fps(job: Job) -> float | None:
+def _recorded_fps(job: Batch) -> float | None:
     stamps = [r["SensorTimestamp"] for r in job.records[:_RATE_FRAMES] if "SensorTimestamp" in r]
     step_ns = float(np.median(np.diff(stamps))) if len(stamps) > 1 else 0
     return round(1e9 / step_ns, 3) if 1e5 <= step_ns <= 1e12 else None

@@ -8,7 +8,7 @@ import numpy as np
 from c2lut.calibration.lamps import SAME_LAMP_RG, spacings
 from c2lut.calibration.mapping import Mapping
 from c2lut.model.generator import TuckerGenerator, node_levels
-from c2lut.white.point import White, chromaticity_rg
+from c2lut.white_point import White, chromaticity_rg
 
 _RANK = 18  # enough that the cores are as good as the whole table, five stops down too
 _MIN_ADDED_RANK = 4

@@ -6,22 +6,22 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from c2lut.calibration.beliefs import camera_belief, curves_of
 from c2lut.calibration.embed import with_lamps
+from c2lut.calibration.expected_spectra import curves_of, expected_camera
 from c2lut.calibration.exposure import Lighting
+from c2lut.calibration.general_model import general_model
 from c2lut.calibration.infer import Finding, infer
 from c2lut.calibration.lamps import Lamp, sort_into_lamps
 from c2lut.calibration.mapping import Mapping, Pairs, fit_mapping, render
 from c2lut.calibration.priors import SPYDER, chart_reflectances
 from c2lut.calibration.record import Record, attach
 from c2lut.calibration.shot import Shot
-from c2lut.calibration.unknown import general_model
 from c2lut.errors import Error
 from c2lut.model.generator import node_levels
 from c2lut.model.model import Model
 from c2lut.model.store import tucker_of
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
-from c2lut.white.point import White, chromaticity_rg, normalise
+from c2lut.white_point import White, chromaticity_rg, normalise
 
 CREDITS = (
     "Calibration: X-Rite's ColorChecker values and the spectra of ISO 17321-1, via colour-science",
@@ -52,7 +52,7 @@ def lamps_of(record: Record) -> list[Lamp]:
             "without a chart, calibration needs the camera's curves, and there are none here; "
             "give a trained model with --model, or add a shot of the chart"
         )
-    curves = camera_belief(record.base).curves
+    curves = expected_camera(record.base).curves
     limits = record.base or Model.from_matrix(np.eye(3))
     return sort_into_lamps(
         record.shots, record.spectra, curves, curves_known, limits, record.scenes, record.white_only
@@ -60,7 +60,7 @@ def lamps_of(record: Record) -> list[Lamp]:
 
 
 def fit_lamps(record: Record, lamps: list[Lamp]) -> Calibration:
-    curves, findings = infer(camera_belief(record.base), lamps)
+    curves, findings = infer(expected_camera(record.base), lamps)
     base = record.base or general_model(record.camera, curves)
     whites = [_white_of(finding) for finding in findings]
     limited = [base.limit_white(white) for white in whites]

@@ -6,9 +6,10 @@ import cv2
 import numpy as np
 
 from c2lut.errors import Error, notify
+from c2lut.gain_grid import MAX_SHADING_GAIN, checked_shading
 from c2lut.model.model import Model
 from c2lut.raw.flat import FlatField
-from c2lut.raw.frame import MAX_SHADING_GAIN, RawFrame, checked_shading
+from c2lut.raw.frame import RawFrame
 
 _CELLS = 48  # along the longer side
 MAX_CLIPPED_FIELD = 0.002

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from c2lut.calibration.beliefs import Belief, lamp_beliefs
 from c2lut.calibration.chartless.relighting import Relighting
+from c2lut.calibration.expected_spectra import ExpectedSpectrum, expected_lamps
 from c2lut.calibration.exposure import Exposure, Lighting
 from c2lut.calibration.lamps import Lamp
 
@@ -29,7 +29,7 @@ class Finding(NamedTuple):
     scene_whites: Sequence[np.ndarray] = ()  # one for each of its scenes
 
 
-def infer(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Finding]]:
+def infer(camera: ExpectedSpectrum, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Finding]]:
     """The camera's (31, 3) curves, and a finding for each lamp."""
     trusted = [lamp for lamp in lamps if not lamp.white_only]
     curves, found = _infer_together(camera, trusted) if trusted else (camera.curves, [])
@@ -39,7 +39,9 @@ def infer(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Findi
     return curves, [findings[lamp] for lamp in lamps]
 
 
-def _infer_together(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, list[Finding]]:
+def _infer_together(
+    camera: ExpectedSpectrum, lamps: Sequence[Lamp]
+) -> tuple[np.ndarray, list[Finding]]:
     curves = camera.curves
     charted = [replace(lamp, scenes=()) for lamp in lamps if lamp.shots]
     if charted and any(lamp.scenes for lamp in lamps):
@@ -50,28 +52,30 @@ def _infer_together(camera: Belief, lamps: Sequence[Lamp]) -> tuple[np.ndarray, 
         for lamp in lamps
     ]
     kinds = [
-        _likeliest(camera, lamp_beliefs(lamp.spectrum), shots)
+        _likeliest(camera, expected_lamps(lamp.spectrum), shots)
         for lamp, shots in zip(lamps, exposures, strict=True)
     ]
     problem = _Problem(camera, kinds, exposures)
     return problem.findings(problem.solve(_MAX_STEPS)[0])
 
 
-def surprise(camera: Belief, kind: Belief, shot: Evidence) -> float:
+def surprise(camera: ExpectedSpectrum, kind: ExpectedSpectrum, shot: Evidence) -> float:
     """Twice the negative log evidence for a kind of lamp, by Laplace's method."""
     _, cost, curvature = _Problem(camera, [kind], [[shot]]).solve(_TRIAL_STEPS)
     return cost + np.linalg.slogdet(curvature)[1] - 2 * np.log(kind.share)
 
 
-def misfits(camera: Belief, scene: Relighting) -> np.ndarray:
+def misfits(camera: ExpectedSpectrum, scene: Relighting) -> np.ndarray:
     """Each area's distance, in standard deviations, from the lamp that best explains them all."""
-    problem = _Problem(camera, [_likeliest(camera, lamp_beliefs(None), [scene])], [[scene]])
+    problem = _Problem(camera, [_likeliest(camera, expected_lamps(None), [scene])], [[scene]])
     estimate = problem.solve(_MAX_STEPS)[0]
     (finding,) = problem.findings(estimate)[1]
     return scene.misfits(finding.response, estimate[-scene.unknown_count :])
 
 
-def _likeliest(camera: Belief, kinds: list[Belief], shots: list[Evidence]) -> Belief:
+def _likeliest(
+    camera: ExpectedSpectrum, kinds: list[ExpectedSpectrum], shots: list[Evidence]
+) -> ExpectedSpectrum:
     """The kind of lamp with the most evidence, judged on the shot with the most patches."""
     if len(kinds) == 1:
         return kinds[0]
@@ -82,7 +86,9 @@ def _likeliest(camera: Belief, kinds: list[Belief], shots: list[Evidence]) -> Be
 class _Problem:
     """Least squares over one vector: the camera, then each lamp followed by its shots."""
 
-    def __init__(self, camera: Belief, kinds: list[Belief], shots: list[list[Evidence]]) -> None:
+    def __init__(
+        self, camera: ExpectedSpectrum, kinds: list[ExpectedSpectrum], shots: list[list[Evidence]]
+    ) -> None:
         self._camera, self._size = camera, 0
         self._camera_part = self._claim(camera.axes.shape[1])
         self._lamps = [

@@ -9,7 +9,7 @@ from c2lut.calibration.chartless.areas import Areas
 from c2lut.calibration.shot import Shot
 from c2lut.errors import Error
 from c2lut.model.model import Model
-from c2lut.white.point import chromaticity_rg
+from c2lut.white_point import chromaticity_rg
 
 MAX_LAMPS = 24
 MAX_SHOTS = 100

@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from c2lut.calibration.beliefs import curves_of
+from c2lut.calibration.before_after import Panel, Side, drawn_chart
 from c2lut.calibration.chartless.areas import Areas
+from c2lut.calibration.expected_spectra import curves_of
 from c2lut.calibration.exposure import Lighting
 from c2lut.calibration.fit import Calibration, reference_xyz
 from c2lut.calibration.lamps import Lamp
 from c2lut.calibration.layout import patch_names
-from c2lut.calibration.picture import Panel, Side, drawn_chart
 from c2lut.calibration.priors import EDITIONS, SPYDER, chart_reflectances
 from c2lut.calibration.shot import Shot
 from c2lut.calibration.validate import Errors
 from c2lut.errors import Error
 from c2lut.model.model import Model
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
-from c2lut.white.point import White
 from c2lut.white.request import white_text
+from c2lut.white_point import White
 
 POOR_ERROR = 6.0
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from c2lut.calibration.beliefs import curves_of
 from c2lut.calibration.chartless.areas import MIN_AREAS, Areas
 from c2lut.calibration.chartless.surfaces import likely_levels, surface_draws
+from c2lut.calibration.expected_spectra import curves_of
 from c2lut.calibration.fit import Calibration, fit_lamps, lamps_of, reference_xyz
 from c2lut.calibration.lamps import Lamp
 from c2lut.calibration.layout import COLUMNS, PATCHES
@@ -17,7 +17,7 @@ from c2lut.calibration.shot import Shot
 from c2lut.difference import delta_e
 from c2lut.model.model import Model
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 # Six folds, each with one patch from every row, and so with one of the neutrals.
 _FOLDS = (np.arange(PATCHES) + 2 * (np.arange(PATCHES) // COLUMNS)) % COLUMNS

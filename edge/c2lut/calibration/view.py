@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from c2lut.calibration import layout
+from c2lut.calibration.before_after import develop
 from c2lut.calibration.detect import MIN_PITCH_PX, find_chart
-from c2lut.calibration.picture import develop
 from c2lut.errors import Error, notify, without_notices
 from c2lut.model.model import Model
-from c2lut.raw.choose import model_for
+from c2lut.model_choice import model_for
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import upright
 from c2lut.raw.thumbnail import camera_rgb

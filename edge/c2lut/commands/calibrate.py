@@ -7,20 +7,20 @@ from typing import Any
 
 import click
 
+from c2lut.calibration.calibrator import NO_MODEL, Calibrator
 from c2lut.calibration.capture import capture, chart_is_clipped, field_is_clipped, scene_is_clipped
-from c2lut.calibration.job import NO_MODEL, Job
 from c2lut.calibration.outputs import check_outputs, write_model
 from c2lut.calibration.priors import EDITIONS
 from c2lut.calibration.view import NoChart, preview
-from c2lut.commands.geometry import Numbers, geometry
-from c2lut.commands.lamp_column import columns_for, lamp_column
-from c2lut.commands.main import say
+from c2lut.choices import FLIPS
+from c2lut.commands.shared.geometry import Numbers, geometry
+from c2lut.commands.shared.lamp_column import columns_for, lamp_column
+from c2lut.commands.shared.terminal import say
 from c2lut.errors import Error
 from c2lut.files import check_writable, naming
 from c2lut.live.settings import source_name
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.read import read_raw
-from c2lut.raw.tuned import FLIPS
 from c2lut.sinks.image import write_image
 from c2lut.sources import stack
 from c2lut.sources.camera import CameraSettings
@@ -130,7 +130,7 @@ def command(
         # In a clip, exposure has settled by the end.
         return read_raw(name, index=-1, sensor=job.pi_sensor, **geometry)
 
-    job = Job(model, edition)
+    job = Calibrator(model, edition)
     for path, column in zip(lamp, columns, strict=True):
         job.spectra += list(read_spectra(path, column=column).values)
     if flat:

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from c2lut.commands import live, options
-from c2lut.commands.geometry import geometry
-from c2lut.commands.main import log, say
+from c2lut.commands.shared import live, options
+from c2lut.commands.shared.geometry import geometry
+from c2lut.commands.shared.terminal import log, say
 from c2lut.errors import Error
 from c2lut.files import DiskFull
 from c2lut.sources.base import Source

@@ -9,19 +9,19 @@ from typing import Any
 
 import click
 
+from c2lut.batch.batch import Batch
 from c2lut.batch.inputs import gather
-from c2lut.batch.job import Job
 from c2lut.batch.names import FolderNames, Sources
 from c2lut.batch.writers import Pictures, Video
-from c2lut.commands import options
-from c2lut.commands.batch import run
-from c2lut.commands.geometry import geometry
+from c2lut.commands.shared import options
+from c2lut.commands.shared.batch_progress import run
+from c2lut.commands.shared.geometry import geometry
 from c2lut.errors import Error
 from c2lut.lut.look import read_look
 from c2lut.model.catalog import load_model
 from c2lut.raw.formats import parse_format
-from c2lut.raw.metadata import read_metadata
-from c2lut.raw.tuned import load_tuning
+from c2lut.raw.readers.metadata.records import read_metadata
+from c2lut.sensors.catalog import load_tuning
 from c2lut.sinks.image import BITS_BY_SUFFIX, OUTPUT_BY_BITS, checked_bits
 from c2lut.sinks.video import VIDEO_SUFFIXES, check_target
 from c2lut.text import printable
@@ -89,7 +89,7 @@ def command(names: tuple[str, ...], output: str, geometry: dict[str, Any], **ask
         click.get_current_context().exit(1)
 
 
-def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Job:
+def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Batch:
     """Read and check all that the inputs share, so that a mistake in it is told only once."""
     reading = {key: value for key, value in geometry.items() if key != "metadata"}
     if "format" in reading:
@@ -113,7 +113,7 @@ def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Job:
     # Floating-point files are for measuring, so they are linear and unfiltered unless asked.
     as_captured = not asked["xyz"] and asked["bits"] != "32"
     span, stops = asked["span"], asked["exposure"]
-    return Job(reading, correction, model, white, records, span, stops, as_captured)
+    return Batch(reading, correction, model, white, records, span, stops, as_captured)
 
 
 def _writer(

@@ -7,7 +7,7 @@ import cv2
 
 from c2lut.corrector import Corrector
 from c2lut.demo import clip, compare
-from c2lut.demo.picture import contact_sheet
+from c2lut.demo.contact_sheet import contact_sheet
 from c2lut.files import replacing
 from c2lut.model.catalog import load_model
 from c2lut.text import printable

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import click
 
-from c2lut.live.checks import CHECKS, NEED_LIBRARIES
+from c2lut.board.diagnosis import CHECKS, NEED_LIBRARIES
 from c2lut.text import printable
 
 TIMEOUT_S = 90
@@ -37,7 +37,7 @@ def command(as_json: bool) -> None:
 
 def _isolated(name: str) -> dict[str, str]:
     # -P: a numpy.py in the current folder would not affect c2lut, so it must not affect a check.
-    words = [sys.executable, "-P", "-m", "c2lut.live.checks", name]
+    words = [sys.executable, "-P", "-m", "c2lut.board.diagnosis", name]
     try:
         run = subprocess.run(words, capture_output=True, timeout=TIMEOUT_S, errors="replace")
     except subprocess.TimeoutExpired:

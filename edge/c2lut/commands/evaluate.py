@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from c2lut.commands import training
+from c2lut.commands.shared import trainer
 from c2lut.errors import Error
 from c2lut.files import check_writable
 from c2lut.text import printable
@@ -19,15 +19,15 @@ from c2lut.text import printable
     metavar="DIR",
     help="Each experiment writes to a folder of its own name in here. Default: out.",
 )
-@training.data
-@training.cache
+@trainer.data
+@trainer.cache
 def command(configs: tuple[str, ...], output: str, data: Path | None, cache: Path) -> None:
     """Run the experiment of each CONFIG, and write results.json and a report with plots.
 
     Experiments share their trained networks through the cache, and resume after an interrupt.
     A missed target is reported, and is not an error.
     """
-    training.require_trainer("evaluation", "matplotlib")
+    trainer.require_trainer("evaluation", "matplotlib")
     from c2lut_trainer.data.reference import ReferenceData
     from c2lut_trainer.evaluation.outcome import Bench
     from c2lut_trainer.evaluation.report import write_report
@@ -39,7 +39,7 @@ def command(configs: tuple[str, ...], output: str, data: Path | None, cache: Pat
     check_writable(Path(output), Path(output))
     reference = ReferenceData(data)
     for folder, path in paths.items():
-        with training.progress_bars() as reporter:
+        with trainer.progress_bars() as reporter:
             outcome = run_experiment(path, Bench(reference, cache, reporter))
         click.echo(printable(f"wrote {write_report(outcome, folder)}"))
         for check in outcome.checks:

@@ -4,19 +4,18 @@ import importlib
 import os
 import sys
 import warnings
-from contextlib import suppress
 from typing import Any, TextIO
 
 import click
 from click.shell_completion import CompletionItem
 
 from c2lut import __version__
-from c2lut.commands import completion
+from c2lut.commands.shared import completion
+from c2lut.commands.shared.terminal import discard_standard_output, say
 from c2lut.errors import Error, Notice
 from c2lut.files import NO_ROOM
 from c2lut.memory import is_out_of_memory
 from c2lut.signals import Stopped, raising_stopped
-from c2lut.text import printable
 
 _SIGNAL_EXIT_BASE = 128  # as shells report it
 
@@ -45,7 +44,7 @@ class _LazyGroup(click.Group):
         except OSError as error:  # a file of ours would have raised an Error
             if error.errno not in NO_ROOM:
                 raise
-            _discard_standard_output()
+            discard_standard_output()
             say(f"error: cannot write {error.filename or 'to standard output'}: {error.strerror}")
             sys.exit(1)
 
@@ -101,30 +100,8 @@ def _cause(error: Exception) -> str | None:
     return str(error) if isinstance(error, Error) else None
 
 
-def _discard_standard_output() -> None:
-    """Python would try to flush it again at exit, and complain."""
-    with suppress(OSError), open(os.devnull, "wb") as nowhere:
-        os.dup2(nowhere.fileno(), sys.stdout.fileno())
-
-
 def _with_notes(line: str, error: BaseException) -> str:
     return "; ".join([line, *getattr(error, "__notes__", ())])
-
-
-def log(line: str) -> None:
-    """Print on standard output, for work that goes on if the log is full or the terminal gone."""
-    try:
-        click.echo(printable(line))
-    except BrokenPipeError:
-        raise  # the reader has had enough
-    except OSError:
-        _discard_standard_output()
-
-
-def say(message: str) -> None:
-    """Print one line on standard error. Names from users' files cannot steer the terminal."""
-    with suppress(OSError):  # a log that is full, or a terminal that has gone, ends no work
-        print(f"c2lut: {printable(message)}", file=sys.stderr, flush=True)
 
 
 def _show_warning(

@@ -8,11 +8,12 @@ from typing import Any
 
 import click
 
-from c2lut.commands.live import live_options, settings_from, stopping_on_signals
-from c2lut.commands.main import say
+from c2lut.board import computer
+from c2lut.commands.shared.live import live_options, settings_from, stopping_on_signals
+from c2lut.commands.shared.terminal import say
 from c2lut.errors import Error
 from c2lut.files import replacing
-from c2lut.live import board, profile
+from c2lut.live import profile
 from c2lut.live.opening import open_loop
 from c2lut.live.output import Output
 from c2lut.live.settings import STDOUT, Settings
@@ -51,7 +52,7 @@ def command(
     if plot:
         profile.check_plot(plot)
     sources: list[Source] = []
-    health, seconds = board.health(), 0.0
+    health, seconds = computer.health(), 0.0
     with stopping_on_signals(sources), ExitStack() as stack:
         loop = open_loop(settings, {}, stack, depth=frames)
         sources.append(loop.source)

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from c2lut.commands.live import describe, live_options, settings_from, stopping_on_signals
-from c2lut.commands.main import say
+from c2lut.commands.shared.live import describe, live_options, settings_from, stopping_on_signals
+from c2lut.commands.shared.terminal import say
 from c2lut.live.opening import open_loop
 from c2lut.live.settings import STDOUT
 from c2lut.sources.base import Source

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from c2lut.commands import training
-from c2lut.commands.lamp_column import columns_for, lamp_column
+from c2lut.commands.shared import trainer
+from c2lut.commands.shared.lamp_column import columns_for, lamp_column
 from c2lut.errors import Error
 from c2lut.files import check_writable
 from c2lut.model.store import save_model
@@ -37,8 +37,8 @@ from c2lut.text import printable
 @click.option("--name", help="The camera's name in the model. Default: from its file.")
 @click.option("--steps", type=int, help="Fewer steps give a rougher model sooner.")
 @click.option("--seed", type=int, help="The same seed gives the same model. Default: 0.")
-@training.data
-@training.cache
+@trainer.data
+@trainer.cache
 def command(
     config: str | None,
     output: str,
@@ -53,12 +53,12 @@ def command(
 
     Options replace what CONFIG says. After an interrupt, the same command resumes.
     """
-    training.require_trainer("training")
+    trainer.require_trainer("training")
     from c2lut_trainer.data.library import with_column
     from c2lut_trainer.data.reference import ReferenceData
     from c2lut_trainer.evaluation.summary import summarise
+    from c2lut_trainer.make_model import train_model
     from c2lut_trainer.plan import Plan
-    from c2lut_trainer.train import train_model
     from c2lut_trainer.training.recipe import build_recipe
 
     path = Path(output)
@@ -74,7 +74,7 @@ def command(
     reference = ReferenceData(data)
     camera = plan.load_camera(reference)
     check_writable(path.parent, path)
-    with training.progress_bars() as reporter:
+    with trainer.progress_bars() as reporter:
         corpus = plan.load_corpus(reference)
         model = train_model(camera, corpus, recipe, cache, reporter(camera.name))
     save_model(model, output)

@@ -15,7 +15,7 @@ import numpy as np
 from c2lut.demo import sensor
 from c2lut.raw.frame import RawFrame, check_size
 from c2lut.srgb import D65_XYZ
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 CLIP_PATH = Path(__file__).with_name("clip.npz")
 SENSOR = "imx477"

@@ -12,7 +12,7 @@ from c2lut.demo import clip
 from c2lut.difference import delta_e
 from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 _SIZE = (640, 360)
 SPEED_SIZE = (1920, 1080)

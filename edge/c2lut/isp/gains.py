@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 Gains = tuple[float, float]  # red and blue; green is fixed at 1
 

@@ -8,7 +8,7 @@ from c2lut import srgb
 from c2lut.difference import xyz_to_lab
 from c2lut.model.lookup import lookup
 from c2lut.model.model import Model
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 MAX_COEFFICIENT = 7.99  # the hardware clamps at 8, which would tint the greys
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from c2lut.raw.metering import Constraint
+from c2lut.sensors.metering import Constraint
 
 _LUMA = np.array([0.299, 0.587, 0.114])
 _DAYLIGHT_RGB = np.array([0.42, 1.0, 0.65])  # every Pi module's is near enough to this

@@ -8,7 +8,7 @@ import numpy as np
 from c2lut.isp.gains import MAX_GAIN, MAX_LIFT, MAX_PI5_GAIN, Gains, as_rgb, gains_for
 from c2lut.isp.matrix import MatrixFitter, within_limits
 from c2lut.model.model import Model
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 _MOST_COLOURS = 800
 _DARKEST = 0.01  # a darker colour is mostly noise

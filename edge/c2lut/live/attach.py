@@ -18,17 +18,17 @@ from c2lut.live.paint import Painter
 from c2lut.live.steering import Steering
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
-from c2lut.raw.choose import misfit, model_for_sensor
+from c2lut.model_choice import misfit, model_for_sensor
 from c2lut.raw.flat import has_flat_field
 from c2lut.raw.frame import RawFrame
-from c2lut.raw.metering import Metering
+from c2lut.sensors.metering import Metering
 from c2lut.sources import hdr
+from c2lut.sources.camera_tuning import module_name, programs_tuning
 from c2lut.sources.exposure import ExposureTrim
 from c2lut.sources.link import ControlLink
 from c2lut.sources.main_stream import MainStream
 from c2lut.sources.reader import RequestReader, next_request
 from c2lut.sources.stack import load_stack
-from c2lut.sources.tunings import module_name, programs_tuning
 from c2lut.sources.window import shown_rect
 
 _CLOSED = "the camera is closed; make a new Picamera2"

@@ -2,7 +2,7 @@
 
 from c2lut.model.model import Model
 from c2lut.sources.base import Source
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 
 def light_kelvin(model: Model, white: White | None) -> float | None:

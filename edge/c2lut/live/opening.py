@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
+from c2lut.choices import FLIPS
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.live.isp import IspDeveloper
@@ -16,11 +17,10 @@ from c2lut.lut.look import read_look
 from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
-from c2lut.raw.choose import misfit, model_for
+from c2lut.model_choice import misfit, model_for
 from c2lut.raw.flat import has_flat_field
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.read import read_frames
-from c2lut.raw.tuned import FLIPS
 from c2lut.sources.base import Source
 from c2lut.sources.camera import CameraSettings, CameraSource
 from c2lut.sources.demo import demo_source

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from c2lut.board import computer
 from c2lut.errors import Error, require
 from c2lut.files import PathLike, replacing
-from c2lut.live import board
 from c2lut.live.loop import Loop
 from c2lut.live.status import loop_status
 from c2lut.live.timings import BACKGROUND, LATENCY, Span, milliseconds, percentiles_ms
@@ -25,7 +25,7 @@ def summarise(loop: Loop, seconds: float, health_before: dict[str, Any]) -> dict
     order = sorted(spans, key=lambda stage: (stage.startswith(LATENCY), stage in BACKGROUND))
     starts = [span.start_ns for span in spans["develop"]]
     return {key: status[key] for key in kept} | {
-        "hardware": board.describe(),
+        "hardware": computer.describe(),
         "jpeg_encoder": encoder_name(),
         "seconds": round(seconds, 2),
         "fps": round((len(starts) - 1) * 1e9 / max(starts[-1] - starts[0], 1), 2),
@@ -33,8 +33,8 @@ def summarise(loop: Loop, seconds: float, health_before: dict[str, Any]) -> dict
         "outputs": status["outputs"],
         "latency_ms": status["latency_ms"],
         "stages_ms": {s: percentiles_ms(spans[s]) | {"count": len(spans[s])} for s in order},
-        "system": board.memory_mb()
-        | board.health()
+        "system": computer.memory_mb()
+        | computer.health()
         | {"start_temperature_c": health_before["temperature_c"]},
     }
 

@@ -12,7 +12,7 @@ from c2lut.errors import Error
 from c2lut.model.catalog import shipped_names
 from c2lut.pipeline.pipeline import MAX_DENOISE
 from c2lut.raw.frame import MAX_EXPOSURE_STOPS
-from c2lut.raw.tuning import find_tuning
+from c2lut.sensors.catalog import find_tuning
 from c2lut.sources.controls import configured_value, merged_controls
 
 STDOUT = "-"

@@ -9,7 +9,7 @@ from c2lut.live.loop import Loop
 from c2lut.live.timings import LATENCY, percentiles_ms
 from c2lut.model.model import Model
 from c2lut.white.lamps import calibrated_lamps
-from c2lut.white.point import White, chromaticity_rg
+from c2lut.white_point import White, chromaticity_rg
 
 WINDOW_S = 5.0
 

@@ -16,7 +16,7 @@ from c2lut.raw.frame import RawFrame
 from c2lut.sources.exposure import ExposureTrim
 from c2lut.sources.link import ControlLink
 from c2lut.white.control import AWAITING_FRAME, Status
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 _FADE_SECONDS = 0.5  # about what the Pi's exposure takes to follow
 _SCENE_CHECK_SECONDS = 2.0

@@ -13,7 +13,6 @@ import numpy as np
 from c2lut.errors import Error
 from c2lut.files import PathLike
 from c2lut.lut import kinds
-from c2lut.lut.checks import MAX_POINTS
 from c2lut.lut.rows import (
     MAX_TEXT_BYTES,
     LineError,
@@ -24,7 +23,7 @@ from c2lut.lut.rows import (
     starts_with_word,
 )
 from c2lut.lut.shaper import Shaper, fold_shaper
-from c2lut.lut.table import Lut
+from c2lut.lut.table import MAX_POINTS, Lut
 
 MAX_CUBE_BYTES = MAX_TEXT_BYTES
 

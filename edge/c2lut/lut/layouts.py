@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.lut.checks import MAX_POINTS
+from c2lut.lut.table import MAX_POINTS
 
 HALD, TILES, STRIP = "HaldCLUT", "grid of tiles", "strip of tiles"
 

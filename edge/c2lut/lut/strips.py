@@ -9,7 +9,7 @@ from typing import TypeVar
 import cv2
 import numpy as np
 
-from c2lut.lut.checks import MAX_THREADS
+from c2lut.arguments import MAX_THREADS
 
 STRIP_PIXELS = 12288
 

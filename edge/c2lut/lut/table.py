@@ -5,12 +5,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from c2lut import forks, native
+from c2lut import arguments, forks, native
 from c2lut.errors import Error
-from c2lut.lut import checks, packed, strips
+from c2lut.lut import nodes, packed, strips
 from c2lut.lut.gather import GatherTable
-from c2lut.native import job, nodes
+from c2lut.native import job
 
+MAX_POINTS = 256  # as in the .cube format
+# Far beyond any colour, and far enough from float32's limit that no blend can overflow.
+_MAX_VALUE = 1e30
 _TARGETS = {1: job.Target.OUT8, 2: job.Target.OUT16, 4: job.Target.FLOAT}  # by item size
 
 
@@ -23,7 +26,7 @@ class Lut:
     def __init__(
         self, table: ArrayLike, domain_min: ArrayLike = 0.0, domain_max: ArrayLike = 1.0
     ) -> None:
-        self._table = checks.checked_table(table)
+        self._table = checked_table(table)
         self._set_domain(domain_min, domain_max)
 
     def _set_domain(self, domain_min: ArrayLike, domain_max: ArrayLike) -> None:
@@ -72,14 +75,14 @@ class Lut:
         nearest edge, and NaN the lower one. Float results are not clipped. The result's type is
         `dtype`, else that of `out`, else the input's.
         """
-        checks.check_colours(rgb)
-        checks.check_choice("interpolation", interpolation, checks.INTERPOLATIONS)
+        arguments.check_colours(rgb)
+        arguments.check_choice("interpolation", interpolation, arguments.INTERPOLATIONS)
         if dtype is None and isinstance(out, np.ndarray):
             dtype = out.dtype
         elif dtype is None:
             dtype = np.float32 if rgb.dtype.kind == "f" else rgb.dtype.newbyteorder("=")
-        result = checks.checked_out(out, rgb.shape, checks.checked_type(dtype), rgb)
-        chosen, count = native.choose(backend), checks.thread_count(threads)
+        result = arguments.checked_out(out, rgb.shape, arguments.checked_type(dtype), rgb)
+        chosen, count = native.choose(backend), arguments.thread_count(threads)
         if rgb.size:
             self._look_up(rgb, result, interpolation, count, chosen)
         return result
@@ -88,7 +91,7 @@ class Lut:
         self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int, backend: str
     ) -> None:
         apply = self._apply_native if backend == "native" else self._apply_opencv
-        for source, target in zip(*map(checks.as_images, (rgb, out)), strict=True):
+        for source, target in zip(*map(_as_images, (rgb, out)), strict=True):
             apply(source, target, interpolation, threads)
 
     @cached_property
@@ -139,6 +142,33 @@ class Lut:
             strips.store(table.lookup(strips.clamp(planes), interpolation), out[piece])
 
         strips.run(work, strips.pieces(*rgb.shape[:2]), threads)
+
+
+def checked_table(table: ArrayLike) -> np.ndarray:
+    """A read-only float32 copy of an (N, N, N, 3) table."""
+    try:
+        values = np.asarray(table)
+    except (TypeError, ValueError):
+        raise Error("a table is an (N, N, N, 3) array of numbers, indexed [r, g, b]") from None
+    points = len(values) if values.ndim else 0
+    if values.shape != (points, points, points, 3) or values.dtype.kind not in "fiu":
+        raise Error(
+            f"a table is (N, N, N, 3) floats, indexed [r, g, b], not {arguments.show_array(values)}"
+        )
+    if not 2 <= points <= MAX_POINTS:
+        raise Error(f"a table has 2 to {MAX_POINTS} points a side, not {points}")
+    if not -_MAX_VALUE <= float(values.min()) <= float(values.max()) <= _MAX_VALUE:
+        raise Error("the table holds NaN, infinite or huge values; every entry must be finite")
+    nodes = np.array(values, np.float32, order="C")
+    nodes.flags.writeable = False
+    return nodes
+
+
+def _as_images(array: np.ndarray) -> list[np.ndarray]:
+    """(H, W, 3) views that cover a (..., 3) array."""
+    if array.ndim <= 3:
+        return [array[(None,) * (3 - array.ndim)]]
+    return [array[index] for index in np.ndindex(array.shape[:-3])]
 
 
 def _checked_domain(domain_min: ArrayLike, domain_max: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

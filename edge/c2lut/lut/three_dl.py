@@ -15,10 +15,9 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
-from c2lut.lut.checks import MAX_POINTS
 from c2lut.lut.rows import LineError, Lines, numbers, read_table, starts_with_word
 from c2lut.lut.shaper import Shaper, fold_shaper
-from c2lut.lut.table import Lut
+from c2lut.lut.table import MAX_POINTS, Lut
 
 _DEPTHS = (8, 10, 12, 14, 16)
 _OVERSHOOT = 1.1  # some programs do not clip at full scale

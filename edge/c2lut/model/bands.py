@@ -3,7 +3,7 @@
 import numpy as np
 
 from c2lut.spectra.grid import WAVELENGTHS_NM
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 # Each band's centre and sigma in nm, and the share of a light's power below which it is lacking.
 # A candle has 2% of blue. Green is allowed more, since an estimate's error is largest there.

@@ -53,7 +53,7 @@ def load_model(name: PathLike) -> Model:
         raise Error(f"{path}: a picture is not a model; a HaldCLUT goes to --look")
     if suffix in (".onnx", ".tflite"):
         # Imported here because the engines are optional, and slow to load.
-        from c2lut.engines import read_export
+        from c2lut.model.engines import read_export
 
         return read_export(path)
     if path.suffix or os.path.isfile(path):

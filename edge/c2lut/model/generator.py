@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 MAX_POINTS = 129
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from c2lut.errors import Error
 from c2lut.model.generator import matrix_table
-from c2lut.white.point import White, chromaticity_rg, normalise
+from c2lut.white_point import White, chromaticity_rg, normalise
 
 
 @dataclass(frozen=True, eq=False)

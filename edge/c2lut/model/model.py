@@ -12,7 +12,7 @@ from c2lut.model.bands import lacking_bands
 from c2lut.model.generator import Generator, TuckerGenerator
 from c2lut.model.locus import Locus
 from c2lut.model.lookup import lookup
-from c2lut.white.point import USEFUL_GAIN, White, chromaticity_rg, normalise
+from c2lut.white_point import USEFUL_GAIN, White, chromaticity_rg, normalise
 
 _DAYLIGHT_KELVIN = 5500
 # An estimate of a lamp at the edge of the known range scatters to both sides of it.

@@ -8,8 +8,8 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 
+from c2lut.arguments import check_choice
 from c2lut.errors import Error, notify
-from c2lut.lut.checks import check_choice
 
 __all__ = ["BACKENDS", "available", "describe"]
 

@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from c2lut.native import job, nodes
+from c2lut.lut import nodes
+from c2lut.native import job
 from c2lut.native.job import Method, Samples, Source, Target
 from c2lut.pipeline.denoise import TOLERANCE_DEVIATIONS, peak_lift
 from c2lut.pipeline.quad import grey_response

@@ -6,10 +6,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut import native
+from c2lut import arguments, native
 from c2lut.errors import Error
-from c2lut.lut import checks
-from c2lut.lut.table import Lut
+from c2lut.lut.table import Lut, checked_table
 from c2lut.pipeline.native import NativeBackend
 from c2lut.pipeline.opencv import OpenCvBackend
 from c2lut.pipeline.opencv_sites import denoised_rgb
@@ -18,7 +17,7 @@ from c2lut.pipeline.scene import Scene
 from c2lut.pipeline.tone import TONES
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import Noise, noise_of
-from c2lut.white.point import normalise
+from c2lut.white_point import normalise
 
 DEMOSAICS = ("bilinear", "best", "quad")
 MAX_DENOISE = 4.0
@@ -54,9 +53,9 @@ class Pipeline:
         look: Lut | None = None,
         tone: str = "linear",
     ) -> None:
-        checks.check_choice("output", output, OUTPUTS)
-        checks.check_choice("interpolation", interpolation, checks.INTERPOLATIONS)
-        checks.check_choice("tone", tone, TONES)
+        arguments.check_choice("output", output, OUTPUTS)
+        arguments.check_choice("interpolation", interpolation, arguments.INTERPOLATIONS)
+        arguments.check_choice("tone", tone, TONES)
         if gamma not in (1, 2):
             raise Error(f"a table's gamma is 1 or 2, not {gamma!r}")
         if look is not None and not isinstance(look, Lut):
@@ -65,7 +64,7 @@ class Pipeline:
         if min(balance) * _MAX_GAIN < 0.999:
             raise Error("the white point needs a gain above a million; use Model.limit_white")
         self._output, self._white, self._backend = output, balance, native.choose(backend)
-        table = checks.checked_table(table_xyz)
+        table = checked_table(table_xyz)
         scene = Scene(table, gamma, balance, output, interpolation, look, tone)
         self._engine = NativeBackend(scene) if self._backend == "native" else OpenCvBackend(scene)
 
@@ -101,10 +100,10 @@ class Pipeline:
         """
         if not isinstance(frame, RawFrame):
             raise Error(f"process takes a RawFrame, not {type(frame).__name__}; apply takes RGB")
-        checks.check_choice("demosaic", demosaic, DEMOSAICS)
+        arguments.check_choice("demosaic", demosaic, DEMOSAICS)
         check_denoise(denoise)
         result = self._result(out, picture_size(self._output, *frame.size, half), frame.data)
-        threads = checks.thread_count(threads)
+        threads = arguments.thread_count(threads)
         noise = (noise or noise_of(frame)).times(denoise).under(self._white) if denoise else None
         if frame.layout.order == "RGB":  # it needs no demosaic
             demosaic = "bilinear"
@@ -120,18 +119,18 @@ class Pipeline:
         self, rgb: np.ndarray, out: np.ndarray | None = None, *, threads: int | None = None
     ) -> np.ndarray:
         """Correct (H, W, 3) linear camera RGB, which clips at 1 or at an integer's full scale."""
-        checks.check_colours(rgb)
+        arguments.check_colours(rgb)
         if rgb.ndim != 3 or not rgb.size:
             raise Error(f"an image is an (H, W, 3) RGB array with pixels in it, not {rgb.shape}")
         result = self._result(out, picture_size(self._output, rgb.shape[1], len(rgb)), rgb)
-        self._engine.apply(rgb, result, checks.thread_count(threads))
+        self._engine.apply(rgb, result, arguments.thread_count(threads))
         return result
 
     def _result(
         self, out: np.ndarray | None, size: tuple[int, int], source: np.ndarray
     ) -> np.ndarray:
         shape = array_shape(self._output, *size)
-        result = checks.checked_out(out, shape, OUTPUTS[self._output], source)
+        result = arguments.checked_out(out, shape, OUTPUTS[self._output], source)
         if self._output == "yuv420" and not result.flags.c_contiguous:
             raise Error("for yuv420, out must be contiguous, since its three planes lie end to end")
         return result

@@ -12,7 +12,7 @@ from c2lut.model.generator import node_levels
 from c2lut.pipeline.outputs import OUTPUTS
 from c2lut.pipeline.tone import camera_tone
 from c2lut.raw.frame import RawFrame
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 # A look or a tone bends the table, so it gets at least this many points, dense in the shadows.
 _BENT_POINTS = 41

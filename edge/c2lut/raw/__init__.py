@@ -1,1 +1,1 @@
-"""Raw frames: their formats, their files and their lens shading."""
+"""A raw frame, its formats, and what is measured on it. `read` opens files, through `readers`."""

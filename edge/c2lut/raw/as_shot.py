@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 MAX_GAIN = 32  # libcamera's limit on its colour gains
 

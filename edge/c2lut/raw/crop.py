@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.gain_grid import grid_at_rows, part_of_grid
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import Rect
-from c2lut.raw.shading import grid_at_rows, part_of_grid
 
 COLUMN_STEP = 8  # every packing starts afresh after this many pixels
 

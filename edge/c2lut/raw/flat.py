@@ -7,9 +7,9 @@ from math import isclose
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.raw.frame import Crop, RawFrame, SensorView, checked_shading
-from c2lut.raw.sensors import find_sensor
-from c2lut.raw.shading import part_of_grid
+from c2lut.gain_grid import Crop, checked_shading, part_of_grid
+from c2lut.raw.frame import RawFrame, SensorView
+from c2lut.sensors.modules import find_sensor
 
 _TOLERANCE = 0.01  # of the flat field's width and height
 _WHOLE = (0, 0, 1, 1)

@@ -10,20 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.gain_grid import Crop, checked_shading
 from c2lut.raw.exif import Exif
 from c2lut.raw.formats import RawFormat, parse_format
 from c2lut.raw.recipe import Recipe
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 MAX_SIDE = 32768
 MAX_PIXELS = 256_000_000
-MAX_SHADING_GAIN = 16.0
 MAX_DIGITAL_GAIN = 64.0
 MAX_ANALOGUE_GAIN = 4096.0
 MAX_EXPOSURE_STOPS = 6
-
-
-Crop = tuple[float, float, float, float]  # left, top, width, height, as fractions of the sensor
 
 
 class SensorView(NamedTuple):
@@ -169,16 +166,3 @@ def check_size(width: int, height: int) -> None:
             f"{width}x{height} is outside the limits: 2 to {MAX_SIDE} pixels a side, "
             f"and {MAX_PIXELS // 10**6} megapixels"
         )
-
-
-def checked_shading(gains_rgb: np.ndarray) -> np.ndarray:
-    """Lens-shading gains as a float32 grid."""
-    try:
-        gains = np.ascontiguousarray(gains_rgb, np.float32)
-    except (TypeError, ValueError):
-        gains = np.empty(0, np.float32)
-    if gains.ndim != 3 or gains.shape[2] != 3 or not gains.size:
-        raise Error("shading is a (rows, columns, 3) grid of RGB gains")
-    if not (gains.min() > 0 and gains.max() <= MAX_SHADING_GAIN):
-        raise Error(f"shading gains must be above 0 and at most {MAX_SHADING_GAIN:g}")
-    return gains

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from c2lut.raw.frame import RawFrame
-from c2lut.raw.sensors import find_sensor
 from c2lut.raw.unpack import unpack
+from c2lut.sensors.modules import find_sensor
 
 _READ_NOISE_ELECTRONS = 3
 _WEAKEST_CHANNEL = 1 / 16  # below this share of the strongest, read noise keeps it from quieting

@@ -11,24 +11,25 @@ from typing import Any
 from c2lut import forks
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike, naming
-from c2lut.raw import arrays, checks
-from c2lut.raw.containers import broadcom
-from c2lut.raw.containers.fits import read_fits
-from c2lut.raw.containers.raspistill import read_raspistill
-from c2lut.raw.containers.ser import read_ser
-from c2lut.raw.description import Description
-from c2lut.raw.dng.reader import read_dng
-from c2lut.raw.dump import read_dump
+from c2lut.gain_grid import Crop
 from c2lut.raw.frame import RawFrame
-from c2lut.raw.kinds import ASTRONOMY_SUFFIXES, identify
-from c2lut.raw.libraw import NotForLibRaw, read_libraw
-from c2lut.raw.metadata import Record, frame_facts, frame_records
-from c2lut.raw.recording import Recording
-from c2lut.raw.sensors import find_sensor
+from c2lut.raw.readers import arrays, plausibility
+from c2lut.raw.readers.apply_tuning import TuningApplier
+from c2lut.raw.readers.containers import broadcom
+from c2lut.raw.readers.containers.fits import read_fits
+from c2lut.raw.readers.containers.raspistill import read_raspistill
+from c2lut.raw.readers.containers.ser import read_ser
+from c2lut.raw.readers.description import Description
+from c2lut.raw.readers.dng.reader import read_dng
+from c2lut.raw.readers.dump import read_dump
+from c2lut.raw.readers.kinds import ASTRONOMY_SUFFIXES, identify
+from c2lut.raw.readers.libraw import NotForLibRaw, read_libraw
+from c2lut.raw.readers.metadata.records import Record, frame_facts, frame_records
+from c2lut.raw.readers.recording import Recording
 from c2lut.raw.sequence import Lazy
-from c2lut.raw.shading import Crop
-from c2lut.raw.tuned import Tuned, load_tuning
-from c2lut.raw.tuning import Tuning
+from c2lut.sensors.catalog import load_tuning
+from c2lut.sensors.modules import find_sensor
+from c2lut.sensors.tuning import Tuning
 
 _BARE_READERS = {
     "dump": read_dump,
@@ -126,13 +127,13 @@ def _read(
     first = described(0)
     with _naming(path):
         if bare or kind not in ("dng", "camera", "tiff"):
-            checks.check_depth(first)
-            checks.check_order(first, str(path))
+            plausibility.check_depth(first)
+            plausibility.check_order(first, str(path))
         if "black_level" in levels or bare:
-            checks.check_black_level(first, str(path), stated="black_level" in levels)
+            plausibility.check_black_level(first, str(path), stated="black_level" in levels)
     if tuning is None:
         return Lazy(range(len(frames)), described)
-    tuned = Tuned(tuning, first, crop, flip)
+    tuned = TuningApplier(tuning, first, crop, flip)
     return Lazy(range(len(frames)), lambda index: tuned(described(index)))
 
 

@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict, dataclass, field
 
 from c2lut.errors import Error, notify
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 VERSION = 1
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from c2lut.gain_grid import grid_at_rows
 from c2lut.raw.crop import COLUMN_STEP
 from c2lut.raw.formats import LINEAR_RGB
 from c2lut.raw.frame import RawFrame
-from c2lut.raw.shading import grid_at_rows
 from c2lut.raw.unpack import unpack
 
 THUMBNAIL_SIZE = (64, 48)

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from c2lut.calibration import capture
+from c2lut.calibration.calibrator import Calibrator
 from c2lut.calibration.chartless.measure import given_white
-from c2lut.calibration.job import Job
 from c2lut.calibration.view import NoChart
 from c2lut.errors import Error, collecting_notices
 from c2lut.model.catalog import shipped_for_sensor
@@ -16,7 +16,7 @@ from c2lut.model.model import Model
 from c2lut.model.store import to_bytes
 from c2lut.raw.frame import RawFrame
 from c2lut.rig.folder import dated_name
-from c2lut.rig.jobs import NotNow
+from c2lut.rig.job_slot import NotNow
 from c2lut.rig.rig import Rig
 from c2lut.sinks.image import encode_image
 from c2lut.stills.settings import STILL_FPS
@@ -110,12 +110,12 @@ class Calibration:
         """Forget the reference and the result. A model that has been applied stays."""
         self._reference = self._result = self._earlier = None
 
-    def _job(self) -> Job:
+    def _job(self) -> Calibrator:
         model = self._rig.loop.corrector.model
         is_stand_in = self._rig.settings.model is None and not shipped_for_sensor(model.camera)
-        return Job(None if is_stand_in else model)
+        return Calibrator(None if is_stand_in else model)
 
-    def _add(self, job: Job, step: str) -> None:
+    def _add(self, job: Calibrator, step: str) -> None:
         if step == "flat":
             if not self._rig.settings.shading:
                 raise NotNow("a flat field would not be used; start without --no-shading")

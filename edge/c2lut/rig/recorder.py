@@ -13,7 +13,7 @@ from c2lut.live.output import Output
 from c2lut.live.picture import Picture
 from c2lut.live.targets import FILE_BACKLOG
 from c2lut.rig.folder import Folder, dated_name
-from c2lut.rig.jobs import NotNow
+from c2lut.rig.job_slot import NotNow
 from c2lut.sinks.recording import Sink
 from c2lut.sinks.video import VideoWriter, check_target, open_video
 

@@ -14,7 +14,7 @@ from c2lut.raw.thumbnail import sample_rows
 from c2lut.rig.dials import Dials
 from c2lut.rig.folder import Folder
 from c2lut.rig.histogram import raw_histogram
-from c2lut.rig.jobs import NotNow, SlowJobs
+from c2lut.rig.job_slot import NotNow, SlowJobs
 from c2lut.rig.recorder import Recorder
 from c2lut.sources.settling import next_frame
 

@@ -6,7 +6,7 @@ from typing import Any
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from c2lut.live.board import THROTTLE_FLAGS
+from c2lut.board.computer import THROTTLE_FLAGS
 from c2lut.live.timings import LATENCY, PERCENTILES
 from c2lut.text import printable
 from c2lut.white.request import FOLLOWING

@@ -9,7 +9,7 @@ from c2lut.model.identity import model_label
 from c2lut.model.model import Model
 from c2lut.raw.flat import has_flat_field
 from c2lut.white.lamps import calibrated_lamps
-from c2lut.white.point import chromaticity_rg
+from c2lut.white_point import chromaticity_rg
 
 _STATIC = Path(__file__).with_name("static")
 _SCRIPTS = ("plot.js", "http.js", "white.js", "dials.js", "keep.js", "calibrate.js", "page.js")

@@ -11,7 +11,7 @@ from aiohttp import web
 from c2lut.errors import Error
 from c2lut.files import DiskFull
 from c2lut.rig.folder import NoSuchFile
-from c2lut.rig.jobs import NotNow
+from c2lut.rig.job_slot import NotNow
 from c2lut.server.connections import Connections
 from c2lut.sources.failures import Unavailable
 

@@ -14,7 +14,7 @@ from c2lut.errors import Error, collecting_notices
 from c2lut.model.store import to_bytes
 from c2lut.rig.calibrating import STEPS, Calibration
 from c2lut.rig.folder import dated_name
-from c2lut.rig.jobs import NotNow
+from c2lut.rig.job_slot import NotNow
 from c2lut.rig.recorder import Download
 from c2lut.rig.rig import Rig
 from c2lut.rig.saved import SAVED_NAME, read_saved, whole_config, write_saved

@@ -8,7 +8,7 @@ from typing import Any
 
 from aiohttp import web
 
-from c2lut.live import board
+from c2lut.board import computer
 from c2lut.live.loop import Loop
 from c2lut.live.settings import Settings
 from c2lut.live.status import loop_status, white_status
@@ -54,7 +54,7 @@ class Routes:
         self._rig_routes = RigRoutes(self._rig, connections)
         self._html, self._policy = build_page()
         self._setting_white = asyncio.Lock()
-        self._health, self._health_at = board.health(), time.monotonic()
+        self._health, self._health_at = computer.health(), time.monotonic()
 
     def application(self) -> web.Application:
         @web.middleware
@@ -168,9 +168,9 @@ class Routes:
     async def _gather_status(self) -> dict[str, Any]:
         if time.monotonic() - self._health_at > _HEALTH_SECONDS:
             self._health_at = time.monotonic()
-            self._health = await asyncio.to_thread(board.health)
+            self._health = await asyncio.to_thread(computer.health)
         return loop_status(self._loop) | {
             "views": list(self._feeds),
             "viewers": max(self._streams.values()),  # whoever compares has both views open
-            "system": board.memory_mb() | self._health,
+            "system": computer.memory_mb() | self._health,
         }

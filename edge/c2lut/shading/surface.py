@@ -5,7 +5,7 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from c2lut.raw.frame import MAX_SHADING_GAIN
+from c2lut.gain_grid import MAX_SHADING_GAIN
 
 # A residual is (2, TERMS): the log gains of red and of blue, as weights of `terms`.
 TERMS = 5

@@ -10,7 +10,7 @@ from PIL.ExifTags import IFD
 from PIL.ExifTags import Base as Tag
 from PIL.TiffImagePlugin import IFDRational, ImageFileDirectory_v2
 
-from c2lut.raw.dng.exif import plausible_exif
+from c2lut.raw.readers.dng.exif import plausible_exif
 from c2lut.sinks.icc import SRGB
 from c2lut.sinks.provenance import SOFTWARE, Provenance
 

@@ -8,8 +8,8 @@ from c2lut.model.identity import model_label
 from c2lut.model.model import Model
 from c2lut.raw.exif import Exif
 from c2lut.raw.frame import RawFrame
-from c2lut.raw.sensors import find_sensor
-from c2lut.white.point import White
+from c2lut.sensors.modules import find_sensor
+from c2lut.white_point import White
 
 SOFTWARE = f"c2lut {__version__}"
 

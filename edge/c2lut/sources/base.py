@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Self
 
 from c2lut.raw.frame import RawFrame
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 STOP_POLL_S = 0.1  # the longest that a source waits before it looks at `stopping`
 

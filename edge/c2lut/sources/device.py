@@ -9,11 +9,12 @@ from dataclasses import replace
 from typing import Any
 
 from c2lut.errors import Error, without_notices
-from c2lut.raw.metering import Metering
-from c2lut.raw.tuned import load_tuning
-from c2lut.raw.tuning import Tuning, find_tuning
+from c2lut.sensors.catalog import find_tuning, load_tuning
+from c2lut.sensors.metering import Metering
+from c2lut.sensors.tuning import Tuning
 from c2lut.sources import hdr
 from c2lut.sources.base import Source
+from c2lut.sources.camera_tuning import installed_tuning, module_name
 from c2lut.sources.controls import Limits
 from c2lut.sources.exposure import ExposureTrim
 from c2lut.sources.failures import NoBuffers, explain_failure, lacks_memory
@@ -23,7 +24,6 @@ from c2lut.sources.modes import Mode, choose_mode, list_modes
 from c2lut.sources.reader import RequestReader
 from c2lut.sources.setup import CameraSettings, ControlPlan, configure, plan_controls
 from c2lut.sources.stack import CameraStack
-from c2lut.sources.tunings import installed_tuning, module_name
 from c2lut.sources.watchdog import ending_the_process_after
 
 _OPEN_TIMEOUT_S = 60.0

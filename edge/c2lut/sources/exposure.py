@@ -9,10 +9,10 @@ import numpy as np
 from c2lut.isp.gains import as_rgb, lift
 from c2lut.isp.meter import Meter, Sample
 from c2lut.raw.frame import RawFrame
-from c2lut.raw.metering import Metering
 from c2lut.raw.thumbnail import spots
+from c2lut.sensors.metering import Metering
 from c2lut.sources.link import ControlLink
-from c2lut.white.point import USEFUL_GAIN, White
+from c2lut.white_point import USEFUL_GAIN, White
 
 _LOOK_SECONDS = 0.19
 _SLACK_STOPS = 0.15  # a smaller error is left, so ordinary light is exposed just as the Pi would

@@ -3,7 +3,7 @@
 import errno
 
 from c2lut.errors import Error
-from c2lut.raw.tuning import Tuning
+from c2lut.sensors.tuning import Tuning
 from c2lut.sources.stack import CameraStack
 
 _BOARDS = {"pisp": "a Pi 5", "bcm2835": "boards before the Pi 5"}  # by a tuning's target

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.isp.gains import Gains
-from c2lut.raw.metering import MODES
+from c2lut.sensors.metering import MODES
 from c2lut.sources.balance import BALANCE_CONTROLS, Balance
 
 _WATCHED = (*BALANCE_CONTROLS, "ExposureValue", "AeConstraintMode")

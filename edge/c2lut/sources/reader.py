@@ -11,14 +11,15 @@ import numpy as np
 from c2lut.errors import Error, notify
 from c2lut.raw.formats import parse_format
 from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame, SensorView
-from c2lut.raw.metadata import frame_facts
-from c2lut.raw.sensors import find_sensor
-from c2lut.raw.tuned import load_tuning, shading_kelvin
-from c2lut.raw.tuning import Tuning
+from c2lut.raw.readers.metadata.records import frame_facts
+from c2lut.sensors.catalog import load_tuning
+from c2lut.sensors.lens import shading_kelvin
+from c2lut.sensors.modules import find_sensor
+from c2lut.sensors.tuning import Tuning
 from c2lut.sources.base import STOP_POLL_S
 from c2lut.sources.buffers import mapped
+from c2lut.sources.camera_tuning import installed_tuning
 from c2lut.sources.stack import CameraStack
-from c2lut.sources.tunings import installed_tuning
 from c2lut.sources.window import as_fractions, mode_window
 
 

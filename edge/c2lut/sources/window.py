@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from c2lut.raw.frame import Crop
+from c2lut.gain_grid import Crop
 from c2lut.raw.orientation import Rect
-from c2lut.raw.sensors import find_sensor
+from c2lut.sensors.modules import find_sensor
 
 
 def mode_window(camera: Any, size: tuple[int, ...], metadata: Mapping[str, Any]) -> Rect:

@@ -12,7 +12,7 @@ import numpy as np
 
 from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame
 from c2lut.raw.thumbnail import thumbnail
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 _DARK_LEVEL, _FLOOR_LEVEL = 0.01, 1e-4
 _USABLE_SHARE = 0.1

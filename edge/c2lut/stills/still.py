@@ -19,19 +19,19 @@ from c2lut.model.generator import TuckerGenerator
 from c2lut.model.identity import model_label
 from c2lut.model.model import Model
 from c2lut.model.store import to_bytes
+from c2lut.model_choice import is_shipped_for, without_flat_field
 from c2lut.pipeline.outputs import OUTPUTS, picture_size
-from c2lut.raw.choose import is_shipped_for, without_flat_field
 from c2lut.raw.crop import band_of
-from c2lut.raw.dng.writer import dng_options
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import noise_of
 from c2lut.raw.recipe import Recipe
+from c2lut.sinks.dng import dng_options
 from c2lut.sinks.icc import LINEAR_SRGB, SRGB
 from c2lut.sinks.image import BITS_BY_SUFFIX, OUTPUT_BY_BITS, checked_bits, encode_image
 from c2lut.sinks.provenance import Provenance
 from c2lut.sinks.strips import STRIP_ROWS, Strips
 from c2lut.sinks.tiff import write_tiff
-from c2lut.white.point import White
+from c2lut.white_point import White
 
 DNG = ".dng"
 SUFFIXES = (*BITS_BY_SUFFIX, DNG)

@@ -14,8 +14,8 @@ from c2lut.white.estimate import estimate, usable_zones
 from c2lut.white.fusion import fuse
 from c2lut.white.lamps import calibrated_lamps, explaining, recognise
 from c2lut.white.learned import Learned, general_estimator, has_estimator
-from c2lut.white.point import White, as_measured, normalise
 from c2lut.white.zones import Zones
+from c2lut.white_point import White, as_measured, normalise
 
 _MIN_SIGNAL = 0.2  # a picture with less cannot overrule a camera
 _UNCHECKED_CONFIDENCE = 0.15  # of a camera's white, when nothing shows that the light is ordinary

@@ -12,7 +12,7 @@ import numpy as np
 from c2lut.model.locus import Locus
 from c2lut.raw.frame import RawFrame
 from c2lut.white.chroma import to_chroma
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 # All lengths are in log-chroma, where 0.03 is about a degree.
 STEPS = np.linspace(-0.8, 0.8, 41)  # along the curve, from the camera's white

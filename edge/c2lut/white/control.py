@@ -18,11 +18,11 @@ from c2lut.raw.orientation import Rect
 from c2lut.raw.thumbnail import sample_image, sample_rows, thumbnail
 from c2lut.white.automatic import Decision, automatic_white
 from c2lut.white.camera import CameraWhite
-from c2lut.white.point import White
 from c2lut.white.region import Area, region_white
 from c2lut.white.request import FOLLOWING, Request
 from c2lut.white.scene import SceneTracker
 from c2lut.white.track import AreaTracker
+from c2lut.white_point import White
 
 Baked = TypeVar("Baked")
 

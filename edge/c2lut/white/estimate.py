@@ -11,8 +11,8 @@ from c2lut.white import classic, evidence
 from c2lut.white.chroma import to_chroma, to_rgb
 from c2lut.white.lamps import recognise
 from c2lut.white.learned import Learned, has_estimator
-from c2lut.white.point import White, as_measured, normalise
 from c2lut.white.zones import CLIPPED, SIDE, Zones, gather, sample
+from c2lut.white_point import White, as_measured, normalise
 
 METHODS = ("learned", *classic.ESTIMATORS)
 

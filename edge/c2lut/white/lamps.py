@@ -11,8 +11,8 @@ from c2lut.white import prior
 from c2lut.white.chroma import to_chroma
 from c2lut.white.evidence import error_of, variety
 from c2lut.white.learned import Learned
-from c2lut.white.point import White, normalise
 from c2lut.white.zones import Zones
+from c2lut.white_point import White, normalise
 
 WHITES_KEY = "calibration/whites"
 

@@ -8,7 +8,7 @@ from c2lut.errors import Error
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import Rect, stored_rect, upright_size
 from c2lut.raw.thumbnail import camera_rgb, sample_image, sample_rows
-from c2lut.white.point import White, as_measured
+from c2lut.white_point import White, as_measured
 
 # Below this, an error of one code in a 10-bit black level tints the white by a fifth.
 _DARKEST = 0.005

@@ -12,7 +12,7 @@ from c2lut.model.model import Model
 from c2lut.raw.as_shot import MAX_GAIN
 from c2lut.raw.orientation import Rect
 from c2lut.white.camera import within_reach
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 # rpicam's --awb names. Each is near the middle of the span that the tuning files give it.
 PRESET_KELVIN = {

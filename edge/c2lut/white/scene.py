@@ -8,8 +8,8 @@ from c2lut.difference import angle_degrees
 from c2lut.white.automatic import Decision
 from c2lut.white.camera import CameraWhite
 from c2lut.white.estimate import Estimate
-from c2lut.white.point import White, normalise
 from c2lut.white.view import SAME_SHARE, View
+from c2lut.white_point import White, normalise
 
 # Takes a thumbnail and its valid pixels, and the camera's white as well if `observe` is given one.
 Estimator = Callable[..., Decision | Estimate]

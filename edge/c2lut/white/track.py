@@ -9,7 +9,6 @@ from c2lut.difference import angle_degrees
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.thumbnail import thumbnail
 from c2lut.white.automatic import Decision
-from c2lut.white.point import White, as_measured
 from c2lut.white.region import Area, Unmeasurable
 from c2lut.white.view import (
     MIN_LIT_SHARE,
@@ -19,6 +18,7 @@ from c2lut.white.view import (
     colour_of,
     floored_log,
 )
+from c2lut.white_point import White, as_measured
 
 # Lengths are in log-chroma, where 0.03 is about a degree.
 _LEAST_MOVE = 0.01  # a smaller one is not worth a table

@@ -9,7 +9,7 @@ from scipy.linalg import solve_triangular
 
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
-from c2lut.raw.tuning import Tuning
+from c2lut.sensors.tuning import Tuning
 from c2lut_trainer.camera.camera import Camera
 from c2lut_trainer.camera.factory import FactoryPull, factory_locus, read_colour_tuning, unit_loci
 from c2lut_trainer.camera.inverse import Problem

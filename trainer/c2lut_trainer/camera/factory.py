@@ -9,10 +9,10 @@ from c2lut.errors import Error
 from c2lut.files import PathLike
 from c2lut.model.catalog import unsupported_reason
 from c2lut.model.locus import Locus
-from c2lut.raw.tuning import Tuning, read_tuning
-from c2lut.raw.tuning_colour import curve_fault
+from c2lut.sensors.colour_faults import curve_fault
+from c2lut.sensors.tuning import Tuning, read_tuning
 from c2lut.srgb import SRGB_TO_XYZ
-from c2lut.white.point import chromaticity_rg
+from c2lut.white_point import chromaticity_rg
 from c2lut_trainer.camera.anchor import check_white_points
 from c2lut_trainer.camera.locus import KELVIN, reference_lamps
 

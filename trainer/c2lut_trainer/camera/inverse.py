@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from c2lut.raw.tuning import Tuning
+from c2lut.sensors.tuning import Tuning
 from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.camera import studio
 from c2lut_trainer.camera.locus import reference_lamps

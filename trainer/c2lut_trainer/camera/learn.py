@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from c2lut.errors import Error
-from c2lut.raw.tuning import Tuning
+from c2lut.sensors.tuning import Tuning
 from c2lut.spectra.files import read_camera
 from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.builtin import lamps

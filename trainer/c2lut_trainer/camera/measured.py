@@ -9,7 +9,7 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
-from c2lut.raw.tuning import Tuning
+from c2lut.sensors.tuning import Tuning
 from c2lut.spectra.files import read_camera
 from c2lut_trainer.camera.anchor import WhitePoints, anchored_gains, check_white_points, peaks_alike
 from c2lut_trainer.camera.camera import Camera

@@ -7,7 +7,7 @@ curve that leaves the zones greyest, then a short search across the curve.
 import numpy as np
 
 from c2lut.model.locus import Locus
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 _KELVIN = 1e6 / np.linspace(1e6 / 2500, 1e6 / 8000, 56)  # the span of the tuning files' auto mode
 _SIDEWAYS = np.linspace(-0.03, 0.03, 13)  # in R/G and B/G: a typical `transverse_pos` and `_neg`

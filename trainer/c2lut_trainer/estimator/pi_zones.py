@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from c2lut.model.locus import Locus
-from c2lut.white.point import White
+from c2lut.white_point import White
 from c2lut_trainer.estimator.pi_balance import pi_white
 
 _ZONES = (16, 12)  # a Pi 4's

@@ -15,9 +15,9 @@ from c2lut.errors import Error
 from c2lut.model.catalog import load_model
 from c2lut.model.locus import Locus
 from c2lut.model.model import Model
-from c2lut.raw.tuning import read_tuning
+from c2lut.sensors.tuning import read_tuning
 from c2lut.white.camera import Trust
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 from c2lut_trainer.camera import camera_from_curves
 from c2lut_trainer.camera.factory import unit_loci
 from c2lut_trainer.data.library import builtin_corpus

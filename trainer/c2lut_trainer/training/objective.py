@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from c2lut.white.point import chromaticity_rg
+from c2lut.white_point import chromaticity_rg
 from c2lut_trainer.camera import Camera
 from c2lut_trainer.camera.locus import locus_of
 from c2lut_trainer.networks.base import Network, rg_of, tensor

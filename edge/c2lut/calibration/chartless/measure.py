@@ -6,22 +6,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut.calibration.beliefs import Belief
-from c2lut.calibration.chartless import checks, motion
+from c2lut.calibration.chartless import motion, refusals
 from c2lut.calibration.chartless.align import align
 from c2lut.calibration.chartless.areas import Areas
 from c2lut.calibration.chartless.order import check_order
 from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, Judge
 from c2lut.calibration.chartless.segment import segment
 from c2lut.calibration.chartless.survey import Survey
+from c2lut.calibration.expected_spectra import ExpectedSpectrum
 from c2lut.calibration.view import View
 from c2lut.corrector import Corrector
 from c2lut.difference import angle_degrees
 from c2lut.errors import notify, without_notices
 from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
-from c2lut.white.point import White
 from c2lut.white.request import parse_white
+from c2lut.white_point import White
 
 AS_GIVEN = "as given"
 
@@ -48,24 +48,27 @@ def given_white(value: str | ArrayLike, model: Model, frame: RawFrame) -> White 
 
 
 def measure_scene(
-    lamp_frame: RawFrame, reference_frame: RawFrame, camera: Belief, white: White | None = None
+    lamp_frame: RawFrame,
+    reference_frame: RawFrame,
+    camera: ExpectedSpectrum,
+    white: White | None = None,
 ) -> Measured:
     """Align and read the shots, or refuse them. `white` is the reference's, if it is known."""
-    checks.check_frames(lamp_frame, reference_frame)
+    refusals.check_frames(lamp_frame, reference_frame)
     lamp, reference = (Survey.of(View.of(frame)) for frame in (lamp_frame, reference_frame))
-    checks.check_exposure("the lamp's shot", lamp)
-    checks.check_exposure("the reference", reference)
+    refusals.check_exposure("the lamp's shot", lamp)
+    refusals.check_exposure("the reference", reference)
     # Before aligning, which a plain scene would fail for want of edges.
-    checks.check_variety(segment(reference, reference)[0], "the scene is too plain, with")
+    refusals.check_variety(segment(reference, reference)[0], "the scene is too plain, with")
 
     aligned = lamp.warped(align(lamp, reference))
     areas, numbers = segment(aligned, reference)
     motion.check_still(segment(aligned, reference, with_shadows=True)[0], camera)
-    checks.check_variety(areas, "what is well lit and unclipped in both shots has")
-    checks.check_light_changed(areas)
+    refusals.check_variety(areas, "what is well lit and unclipped in both shots has")
+    refusals.check_light_changed(areas)
     kept = motion.unmoved(areas)
     areas = areas.only(kept)
-    checks.check_variety(areas, "what stayed in place between the shots has")
+    refusals.check_variety(areas, "what stayed in place between the shots has")
 
     judge = Judge(camera.curves)
     first_white = judge.any_white(areas) if white is None else np.array(white)

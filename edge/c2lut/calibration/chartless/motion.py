@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from c2lut.calibration.beliefs import Belief
 from c2lut.calibration.chartless.align import MOVED
 from c2lut.calibration.chartless.areas import MIN_AREAS, Areas, shares
 from c2lut.calibration.chartless.reference import Judge
 from c2lut.calibration.chartless.relighting import Relighting
+from c2lut.calibration.expected_spectra import ExpectedSpectrum
 from c2lut.calibration.infer import misfits
 from c2lut.errors import Error
 
@@ -22,7 +22,7 @@ _MAX_MISFIT = 4.0  # in standard deviations
 _MAX_MOVED_SHARE = 0.22
 
 
-def check_still(areas: Areas, camera: Belief) -> None:
+def check_still(areas: Areas, camera: ExpectedSpectrum) -> None:
     """Refuse if many areas show another thing in each shot.
 
     Give it the shadowed areas too: a thing that took another's place looks like a shadow.

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from c2lut.calibration.beliefs import Belief, lamp_beliefs
 from c2lut.calibration.chartless.areas import Areas
 from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, Judge
 from c2lut.calibration.chartless.relighting import Relighting
+from c2lut.calibration.expected_spectra import ExpectedSpectrum, expected_lamps
 from c2lut.calibration.infer import surprise
 from c2lut.errors import Error, notify
 
@@ -17,7 +17,7 @@ _SURELY = 8.0  # in log odds
 _PERHAPS = 3.0
 
 
-def check_order(areas: Areas, camera: Belief, white_is_given: bool) -> None:
+def check_order(areas: Areas, camera: ExpectedSpectrum, white_is_given: bool) -> None:
     """Refuse swapped shots, and a reference that is neither daylight nor halogen."""
     judge = Judge(camera.curves)
     limit = MAX_OFF_CURVE if white_is_given else _MAX_GUESS_OFF_CURVE
@@ -50,7 +50,7 @@ def check_order(areas: Areas, camera: Belief, white_is_given: bool) -> None:
         )
 
 
-def _log_odds_of_swap(areas: Areas, camera: Belief) -> float:
+def _log_odds_of_swap(areas: Areas, camera: ExpectedSpectrum) -> float:
     """A white RGB bulb passes for daylight, but the colours that it gives are less likely ones."""
     swapped = Areas(
         areas.reference_rgb,
@@ -63,10 +63,10 @@ def _log_odds_of_swap(areas: Areas, camera: Belief) -> float:
     return _log_likelihood(swapped, weights, camera) - _log_likelihood(areas, weights, camera)
 
 
-def _log_likelihood(areas: Areas, weights: np.ndarray, camera: Belief) -> float:
+def _log_likelihood(areas: Areas, weights: np.ndarray, camera: ExpectedSpectrum) -> float:
     """Of the reference's colours under daylight or halogen, and then of the lamp's given those."""
     judge = Judge(camera.curves)
     areas = replace(areas, reference_white=np.array(judge.reference_white(areas, None)))
     relighting = replace(Relighting.of(areas, camera.curves), usable=weights)
-    least = min(surprise(camera, kind, relighting) for kind in lamp_beliefs(None))
+    least = min(surprise(camera, kind, relighting) for kind in expected_lamps(None))
     return judge.log_likelihood(areas, weights) - least / 2

@@ -17,7 +17,7 @@ from c2lut.calibration.chartless.surfaces import (
     surface_draws,
 )
 from c2lut.white.chroma import to_chroma, to_rgb
-from c2lut.white.point import White, normalise
+from c2lut.white_point import White, normalise
 
 # All lengths are in log-chroma, where 0.03 is about a degree.
 MAX_OFF_CURVE = 0.2  # further off than this, a light is neither daylight nor halogen

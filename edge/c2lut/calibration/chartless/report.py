@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from c2lut.calibration.before_after import Side, panel_of
 from c2lut.calibration.chartless.measure import AS_GIVEN, Measured
-from c2lut.calibration.picture import Side, panel_of
 from c2lut.calibration.report import POOR_ERROR, errors_line
 from c2lut.calibration.validate import Errors
 from c2lut.errors import Error
 from c2lut.model.model import Model
-from c2lut.white.point import White, normalise
 from c2lut.white.request import white_text
+from c2lut.white_point import White, normalise
 
 _FEW_COLOURS = 10
 _UNUSED_LEVEL = 0.04

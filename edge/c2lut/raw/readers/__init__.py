@@ -1,0 +1,1 @@
+"""One reader for each kind of raw file, and what they share."""

@@ -1,0 +1,1 @@
+"""libcamera's frame metadata, however it was saved. `records` is the way in."""

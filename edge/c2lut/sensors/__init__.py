@@ -1,0 +1,1 @@
+"""What is known of Raspberry Pi's camera modules, and their tuning files."""
