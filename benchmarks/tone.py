@@ -14,12 +14,13 @@ import c2lut
 from benchmarks.foreign import markdown
 from benchmarks.precision import MAX_MEAN, MAX_P99
 from c2lut import srgb
+from c2lut.choices import TONES
 from c2lut.difference import delta_e
 from c2lut.pipeline import reference
 from c2lut.pipeline.native import NativeBackend
 from c2lut.pipeline.opencv import OpenCvBackend
 from c2lut.pipeline.scene import Scene
-from c2lut.pipeline.tone import TONES, camera_tone
+from c2lut.pipeline.tone import camera_tone
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.spectra.files import read_spectra
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.video.sensor import develop, shoot
 from c2lut.demo import clip
-from c2lut.sinks.yuv import to_bgr
+from c2lut.i420 import to_bgr
 
 _GAIN, _CROP, _ZOOM = 16, np.s_[400:550, 690:910], 2
 _WAYS = {"bilinear": {}, "quad, denoised": {"demosaic": "quad", "denoise": 1}}

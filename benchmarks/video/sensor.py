@@ -5,8 +5,7 @@ import numpy as np
 from benchmarks.race.course import model
 from c2lut import Corrector, RawFrame, srgb
 from c2lut.difference import delta_e
-from c2lut.pipeline.outputs import RGB_TO_YCBCR, yuv_planes
-from c2lut.sinks.yuv import to_rgb
+from c2lut.i420 import RGB_TO_YCBCR, to_rgb, yuv_planes
 from c2lut.white_point import White
 
 _FULL_WELL_ELECTRONS, _READ_NOISE_ELECTRONS = 8000, 3

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.video.sensor import colour_error, develop, luma_psnr_db, shoot, truth_codes
 from c2lut import srgb
-from c2lut.pipeline.outputs import yuv_planes
+from c2lut.i420 import yuv_planes
 
 HEADER = [
     "Demosaic",

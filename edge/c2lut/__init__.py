@@ -21,9 +21,10 @@ if TYPE_CHECKING:
     from c2lut.sources.modes import raw_stream as raw_stream
     from c2lut.stills.camera import StillCamera as StillCamera
     from c2lut.stills.still import Still as Still
+    from c2lut.white.control import Status as Status
     from c2lut.white.estimate import estimate_white as estimate_white
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that `c2lut doctor` still runs where OpenCV or NumPy is broken.
 _HOMES = {
@@ -32,6 +33,7 @@ _HOMES = {
     "Model": "model.model",
     "PicameraCorrector": "live.attach",
     "RawFrame": "raw.frame",
+    "Status": "white.control",
     "Still": "stills.still",
     "StillCamera": "stills.camera",
     "estimate_white": "white.estimate",

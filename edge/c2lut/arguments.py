@@ -9,7 +9,6 @@ from numpy.typing import DTypeLike
 from c2lut.errors import Error
 
 MAX_THREADS = 64
-INTERPOLATIONS = ("tetrahedral", "trilinear")
 SAMPLE_TYPES = (np.dtype(np.uint8), np.dtype(np.uint16), np.dtype(np.float32))
 
 # More threads than this gain little, since a frame is then limited by memory.

@@ -1,30 +1,37 @@
 """Raw frames in, corrected pictures out."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from c2lut import forks, native
 from c2lut.arguments import check_choice, check_colours, checked_out, thread_count
-from c2lut.errors import Error, notify
+from c2lut.choices import (
+    DEMOSAICS,
+    TONES,
+    Backend,
+    Demosaic,
+    Estimator,
+    Interpolation,
+    Output,
+    Tone,
+)
+from c2lut.errors import Error
 from c2lut.files import PathLike
-from c2lut.gain_grid import checked_shading
 from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
-from c2lut.pipeline import DEMOSAICS, Pipeline
+from c2lut.pipeline import Pipeline
 from c2lut.pipeline.pipeline import check_denoise
-from c2lut.pipeline.tone import TONES
 from c2lut.raw.crop import cropped
-from c2lut.raw.flat import FlatField
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import NoiseGauge
 from c2lut.raw.orientation import Rect, upright, upright_yuv420
 from c2lut.raw.thumbnail import frame_of_image
+from c2lut.shading.choice import ShadingChoice
 from c2lut.white.control import Status, WhiteControl
 from c2lut.white.estimate import choose_method
 from c2lut.white.lamps import calibrated_lamps
@@ -32,15 +39,15 @@ from c2lut.white.request import parse_white
 from c2lut.white_point import White
 
 
-class Way(NamedTuple):
-    """How a frame is developed, with the same white and table."""
+class FrameOptions(NamedTuple):
+    """What may differ from frame to frame without a new table."""
 
-    demosaic: str
+    demosaic: Demosaic
     denoise: float
     to_yuv420: bool = False  # in place of "srgb"
 
 
-LIVE = Way("quad", 1.0)  # what video gets unless it asks for something else
+VIDEO_OPTIONS = FrameOptions("quad", 1.0)  # unless it asks for others
 
 
 class Corrector:
@@ -68,53 +75,39 @@ class Corrector:
         self,
         model: Model | PathLike,
         white: str | ArrayLike = "auto",
-        output: str = "srgb",
-        backend: str = "auto",
+        output: Output = "srgb",
+        backend: Backend = "auto",
         threads: int | None = None,
         *,
-        interpolation: str = "tetrahedral",
+        interpolation: Interpolation = "tetrahedral",
         half: bool = False,
-        demosaic: str = "bilinear",
-        shading: str | np.ndarray | None = "auto",
+        demosaic: Demosaic = "bilinear",
+        shading: Literal["auto"] | np.ndarray | None = "auto",
         look: Lut | None = None,
-        estimator: str | None = None,
+        estimator: Estimator | None = None,
         background: bool = True,
         denoise: float = 0.0,
-        tone: str = "linear",
+        tone: Tone = "linear",
         adaptive_shading: bool = False,
     ) -> None:
         self.model = model if isinstance(model, Model) else load_model(model)
+        self.look = look
         check_choice("demosaic", demosaic, DEMOSAICS)
         check_denoise(denoise)
-        self._way, self._noise = Way(demosaic, denoise), NoiseGauge(self.model.camera)
-        self._threads = thread_count(threads)
-        self._output, self._half, self.look = output, half, look
-
-        self._flat: FlatField | None = None
-        self._flat_misfit: str | None = None
-        self._shading: np.ndarray | None = None
-        self._own_shading = isinstance(shading, str)
-        if isinstance(shading, str):
-            check_choice("shading", shading, ("auto",))
-            self._flat = FlatField.stored_in(self.model.extras, self.model.camera)
-        elif shading is not None:
-            self._shading = checked_shading(shading)
-        if not isinstance(adaptive_shading, bool | np.bool_):
-            raise Error(f"adaptive_shading is True or False, not {adaptive_shading!r}")
-        self._adaptive = None
-        if adaptive_shading:
-            from c2lut.shading.adaptive import AdaptiveShading  # most programs never load it
-
-            self._adaptive = AdaptiveShading(background)
-
-        make = partial(
+        self._options = FrameOptions(demosaic, denoise)
+        self._output, self._half, self._tone = output, half, tone
+        self._backend, self._threads = backend, thread_count(threads)
+        self._noise = NoiseGauge(self.model.camera)
+        self._shading = ShadingChoice(self.model, shading, adaptive_shading, background)
+        self._new_pipeline = partial(
             Pipeline, output=output, interpolation=interpolation, backend=backend, look=look
         )
-        self._make, self._tone, self._backend = make, tone, backend
-        # Bad options fail here rather than on the first frame.
-        make(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1, 1, 1), tone=tone)
+
+        # Bad options, and a damaged model, fail here rather than on the first frame.
+        self._new_pipeline(np.zeros((2, 2, 2, 3), np.float32), 2.0, (1, 1, 1), tone=tone)
         choose_method(self.model, estimator)
         calibrated_lamps(self.model)
+
         self._control = WhiteControl(self.model, self._baker(), estimator, background)
         self.white = white
 
@@ -130,19 +123,19 @@ class Corrector:
     @property
     def denoise(self) -> float:
         """The filter's strength. It may be changed between frames, as the tone may."""
-        return self._way.denoise
+        return self._options.denoise
 
     @denoise.setter
     def denoise(self, strength: float) -> None:
         check_denoise(strength)
-        self._way = self._way._replace(denoise=strength)
+        self._options = self._options._replace(denoise=strength)
 
     @property
-    def tone(self) -> str:
+    def tone(self) -> Tone:
         return self._tone
 
     @tone.setter
-    def tone(self, tone: str) -> None:
+    def tone(self, tone: Tone) -> None:
         check_choice("tone", tone, TONES)
         if tone != self._tone:
             self._tone = tone
@@ -154,7 +147,7 @@ class Corrector:
         return self._control.status
 
     @property
-    def backend(self) -> str:
+    def backend(self) -> Backend:
         """The back end in use: "native" or "opencv"."""
         return native.choose(self._backend)
 
@@ -169,10 +162,11 @@ class Corrector:
     @forks.postponed()
     def process(self, frame: RawFrame, out: np.ndarray | None = None) -> np.ndarray:
         """Develop a raw frame into an upright picture. The frame's memory is free on return."""
-        if not isinstance(frame, RawFrame) or frame.orientation == 1:
-            return self._develop(frame, None, self._half, out, self._way)
+        _check_frame(frame)
+        if frame.orientation == 1:
+            return self._develop(frame, None, self._half, out, self._options)
         turn = upright_yuv420 if self._output == "yuv420" else upright
-        image = turn(self._develop(frame, None, self._half, None, self._way), frame.orientation)
+        image = turn(self._develop(frame, None, self._half, None, self._options), frame.orientation)
         result = checked_out(out, image.shape, image.dtype, frame.data)
         result[...] = image
         return result
@@ -184,24 +178,26 @@ class Corrector:
         rect: Rect,
         half: bool,
         out: np.ndarray | None = None,
-        way: Way | None = None,
+        options: FrameOptions | None = None,
     ) -> np.ndarray:
         """Develop a rectangle alone, as the sensor lies. The white is still the whole frame's.
 
-        Its left edge is a multiple of 8, and its top is even. `way` replaces the corrector's own.
+        Its left edge is a multiple of 8, and its top is even. `options` override its own.
         """
-        return self._develop(frame, rect, half, out, way or self._way)
+        _check_frame(frame)
+        return self._develop(frame, rect, half, out, options or self._options)
 
     @forks.postponed()
     def follow(self, frame: RawFrame) -> None:
         """Follow the light with this frame, as `process` does, without developing it."""
-        self._control.table_for(self._with_grid(frame))
+        _check_frame(frame)
+        self._control.table_for(self._shading.with_grid(frame))
 
     @forks.postponed()
     def shaded(self, frame: RawFrame) -> RawFrame:
         """The frame with the lens shading that `process` would give it, adaptive part and all."""
-        frame = self._with_grid(frame)
-        return frame if self._adaptive is None else self._adaptive.shaded(frame)
+        _check_frame(frame)
+        return self._shading.shaded(frame)
 
     @forks.postponed()
     def apply(self, rgb: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
@@ -210,53 +206,46 @@ class Corrector:
         if rgb.ndim != 3 or not rgb.size:
             raise Error(f"apply takes an (H, W, 3) image with pixels in it, not {rgb.shape}")
         pipeline = self._control.table_for(rgb)
-        if self._way.denoise and min(rgb.shape[:2]) > 1:
+        if self._options.denoise and min(rgb.shape[:2]) > 1:
             return pipeline.process(
-                frame_of_image(rgb), out, threads=self._threads, denoise=self._way.denoise
+                frame_of_image(rgb), out, threads=self._threads, denoise=self._options.denoise
             )
         return pipeline.apply(rgb, out, threads=self._threads)
 
     def close(self) -> None:
         """Stop the background threads now, rather than when the corrector is collected."""
         self._control.close()
-        if self._adaptive is not None:
-            self._adaptive.close()
+        self._shading.close()
 
     def _develop(
-        self, frame: RawFrame, rect: Rect | None, half: bool, out: np.ndarray | None, way: Way
+        self,
+        frame: RawFrame,
+        rect: Rect | None,
+        half: bool,
+        out: np.ndarray | None,
+        options: FrameOptions,
     ) -> np.ndarray:
-        frame = self.shaded(frame)
+        """The path of a frame. `pipeline/reference.py` lists the stages for its pixels."""
+        frame = self._shading.shaded(frame)
         pipeline = self._control.table_for(frame)
-        return (pipeline.to_yuv420() if way.to_yuv420 else pipeline).process(
-            frame if rect is None else cropped(frame, rect),
+        noise = self._noise.noise(frame) if options.denoise else None
+        if rect is not None:
+            frame = cropped(frame, rect)
+        if options.to_yuv420:
+            pipeline = pipeline.to_yuv420()
+        return pipeline.process(
+            frame,
             out,
             threads=self._threads,
             half=half,
-            demosaic=way.demosaic,
-            denoise=way.denoise,
-            noise=self._noise.noise(frame) if way.denoise else None,
+            demosaic=options.demosaic,
+            denoise=options.denoise,
+            noise=noise,
         )
 
     def _baker(self) -> Callable[[White], Pipeline]:
         # It holds no reference to the corrector, whose threads end when it is collected.
-        return partial(_bake, self.model, partial(self._make, tone=self._tone))
-
-    def _with_grid(self, frame: RawFrame) -> RawFrame:
-        """The frame with the flat field, the given grid or its own."""
-        if not isinstance(frame, RawFrame):
-            raise Error(
-                f"process takes a RawFrame, not {type(frame).__name__}; "
-                "use read_raw for a file, or apply for linear RGB"
-            )
-        if self._flat is not None:
-            gains_rgb, misfit = self._flat.laid_on(frame)
-            if misfit and misfit != self._flat_misfit:
-                self._flat_misfit = misfit
-                notify(f"{misfit}, so its shading may not fit; shoot the flat in this sensor mode")
-            return replace(frame, shading=gains_rgb)
-        if self._own_shading or frame.shading is self._shading:
-            return frame
-        return replace(frame, shading=self._shading)
+        return partial(_bake, self.model, partial(self._new_pipeline, tone=self._tone))
 
     def __enter__(self) -> Self:
         return self
@@ -267,3 +256,11 @@ class Corrector:
 
 def _bake(model: Model, make: Callable[..., Pipeline], white: White) -> Pipeline:
     return make(model.table(white), model.gamma, model.limit_white(white))
+
+
+def _check_frame(frame: object) -> None:
+    if not isinstance(frame, RawFrame):
+        raise Error(
+            f"process takes a RawFrame, not {type(frame).__name__}; "
+            "use read_raw for a file, or apply for linear RGB"
+        )

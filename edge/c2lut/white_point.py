@@ -9,6 +9,8 @@ White = tuple[float, float, float]
 
 # A channel this far below the strongest holds mostly noise and crosstalk.
 USEFUL_GAIN = 32
+MAX_COLOUR_GAIN = 32.0  # libcamera's limit on its red and blue gains
+DAYLIGHT_KELVIN = 5500  # the light to assume where nothing shows a better one
 
 
 def normalise(white: ArrayLike) -> White:

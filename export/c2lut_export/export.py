@@ -8,6 +8,9 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from c2lut.errors import Error, notify
+from c2lut.extras import (
+    has_flat_field,
+)
 from c2lut.files import PathLike, replacing
 from c2lut.model.catalog import load_model
 from c2lut.model.generator import MAX_POINTS
@@ -85,7 +88,7 @@ def export_model(
     with replacing(path) as temporary:
         temporary.write_bytes(data)
         differences = verify(temporary)
-    if (whole_image or suffix in (".cube", ".json")) and "shading/gains_rgb" in source.extras:
+    if (whole_image or suffix in (".cube", ".json")) and has_flat_field(source.extras):
         instead = "the base's lens shading applies" if tuning else "correct lens shading before it"
         notify(f"this export leaves out the model's flat field; {instead}")
     return Report(len(data), float(differences.mean()), float(differences.max()))

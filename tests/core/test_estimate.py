@@ -5,15 +5,16 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import c2lut
+from c2lut.choices import ESTIMATORS
 from c2lut.difference import angle_degrees
-from c2lut.white.estimate import METHODS, estimate
+from c2lut.white.estimate import estimate
 from c2lut_trainer.estimator import attach
 from tests.core.scenes import DAYLIGHT, patches
 
 MODEL = c2lut.load_model("imx477")
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ESTIMATORS)
 @pytest.mark.parametrize("white", [DAYLIGHT, (1, 0.3, 0.9), (0.1, 1, 0.25)])
 def test_whites_on_and_off_the_temperature_curve_are_found(method, white):
     errors = [
@@ -23,7 +24,7 @@ def test_whites_on_and_off_the_temperature_curve_are_found(method, white):
     assert np.mean(errors) < 5
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ESTIMATORS)
 def test_exposure_type_and_clipped_or_dark_areas_matter_little(method):
     rgb = patches() * DAYLIGHT
     expected = c2lut.estimate_white(rgb, MODEL, method)

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 import c2lut
-from c2lut.corrector import Way
+from c2lut.corrector import FrameOptions
 from c2lut.demo import sensor
+from c2lut.i420 import to_bgr
 from c2lut.live.opening import open_loop
 from c2lut.live.settings import load_settings
 from c2lut.pipeline import Pipeline
 from c2lut.raw.flat import FlatField
 from c2lut.raw.unpack import unpack
-from c2lut.sinks.yuv import to_bgr
 
 WHITE = (0.5, 1.0, 0.625)
 RAW = ("--format", "SRGGB16", "--model", "imx477", "--white", "0.5,1,0.625")
@@ -88,7 +88,7 @@ def test_linear_rgb_is_denoised_too():
 def test_a_part_may_be_developed_another_way_with_the_same_table(backend):
     frame, options = wall(), {"backend": backend, "tone": "camera"}
     part = c2lut.Corrector("imx477", WHITE, **options).process_part(
-        frame, (0, 0, 256, 192), False, None, Way("quad", 1, to_yuv420=True)
+        frame, (0, 0, 256, 192), False, None, FrameOptions("quad", 1, to_yuv420=True)
     )
     direct = c2lut.Corrector("imx477", WHITE, "yuv420", demosaic="quad", denoise=1, **options)
     np.testing.assert_array_equal(part, direct.process(frame))

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import c2lut
 from c2lut.demo import clip
+from c2lut.extras import LAMP_WHITES
 from c2lut.live.settings import Settings
 from c2lut.raw.flat import FlatField
 from c2lut.raw.formats import BAYER_ORDERS, parse_format
@@ -19,7 +20,6 @@ from c2lut.raw.pack import pack
 from c2lut.raw.recipe import read_recipe
 from c2lut.raw.unpack import unpack
 from c2lut.stills.settings import for_stills
-from c2lut.white.lamps import WHITES_KEY
 from tests.files.samples import cube_text, tuning_text
 from tests.live.cameras import still_life
 
@@ -93,7 +93,7 @@ def test_given_options_win_and_floats_stay_linear(cli):
 
 def test_only_a_model_calibrated_since_moves_the_white(cli):
     lamp = (0.33, 1.0, 0.66)
-    model = replace(MODEL, extras={**MODEL.extras, WHITES_KEY: np.array([lamp])})
+    model = replace(MODEL, extras={**MODEL.extras, LAMP_WHITES: np.array([lamp])})
     c2lut.save_model(model, "m.npz")
     cli("capture", *DEMO, "-o", "before.dng")
     cli("capture", *DEMO, "-o", "after.dng", "-m", "m.npz", "-w", "0.32,1,0.68")

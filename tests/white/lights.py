@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 import c2lut
-from c2lut.white.lamps import WHITES_KEY
+from c2lut.extras import LAMP_WHITES
 from tests.core.scenes import patches, shoot
 
 MODEL = c2lut.load_model("imx477")
@@ -17,7 +17,7 @@ BEIGE = (0.6 * SCENE.mean(axis=2, keepdims=True) + 0.4 * SCENE) * (1.0, 0.85, 0.
 
 
 def calibrated(*whites):
-    return replace(MODEL, extras={**MODEL.extras, WHITES_KEY: np.array(whites, np.float32)})
+    return replace(MODEL, extras={**MODEL.extras, LAMP_WHITES: np.array(whites, np.float32)})
 
 
 def status_of(rgb, model=MODEL, options=(), **facts):

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import c2lut
 from c2lut.difference import angle_degrees
+from c2lut.extras import LAMP_WHITES
 from c2lut.white.automatic import automatic_white
 from c2lut.white.camera import CameraWhite
 from c2lut.white.estimate import estimate
-from c2lut.white.lamps import WHITES_KEY
 from c2lut.white.scene import SceneTracker
 from tests.core.scenes import patches, shoot
 from tests.white.lights import BEIGE, COOL, MODEL, PINK, SCENE, WARM, calibrated, status_of
@@ -149,8 +149,8 @@ def test_estimate_white_recognises_a_lamp_too():
 
 @pytest.mark.parametrize("whites", [[[1, 0, 1]], [[1, np.nan, 1]], [1, 1, 1], [[1, 1]]])
 def test_damaged_lamps_are_named_before_the_first_frame(whites):
-    with pytest.raises(c2lut.Error, match=WHITES_KEY):
-        c2lut.Corrector(replace(MODEL, extras={WHITES_KEY: np.array(whites)}))
+    with pytest.raises(c2lut.Error, match=LAMP_WHITES):
+        c2lut.Corrector(replace(MODEL, extras={LAMP_WHITES: np.array(whites)}))
 
 
 def play(corrector, scenes, as_shots):

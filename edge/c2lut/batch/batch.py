@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from c2lut.batch.inputs import Input
+from c2lut.choices import (
+    Output,
+)
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
@@ -66,7 +69,7 @@ class Batch:
         chosen = Lazy(numbers, lambda number: frames[number].brightened(self.exposure_stops))
         return Clip(item, chosen, numbers if len(frames) > 1 else None)
 
-    def corrector(self, clip: Clip, output: str) -> Corrector:
+    def corrector(self, clip: Clip, output: Output) -> Corrector:
         """A corrector for this input's camera, which does all its work on the calling thread."""
         first, white = clip.frames[0], self.white or "auto"
         # A grey area is followed from file to file, as through a time-lapse.

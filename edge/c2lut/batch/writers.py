@@ -11,15 +11,18 @@ import numpy as np
 
 from c2lut.batch.batch import Batch, Clip
 from c2lut.batch.inputs import Input
+from c2lut.choices import (
+    Output,
+)
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.files import DiskFull, replacing
+from c2lut.i420 import i420_size
 from c2lut.sinks.icc import LINEAR_SRGB, SRGB, XYZ
 from c2lut.sinks.image import write_image
 from c2lut.sinks.provenance import Provenance
 from c2lut.sinks.video import VideoWriter, open_video
-from c2lut.sinks.yuv import picture_size
-from c2lut.sources.replay import DEFAULT_FPS
+from c2lut.sources.base import DEFAULT_FPS
 from c2lut.white.control import Status
 
 _SPACES = {"linear": LINEAR_SRGB, "xyz": XYZ}
@@ -31,7 +34,7 @@ class Pictures:
     """A picture for each frame, or for the first alone if there is only one name to give."""
 
     def __init__(
-        self, name: Path | Callable[[Input, int | None], Path], output: str, quality: int
+        self, name: Path | Callable[[Input, int | None], Path], output: Output, quality: int
     ) -> None:
         self._name, self._output, self._quality = name, output, quality
         self._count = 0
@@ -104,7 +107,7 @@ class Video:
         return self._clock_ns + (step_ns if step_ns > 0 else round(1e9 / self._fps))
 
     def _add(self, picture: np.ndarray, time_ns: int) -> None:
-        size = picture_size(picture)
+        size = i420_size(picture)
         if self._writer is not None and size != self._size:
             raise Error("its {}x{} frames cannot join a {}x{} video".format(*size, *self._size))
         try:

@@ -6,6 +6,9 @@ import numpy as np
 
 from c2lut.calibration.priors import load_priors, principal_axes, smooth_covariance
 from c2lut.errors import Error
+from c2lut.extras import (
+    CAMERA_CURVES,
+)
 from c2lut.model.model import Model
 from c2lut.spectra.grid import WAVELENGTHS_NM
 
@@ -38,7 +41,7 @@ class ExpectedSpectrum(NamedTuple):
 
 def curves_of(model: Model | None) -> np.ndarray | None:
     """The (31, 3) sensitivities that a model carries, if any."""
-    curves = None if model is None else model.extras.get("camera/curves")
+    curves = None if model is None else model.extras.get(CAMERA_CURVES)
     if curves is None:
         return None
     valid = curves.shape == (len(WAVELENGTHS_NM), 3) and np.isfinite(curves).all()

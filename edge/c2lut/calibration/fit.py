@@ -17,6 +17,9 @@ from c2lut.calibration.priors import SPYDER, chart_reflectances
 from c2lut.calibration.record import Record, attach
 from c2lut.calibration.shot import Shot
 from c2lut.errors import Error
+from c2lut.extras import (
+    LAMP_WHITES,
+)
 from c2lut.model.generator import node_levels
 from c2lut.model.model import Model
 from c2lut.model.store import tucker_of
@@ -73,7 +76,7 @@ def fit_lamps(record: Record, lamps: list[Lamp]) -> Calibration:
         generator=with_lamps(tucker_of(base), base.gamma, limited, mappings),
         sources=(*base.sources, *(credit for credit in credits if credit not in base.sources)),
         light_rg=_widened(base.light_rg, chromaticity_rg(whites)),
-        extras={**base.extras, "calibration/whites": np.array(whites)},
+        extras={**base.extras, LAMP_WHITES: np.array(whites)},
     )
     lightings = {
         shot: lighting

@@ -6,6 +6,9 @@ import numpy as np
 
 from c2lut.calibration.mapping import fit_matrix, render
 from c2lut.calibration.priors import daylight_or_glow
+from c2lut.extras import (
+    CAMERA_CURVES,
+)
 from c2lut.model.generator import TuckerGenerator
 from c2lut.model.locus import Locus
 from c2lut.model.model import Model
@@ -38,5 +41,5 @@ def general_model(camera: str, curves: np.ndarray) -> Model:
         sensitivities="estimated",
         light_rg=np.concatenate([whites_rg + _RANGE_RG, whites_rg[::-1] - _RANGE_RG]),
         locus=Locus(_KELVIN, whites, matrices),
-        extras={"camera/curves": (curves / curves.max()).astype(np.float32)},
+        extras={CAMERA_CURVES: (curves / curves.max()).astype(np.float32)},
     )

@@ -10,12 +10,13 @@ from c2lut.commands.shared.geometry import geometry
 from c2lut.commands.shared.terminal import log, say
 from c2lut.errors import Error
 from c2lut.files import DiskFull
+from c2lut.sinks.image import STILL_QUALITY
 from c2lut.sources.base import Source
 from c2lut.stills.average import MAX_FRAMES
 from c2lut.stills.camera import StillCamera
 from c2lut.stills.clock import Clock
 from c2lut.stills.names import DEFAULT_NAME, Names, as_pattern
-from c2lut.stills.settings import STILL_BUFFERS, STILL_FPS, STILL_QUALITY
+from c2lut.stills.settings import STILL_BUFFERS, STILL_FPS
 from c2lut.stills.still import Still, checked_suffix
 from c2lut.white.request import white_text
 

@@ -22,7 +22,7 @@ from c2lut.model.catalog import load_model
 from c2lut.raw.formats import parse_format
 from c2lut.raw.readers.metadata.records import read_metadata
 from c2lut.sensors.catalog import load_tuning
-from c2lut.sinks.image import BITS_BY_SUFFIX, OUTPUT_BY_BITS, checked_bits
+from c2lut.sinks.image import BITS_BY_SUFFIX, OUTPUT_BY_BITS, STILL_QUALITY, checked_bits
 from c2lut.sinks.video import VIDEO_SUFFIXES, check_target
 from c2lut.text import printable
 from c2lut.white.request import check_white
@@ -51,7 +51,12 @@ def _span(ctx: click.Context, param: click.Parameter, text: str | None) -> slice
 )
 @options.bits
 @click.option("--xyz", is_flag=True, help="Write CIE XYZ, as a floating-point TIFF.")
-@click.option("--quality", type=click.IntRange(1, 100), default=95, help="Of JPEGs. Default: 95.")
+@click.option(
+    "--quality",
+    type=click.IntRange(1, 100),
+    default=STILL_QUALITY,
+    help=f"Of JPEGs. Default: {STILL_QUALITY}.",
+)
 @click.option(
     "--frames", "span", metavar="N|A:B", callback=_span, help="Frame N, or A up to B, from 0."
 )

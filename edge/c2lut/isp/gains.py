@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from c2lut.white_point import White
+from c2lut.white_point import MAX_COLOUR_GAIN, White
 
 Gains = tuple[float, float]  # red and blue; green is fixed at 1
 
-MAX_GAIN = 32.0
 MAX_LIFT = 10.0
 MAX_PI5_GAIN = 16.0  # on one channel, with the lift and the digital gain
 
 
 def gains_for(white: White) -> Gains:
     red, green, blue = white
-    return min(green / red, MAX_GAIN), min(green / blue, MAX_GAIN)
+    return min(green / red, MAX_COLOUR_GAIN), min(green / blue, MAX_COLOUR_GAIN)
 
 
 def as_rgb(gains: Gains) -> np.ndarray:

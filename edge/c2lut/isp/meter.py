@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from c2lut.i420 import BT601_LUMA
 from c2lut.sensors.metering import Constraint
 
-_LUMA = np.array([0.299, 0.587, 0.114])
 _DAYLIGHT_RGB = np.array([0.42, 1.0, 0.65])  # every Pi module's is near enough to this
 # No raw channel is let past this many times the level that luma would be held to. It is a little
 # above 1, since green alone is above luma in any leafy scene.
@@ -62,7 +62,7 @@ class Meter(NamedTuple):
 
     def wanted_gain(self, sample: Sample, gains: np.ndarray) -> float:
         """What the Pi would multiply its exposure by, at an ExposureValue of 0."""
-        luma = sample.rgb @ (_LUMA * gains if self.sees_gains else _LUMA)
+        luma = sample.rgb @ (BT601_LUMA * gains if self.sees_gains else BT601_LUMA)
         gain = self.mean_level / max(luma @ sample.weights / sample.weights.sum(), _DARKEST)
         ordered = np.sort(luma if self.is_pi5 else sample.rgb[:, 1])
         for is_lower, low, high, level in self.constraints:

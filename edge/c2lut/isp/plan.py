@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from c2lut.isp.gains import MAX_GAIN, MAX_LIFT, MAX_PI5_GAIN, Gains, as_rgb, gains_for
+from c2lut.isp.gains import MAX_LIFT, MAX_PI5_GAIN, Gains, as_rgb, gains_for
 from c2lut.isp.matrix import MatrixFitter, within_limits
 from c2lut.model.model import Model
-from c2lut.white_point import White, normalise
+from c2lut.white_point import MAX_COLOUR_GAIN, White, normalise
 
 _MOST_COLOURS = 800
 _DARKEST = 0.01  # a darker colour is mostly noise
@@ -38,7 +38,7 @@ class Colour(NamedTuple):
 
     def for_hardware(self, is_pi5: bool, digital_gain: float) -> "Colour":
         """The same colour, with the matrix making up the gain that the hardware would cut off."""
-        most = MAX_PI5_GAIN / (_HEADROOM * _in_steps(digital_gain)) if is_pi5 else MAX_GAIN
+        most = MAX_PI5_GAIN / (_HEADROOM * _in_steps(digital_gain)) if is_pi5 else MAX_COLOUR_GAIN
         wanted = np.reciprocal(self.white)
         given = np.minimum(wanted, (most, min(most, MAX_LIFT), most))
         if self.matrix is None or np.array_equal(given, wanted):

@@ -5,13 +5,15 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 
-from c2lut.corrector import LIVE, Corrector, Way
+from c2lut.corrector import VIDEO_OPTIONS, Corrector, FrameOptions
 from c2lut.errors import Error, notify
+from c2lut.extras import has_flat_field
 from c2lut.files import PathLike
+from c2lut.keywords import CorrectorKeywords
 from c2lut.live.callbacks import in_callback, newest_request, report
 from c2lut.live.light import light_kelvin
 from c2lut.live.paint import Painter
@@ -19,7 +21,6 @@ from c2lut.live.steering import Steering
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.model_choice import misfit, model_for_sensor
-from c2lut.raw.flat import has_flat_field
 from c2lut.raw.frame import RawFrame
 from c2lut.sensors.metering import Metering
 from c2lut.sources import hdr
@@ -56,7 +57,7 @@ class PicameraCorrector:
         *,
         tuning: str | Mapping[str, Any] | None = None,
         adjust_exposure: bool = True,
-        **options: Any,
+        **options: Unpack[CorrectorKeywords],
     ) -> None:
         self._camera, self._stack, self._options = camera, load_stack(), options
         if not camera.is_open:
@@ -75,8 +76,11 @@ class PicameraCorrector:
         self._link = ControlLink(camera)
         metering = found.metering if found else Metering()
         self._exposure = ExposureTrim(self._link, metering, adjust_exposure)
-        way = Way(options.get("demosaic", LIVE.demosaic), options.get("denoise", LIVE.denoise))
-        self._painter = Painter(self._stack, self.corrector, options.get("half", False), way)
+        painting = FrameOptions(
+            options.get("demosaic", VIDEO_OPTIONS.demosaic),
+            options.get("denoise", VIDEO_OPTIONS.denoise),
+        )
+        self._painter = Painter(self._stack, self.corrector, options.get("half", False), painting)
         self._steering: Steering | None = None
         self._unsteered_frames = 0  # developed since `steer` was last called
         self._readers: dict[object, RequestReader] = {}

@@ -9,6 +9,7 @@ from typing import Any
 from c2lut.choices import FLIPS
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
+from c2lut.extras import has_flat_field
 from c2lut.live.isp import IspDeveloper
 from c2lut.live.loop import Loop
 from c2lut.live.settings import Settings
@@ -18,13 +19,12 @@ from c2lut.lut.table import Lut
 from c2lut.model.catalog import load_model
 from c2lut.model.model import Model
 from c2lut.model_choice import misfit, model_for
-from c2lut.raw.flat import has_flat_field
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.read import read_frames
-from c2lut.sources.base import Source
+from c2lut.sources.base import DEFAULT_FPS, Source
 from c2lut.sources.camera import CameraSettings, CameraSource
 from c2lut.sources.demo import demo_source
-from c2lut.sources.replay import DEFAULT_FPS, ReplaySource
+from c2lut.sources.replay import ReplaySource
 from c2lut.sources.stack import load_stack
 
 # Any slower, and a frame is better served by its own white point than by the one before's.
@@ -129,7 +129,7 @@ def open_correctors(
 
 def corrector_options(settings: Settings, model: Model) -> dict[str, Any]:
     return {
-        "backend": "auto" if settings.backend == "isp" else settings.backend,
+        "backend": settings.table_backend,
         "threads": settings.threads,
         "interpolation": settings.interpolation,
         "half": settings.half,

@@ -8,8 +8,8 @@ from typing import Any
 import cv2
 import numpy as np
 
-from c2lut.corrector import LIVE, Corrector, Way
-from c2lut.pipeline.outputs import yuv_planes
+from c2lut.corrector import VIDEO_OPTIONS, Corrector, FrameOptions
+from c2lut.i420 import yuv_planes
 from c2lut.raw.crop import COLUMN_STEP
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import Rect
@@ -26,13 +26,17 @@ class Painter:
     """Develops only what the main stream shows, and at half size where that is enough."""
 
     def __init__(
-        self, stack: CameraStack, corrector: Corrector, half: bool, way: Way = LIVE
+        self,
+        stack: CameraStack,
+        corrector: Corrector,
+        half: bool,
+        options: FrameOptions = VIDEO_OPTIONS,
     ) -> None:
-        self._stack, self._corrector, self._half, self._way = stack, corrector, half, way
+        self._stack, self._corrector, self._half, self._options = stack, corrector, half, options
         self._main: MainStream | None = None
         self._layout: object = None
         self._picture: np.ndarray | None = None
-        self._made: object = None  # the size and the way that the picture's memory fits
+        self._made: object = None  # the size and the options that the picture's memory fits
         self._planes: list[np.ndarray] = []
         self._painted_ns, self._cost_s = -1, 0.0
         self.repeated = 0  # frames that were given another frame's picture
@@ -60,12 +64,12 @@ class Painter:
         half = self._half or min(width / main.size[0], height / main.size[1]) >= _HALVING_RATIO
         spare_x, spare_y, step = left % COLUMN_STEP, top % 2, 2 if half else 1
         rect = left - spare_x, top - spare_y, width + spare_x, height + spare_y
-        way = self._way._replace(to_yuv420=main.is_yuv)
-        out = self._picture if self._made == (rect[2:], half, way) else None
-        self._picture = self._corrector.process_part(frame, rect, half, out, way)
-        self._made = rect[2:], half, way
+        options = self._options._replace(to_yuv420=main.is_yuv)
+        out = self._picture if self._made == (rect[2:], half, options) else None
+        self._picture = self._corrector.process_part(frame, rect, half, out, options)
+        self._made = rect[2:], half, options
         x, y = spare_x // step, spare_y // step
-        is_soft = way.demosaic == "quad" and not half
+        is_soft = options.demosaic == "quad" and not half
         if main.is_yuv:
             self._planes = main.recoded(_resized_yuv420(self._picture, x, y, main.size, is_soft))
         else:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from c2lut.corrector import Corrector
+from c2lut.i420 import i420_size
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import upright_size
-from c2lut.sinks.yuv import picture_size
 
 _SPARE_BUFFERS = 4
 
@@ -49,7 +49,7 @@ class Developer:
         self.rect = (0, 0, *upright_size(sample.size, sample.orientation))  # what a picture shows
         # As a still, so that the first table is built, and bad options fail, before the stream.
         first = corrector.process(replace(sample, timestamp_ns=None))
-        self.size, self._pool = picture_size(first), PicturePool(first)
+        self.size, self._pool = i420_size(first), PicturePool(first)
 
     def develop(self, frame: RawFrame, number: int, timestamp_ns: int) -> Picture:
         array = self.corrector.process(frame, self._pool.spare_array())

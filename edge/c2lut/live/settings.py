@@ -6,7 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from c2lut.config import build, plain_word, read_toml
+from c2lut.arguments import MAX_THREADS
+from c2lut.choices import (
+    Backend,
+    Demosaic,
+    Estimator,
+    Flip,
+    Interpolation,
+    PipeFormat,
+    Tone,
+)
+from c2lut.config import build, read_toml
 from c2lut.config_paths import located, require_found
 from c2lut.errors import Error
 from c2lut.model.catalog import shipped_names
@@ -31,7 +41,7 @@ _RANGES = {
     "camera": (0, 99),
     "buffers": (2, 32),
     "timeout": (0.01, 3600),
-    "threads": (1, 64),
+    "threads": (1, MAX_THREADS),
     "denoise": (0, MAX_DENOISE),
     "port": (0, 65535),
     "quality": (1, 100),
@@ -53,7 +63,7 @@ class Settings:
 
     camera: int = 0
     mode: str | None = None
-    flip: Literal["none", "h", "v", "hv"] | None = None
+    flip: Flip | None = None
     tuning: str | None = None
     buffers: int = 4
     timeout: float = 2.0
@@ -61,10 +71,10 @@ class Settings:
 
     model: str | None = None
     white: str | float | tuple[float, float, float] = "auto"
-    estimator: str | None = None
-    backend: Literal["auto", "native", "opencv", "isp"] = "auto"
+    estimator: Estimator | None = None
+    backend: Literal[Backend, "isp"] = "auto"
     threads: int | None = None
-    interpolation: Literal["tetrahedral", "trilinear"] = "tetrahedral"
+    interpolation: Interpolation = "tetrahedral"
     half: bool = False
     shading: bool = True
     look: str | None = None
@@ -77,12 +87,12 @@ class Settings:
     max_viewers: int = 32
 
     output: tuple[str, ...] | str = ()
-    pipe_format: Literal["y4m", "yuv420p", "rgb24"] = "y4m"
+    pipe_format: PipeFormat = "y4m"
     bitrate: float | None = None
 
-    demosaic: Literal["quad", "bilinear", "best"] = "quad"
+    demosaic: Demosaic = "quad"
     denoise: float = 1.0
-    tone: Literal["linear", "camera"] = "linear"
+    tone: Tone = "linear"
     adaptive_shading: bool | None = None  # on where a stock table is all that is known of the lens
     exposure: float = 0.0  # in stops
 
@@ -102,8 +112,6 @@ class Settings:
         if isinstance(self.size, str):
             object.__setattr__(self, "size", parse_size(self.size))
         object.__setattr__(self, "source", source_name(self.source))
-        if isinstance(self.estimator, str):
-            object.__setattr__(self, "estimator", plain_word(self.estimator))
         for name, (low, high) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
@@ -115,6 +123,11 @@ class Settings:
     def targets(self) -> tuple[str, ...]:
         targets = (self.output,) if isinstance(self.output, str) else self.output
         return tuple(_SCHEME.sub(lambda match: match[0].lower(), target) for target in targets)
+
+    @property
+    def table_backend(self) -> Backend:
+        """What applies our own table, wherever the ISP does not make the picture."""
+        return "auto" if self.backend == "isp" else self.backend
 
     @property
     def geometry(self) -> dict[str, Any]:

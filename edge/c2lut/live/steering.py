@@ -11,6 +11,9 @@ import numpy as np
 
 from c2lut.corrector import Corrector
 from c2lut.errors import notify
+from c2lut.extras import (
+    has_flat_field,
+)
 from c2lut.isp.plan import Colour, ColourPlanner
 from c2lut.raw.frame import RawFrame
 from c2lut.sources.exposure import ExposureTrim
@@ -46,7 +49,7 @@ class Steering:
         self._arrived = False  # whether the latest frame had the gains that were sent last
         if not link.has_matrix:
             notify(_NO_MATRIX)
-        if "shading/gains_rgb" in corrector.model.extras:
+        if has_flat_field(corrector.model.extras):
             notify(
                 "the ISP corrects lens shading by its tuning file, not by the model's flat field"
             )

@@ -4,6 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from c2lut.choices import (
+    Interpolation,
+)
 from c2lut.lut import strips
 from c2lut.lut.gather import sort_falling
 from c2lut.lut.table import Lut
@@ -39,7 +42,12 @@ class FineLut(Lut):
         return table
 
     def _look_up(
-        self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int, backend: str
+        self,
+        rgb: np.ndarray,
+        out: np.ndarray,
+        interpolation: Interpolation,
+        threads: int,
+        backend: str,
     ) -> None:
         if rgb.size > 3 * _FEW_COLOURS or interpolation != "tetrahedral":
             super()._look_up(rgb, out, interpolation, threads, backend)

@@ -7,6 +7,10 @@ more than five bits of a fraction.
 import cv2
 import numpy as np
 
+from c2lut.choices import (
+    Interpolation,
+)
+
 
 def padded_nodes(table: np.ndarray) -> np.ndarray:
     """An (N, N, N, 3) float32 table as (N^3, 4), so that one 16-byte move fetches a node."""
@@ -33,7 +37,7 @@ class GatherTable:
         self._step_mask = np.uint32(2 ** (points**2).bit_length() - 1)
         self._far_nodes = self._nodes[int(self._steps.sum()) :]
 
-    def lookup(self, planes: np.ndarray, interpolation: str) -> np.ndarray:
+    def lookup(self, planes: np.ndarray, interpolation: Interpolation) -> np.ndarray:
         """Look up (3, n) float32 levels in 0..1."""
         position = (np.sqrt(planes) if self._gamma == 2 else planes) * np.float32(self._cells)
         cell = np.floor(position)

@@ -6,6 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from c2lut import arguments, forks, native
+from c2lut.choices import (
+    INTERPOLATIONS,
+    Backend,
+    Interpolation,
+)
 from c2lut.errors import Error
 from c2lut.lut import nodes, packed, strips
 from c2lut.lut.gather import GatherTable
@@ -66,8 +71,8 @@ class Lut:
         threads: int | None = None,
         *,
         out: np.ndarray | None = None,
-        interpolation: str = "tetrahedral",
-        backend: str = "auto",
+        interpolation: Interpolation = "tetrahedral",
+        backend: Backend = "auto",
     ) -> np.ndarray:
         """Look up an (H, W, 3) image, or any (..., 3) array of colours.
 
@@ -76,7 +81,7 @@ class Lut:
         `dtype`, else that of `out`, else the input's.
         """
         arguments.check_colours(rgb)
-        arguments.check_choice("interpolation", interpolation, arguments.INTERPOLATIONS)
+        arguments.check_choice("interpolation", interpolation, INTERPOLATIONS)
         if dtype is None and isinstance(out, np.ndarray):
             dtype = out.dtype
         elif dtype is None:
@@ -88,7 +93,12 @@ class Lut:
         return result
 
     def _look_up(
-        self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int, backend: str
+        self,
+        rgb: np.ndarray,
+        out: np.ndarray,
+        interpolation: Interpolation,
+        threads: int,
+        backend: str,
     ) -> None:
         apply = self._apply_native if backend == "native" else self._apply_opencv
         for source, target in zip(*map(_as_images, (rgb, out)), strict=True):
@@ -116,7 +126,7 @@ class Lut:
         return nodes.code_nodes(self._table) if fits else None
 
     def _apply_native(
-        self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int
+        self, rgb: np.ndarray, out: np.ndarray, interpolation: Interpolation, threads: int
     ) -> None:
         samples = job.rgb_samples(rgb, self.domain_min, self.domain_max)
         in_codes = rgb.dtype.kind == "u" and out.itemsize == 1
@@ -124,7 +134,7 @@ class Lut:
         job.run(samples, table, out, _TARGETS[out.itemsize], interpolation, threads)
 
     def _apply_opencv(
-        self, rgb: np.ndarray, out: np.ndarray, interpolation: str, threads: int
+        self, rgb: np.ndarray, out: np.ndarray, interpolation: Interpolation, threads: int
     ) -> None:
         in_codes = rgb.dtype.kind == "u" and rgb.dtype.isnative and out.itemsize == 1
         if in_codes and interpolation == "tetrahedral" and (words := self._packed):

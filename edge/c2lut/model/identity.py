@@ -4,6 +4,9 @@ import hashlib
 
 import numpy as np
 
+from c2lut.extras import (
+    FLAT_FIELD_PREFIX,
+)
 from c2lut.model.generator import TuckerGenerator
 from c2lut.model.model import Model
 
@@ -14,7 +17,9 @@ def model_label(model: Model) -> str:
     A flat field is left out, since it changes no table. An export's graph cannot be read here,
     so only its lamps and its estimator count.
     """
-    arrays = [model.extras[key] for key in sorted(model.extras) if not key.startswith("shading/")]
+    arrays = [
+        model.extras[key] for key in sorted(model.extras) if not key.startswith(FLAT_FIELD_PREFIX)
+    ]
     if isinstance(model.generator, TuckerGenerator):
         arrays += [model.generator.cores, model.generator.matrices]
     digest = hashlib.sha256()

@@ -5,11 +5,14 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
+from c2lut.choices import (
+    Interpolation,
+)
 from c2lut.model.generator import node_levels
 
 
 def lookup(
-    table: np.ndarray, gamma: float, rgb: ArrayLike, interpolation: str = "trilinear"
+    table: np.ndarray, gamma: float, rgb: ArrayLike, interpolation: Interpolation = "trilinear"
 ) -> np.ndarray:
     """Look (..., 3) colours in 0..1 up in an [r, g, b] table whose node i is at (i/(N-1))^gamma.
 

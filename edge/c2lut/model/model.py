@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c2lut.errors import Error
+from c2lut.extras import (
+    CAMERA_CURVES,
+)
 from c2lut.model.bands import lacking_bands
 from c2lut.model.generator import Generator, TuckerGenerator
 from c2lut.model.locus import Locus
 from c2lut.model.lookup import lookup
-from c2lut.white_point import USEFUL_GAIN, White, chromaticity_rg, normalise
+from c2lut.white_point import DAYLIGHT_KELVIN, USEFUL_GAIN, White, chromaticity_rg, normalise
 
-_DAYLIGHT_KELVIN = 5500
+MAX_GAIN_LIMIT = 1e6  # the most that `max_gain` may be
 # An estimate of a lamp at the edge of the known range scatters to both sides of it.
 _RANGE_MARGIN_RG = 0.02
 
@@ -37,7 +40,7 @@ class Model:
     def __post_init__(self) -> None:
         if self.gamma not in (1, 2):
             raise Error(f"a model's gamma is 1 or 2, not {self.gamma!r}")
-        if not 1 <= self.max_gain <= 1e6:
+        if not 1 <= self.max_gain <= MAX_GAIN_LIMIT:
             raise Error(f"a model's max_gain is from 1 to 1e6, not {self.max_gain!r}")
         outline = self.light_rg
         if outline is not None and (
@@ -71,7 +74,7 @@ class Model:
 
     def daylight(self) -> White:
         """The white to assume where nothing shows a better one."""
-        return (1.0, 1.0, 1.0) if self.locus is None else self.locus.white_at(_DAYLIGHT_KELVIN)
+        return (1.0, 1.0, 1.0) if self.locus is None else self.locus.white_at(DAYLIGHT_KELVIN)
 
     def correctable(self, white: ArrayLike, estimated: bool = False) -> White:
         """The white itself; or daylight for light in one channel alone, which so keeps its colour.
@@ -108,7 +111,7 @@ class Model:
                 f"the light has almost no {' or '.join(weak)}, so colour cannot be recovered; "
                 "gains are limited, and a cast may remain"
             )
-        if lacking := " and ".join(lacking_bands(rgb, self.extras.get("camera/curves"))):
+        if lacking := " and ".join(lacking_bands(rgb, self.extras.get(CAMERA_CURVES))):
             return (
                 f"this light lacks {lacking}, so {lacking} things come out wrong with any model; "
                 "adding some white light cures it"

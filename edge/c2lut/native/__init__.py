@@ -9,11 +9,11 @@ from importlib import import_module
 from types import ModuleType
 
 from c2lut.arguments import check_choice
+from c2lut.choices import BACKENDS, Backend
 from c2lut.errors import Error, notify
 
 __all__ = ["BACKENDS", "available", "describe"]
 
-BACKENDS = ("auto", "native", "opencv")
 
 _REMEDY = "install a C compiler (sudo apt install build-essential python3-dev), then c2lut again"
 
@@ -29,7 +29,7 @@ def describe() -> str:
     return f"{module}; {_REMEDY}" if isinstance(module, str) else instruction_set()
 
 
-def choose(backend: str) -> str:
+def choose(backend: Backend) -> Backend:
     """The back end to use. Falling back to the slow one is never silent."""
     check_choice("backend", backend, BACKENDS)
     if backend == "opencv":

@@ -14,11 +14,6 @@ def to_mosaic(sites: np.ndarray) -> np.ndarray:
     return sites.reshape(2, 2, height, width).transpose(2, 0, 3, 1).reshape(2 * height, 2 * width)
 
 
-def colours_of_sites(order: str) -> list[int]:
-    """Which of R, Gr, Gb and B each site holds."""
-    return [site ^ order.index("R") for site in range(4)]
-
-
 def channels_of_sites(order: str) -> list[int]:
     """Which of R, G and B each site holds."""
     return ["RGB".index(colour) for colour in order]

@@ -5,6 +5,8 @@ Each method takes a mosaic with a margin on every side, and the Bayer order of i
 
 import numpy as np
 
+from c2lut.raw.formats import colours_of_sites
+
 MARGINS = {"half": 0, "bilinear": 1, "best": 3}
 
 # Differences below this share of white are taken for noise, and favour neither direction.
@@ -18,8 +20,7 @@ def demosaic(mosaic: np.ndarray, order: str, method: str) -> np.ndarray:
 def _half(mosaic: np.ndarray, order: str) -> np.ndarray:
     height, width = len(mosaic) & ~1, mosaic.shape[1] & ~1
     red, green_r, green_b, blue = (
-        mosaic[site // 2 : height : 2, site % 2 : width : 2]
-        for site in np.arange(4) ^ order.index("R")
+        mosaic[site // 2 : height : 2, site % 2 : width : 2] for site in colours_of_sites(order)
     )
     return np.stack([red, (green_r + green_b) / 2, blue])
 

@@ -7,16 +7,17 @@ import cv2
 import numpy as np
 
 from c2lut import srgb
+from c2lut.i420 import RGB_TO_YCBCR, yuv_planes
 from c2lut.lut import strips
 from c2lut.lut.gather import GatherTable
-from c2lut.pipeline.blocks import colours_of_sites, mirrored, to_mosaic
+from c2lut.pipeline.blocks import mirrored, to_mosaic
 from c2lut.pipeline.demosaic import MARGINS, demosaic
 from c2lut.pipeline.denoise import evened_greens, mean_black, peak_lift
 from c2lut.pipeline.highlights import KNEE, fit_cube, protect
 from c2lut.pipeline.opencv_quad import OpenCvQuad
 from c2lut.pipeline.opencv_sites import read_sites, step_of
-from c2lut.pipeline.outputs import RGB_TO_YCBCR, yuv_planes
 from c2lut.pipeline.scene import Scene
+from c2lut.raw.formats import colours_of_sites
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import Noise
 from c2lut.raw.unpack import unpack

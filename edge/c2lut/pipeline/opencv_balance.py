@@ -3,9 +3,10 @@
 import cv2
 import numpy as np
 
-from c2lut.pipeline.blocks import channels_of_sites, colours_of_sites
+from c2lut.pipeline.blocks import channels_of_sites
 from c2lut.pipeline.highlights import KNEE, protect
 from c2lut.pipeline.opencv_sites import step_of
+from c2lut.raw.formats import colours_of_sites
 from c2lut.raw.frame import RawFrame
 
 

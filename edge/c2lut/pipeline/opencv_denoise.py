@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from c2lut.pipeline import denoise
-from c2lut.pipeline.blocks import colours_of_sites
+from c2lut.raw.formats import colours_of_sites
 from c2lut.raw.noise import Noise
 
 _CROSS = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]], np.uint8)

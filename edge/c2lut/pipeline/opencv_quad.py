@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from c2lut import srgb
+from c2lut.i420 import yuv_planes
 from c2lut.lut import strips
 from c2lut.lut.gather import GatherTable
 from c2lut.pipeline import quad
@@ -20,7 +21,6 @@ from c2lut.pipeline.opencv_balance import Balance
 from c2lut.pipeline.opencv_curves import LEAST_INDEX, Curve, as_index
 from c2lut.pipeline.opencv_sites import read_sites, strip_rows
 from c2lut.pipeline.opencv_table import SlicedTable
-from c2lut.pipeline.outputs import yuv_planes
 from c2lut.pipeline.scene import Scene
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import Noise

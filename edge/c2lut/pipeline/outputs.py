@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from c2lut.choices import (
+    Output,
+)
 from c2lut.errors import Error
+from c2lut.i420 import i420_shape
 
-OUTPUTS: dict[str, np.dtype] = {
+OUTPUTS: dict[Output, np.dtype] = {
     "srgb": np.dtype(np.uint8),
     "srgb_bgr": np.dtype(np.uint8),
     "srgb16": np.dtype(np.uint16),
@@ -13,13 +17,8 @@ OUTPUTS: dict[str, np.dtype] = {
     "yuv420": np.dtype(np.uint8),
 }
 
-# Full-range BT.601, as JPEG has it. Cb and Cr are centred on 128.
-RGB_TO_YCBCR = np.array(
-    [[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]]
-)
 
-
-def picture_size(output: str, width: int, height: int, half: bool = False) -> tuple[int, int]:
+def picture_size(output: Output, width: int, height: int, half: bool = False) -> tuple[int, int]:
     """The width and height that come out. Binning and yuv420 drop an odd last row or column."""
     size = (width // 2, height // 2) if half else (width, height)
     if output != "yuv420":
@@ -29,12 +28,5 @@ def picture_size(output: str, width: int, height: int, half: bool = False) -> tu
     return size[0] & ~1, size[1] & ~1
 
 
-def array_shape(output: str, width: int, height: int) -> tuple[int, ...]:
-    return (height * 3 // 2, width) if output == "yuv420" else (height, width, 3)
-
-
-def yuv_planes(i420: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Views of the Y, Cb and Cr planes of a contiguous (H * 3 / 2, W) array."""
-    height, width = len(i420) * 2 // 3, i420.shape[1]
-    blue, red = i420[height:].reshape(2, height // 2, width // 2)
-    return i420[:height], blue, red
+def array_shape(output: Output, width: int, height: int) -> tuple[int, ...]:
+    return i420_shape(width, height) if output == "yuv420" else (height, width, 3)

@@ -7,22 +7,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c2lut import arguments, native
+from c2lut.choices import (
+    DEMOSAICS,
+    INTERPOLATIONS,
+    TONES,
+    Backend,
+    Demosaic,
+    Interpolation,
+    Output,
+    Tone,
+)
 from c2lut.errors import Error
 from c2lut.lut.table import Lut, checked_table
+from c2lut.model.model import MAX_GAIN_LIMIT
 from c2lut.pipeline.native import NativeBackend
 from c2lut.pipeline.opencv import OpenCvBackend
 from c2lut.pipeline.opencv_sites import denoised_rgb
 from c2lut.pipeline.outputs import OUTPUTS, array_shape, picture_size
 from c2lut.pipeline.scene import Scene
-from c2lut.pipeline.tone import TONES
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import Noise, noise_of
 from c2lut.white_point import normalise
 
-DEMOSAICS = ("bilinear", "best", "quad")
 MAX_DENOISE = 4.0
-
-_MAX_GAIN = 1e6  # as for a model
 
 
 def check_denoise(strength: object) -> None:
@@ -47,21 +54,21 @@ class Pipeline:
         gamma: float,
         white: ArrayLike,
         *,
-        output: str = "srgb",
-        interpolation: str = "tetrahedral",
-        backend: str = "auto",
+        output: Output = "srgb",
+        interpolation: Interpolation = "tetrahedral",
+        backend: Backend = "auto",
         look: Lut | None = None,
-        tone: str = "linear",
+        tone: Tone = "linear",
     ) -> None:
         arguments.check_choice("output", output, OUTPUTS)
-        arguments.check_choice("interpolation", interpolation, arguments.INTERPOLATIONS)
+        arguments.check_choice("interpolation", interpolation, INTERPOLATIONS)
         arguments.check_choice("tone", tone, TONES)
         if gamma not in (1, 2):
             raise Error(f"a table's gamma is 1 or 2, not {gamma!r}")
         if look is not None and not isinstance(look, Lut):
             raise Error(f"a look is a Lut, such as read_look gives, not {type(look).__name__}")
         balance = normalise(white)
-        if min(balance) * _MAX_GAIN < 0.999:
+        if min(balance) * MAX_GAIN_LIMIT < 0.999:
             raise Error("the white point needs a gain above a million; use Model.limit_white")
         self._output, self._white, self._backend = output, balance, native.choose(backend)
         table = checked_table(table_xyz)
@@ -69,7 +76,7 @@ class Pipeline:
         self._engine = NativeBackend(scene) if self._backend == "native" else OpenCvBackend(scene)
 
     @property
-    def backend(self) -> str:
+    def backend(self) -> Backend:
         """The back end in use: "native" or "opencv"."""
         return self._backend
 
@@ -90,7 +97,7 @@ class Pipeline:
         *,
         threads: int | None = None,
         half: bool = False,
-        demosaic: str = "bilinear",
+        demosaic: Demosaic = "bilinear",
         denoise: float = 0.0,
         noise: Noise | None = None,
     ) -> np.ndarray:
@@ -109,7 +116,7 @@ class Pipeline:
             demosaic = "bilinear"
             if noise is not None:
                 frame, noise = denoised_rgb(frame, noise, threads), None
-        method = demosaic
+        method: str = demosaic
         if half:
             method = "quad_half" if demosaic == "quad" else "half"
         self._engine.process(frame, result, method, threads, noise)

@@ -9,9 +9,9 @@ from functools import cache
 import numpy as np
 
 from c2lut import srgb
+from c2lut.i420 import RGB_TO_YCBCR
 from c2lut.pipeline.blocks import channels_of_sites, to_mosaic
 from c2lut.pipeline.highlights import fit_cube
-from c2lut.pipeline.outputs import RGB_TO_YCBCR
 from c2lut.pipeline.scene import Scene, with_look
 from c2lut.pipeline.tone import camera_tone
 

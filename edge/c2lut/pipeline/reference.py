@@ -6,13 +6,15 @@ Integer outputs come back as unrounded code values.
 import numpy as np
 
 from c2lut import srgb
+from c2lut.i420 import RGB_TO_YCBCR
 from c2lut.model.lookup import lookup
 from c2lut.pipeline import blocks, denoise, quad
 from c2lut.pipeline.demosaic import MARGINS, demosaic
 from c2lut.pipeline.highlights import fit_cube, protect
-from c2lut.pipeline.outputs import OUTPUTS, RGB_TO_YCBCR, picture_size
+from c2lut.pipeline.outputs import OUTPUTS, picture_size
 from c2lut.pipeline.scene import Scene, with_look
 from c2lut.pipeline.tone import camera_tone
+from c2lut.raw.formats import colours_of_sites
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.noise import Noise
 from c2lut.raw.unpack import unpack
@@ -31,15 +33,9 @@ def process(
     if frame.layout.order == "RGB":
         rgb = _balanced_rgb(scene, frame, noise)
         return _finish(scene, _bin(rgb) if method.endswith("half") else rgb)
-    sites, lift = _sites(frame, noise), denoise.peak_lift(noise, frame.clip_level)
     if method.startswith("quad"):
-        return _develop_blocks(scene, frame, _levels(frame, sites), lift, method == "quad_half")
-    if noise is not None:
-        black, order = denoise.mean_black(frame), frame.layout.order[::-1]
-        evened = denoise.evened_greens(blocks.to_mosaic(sites), order, noise, black)
-        sites = blocks.to_sites(np.pad(evened, 1))
-    mosaic = _balanced_mosaic(scene, frame, _levels(frame, sites), lift, MARGINS[method])
-    return _finish(scene, np.moveaxis(demosaic(mosaic, frame.layout.order, method), 0, 2))
+        return _develop_blocks(scene, frame, noise, half=method == "quad_half")
+    return _develop_pixels(scene, frame, noise, method)
 
 
 def apply(scene: Scene, rgb: np.ndarray) -> np.ndarray:
@@ -49,6 +45,18 @@ def apply(scene: Scene, rgb: np.ndarray) -> np.ndarray:
     gains = scene.gain_grid(None).astype(np.float64)
     brightest = level.max(axis=2, keepdims=True)
     return _finish(scene, protect(level * gains[..., :3], brightest, gains[..., 3:]))
+
+
+def _develop_pixels(scene: Scene, frame: RawFrame, noise: Noise | None, method: str) -> np.ndarray:
+    """The stages, in order. The back ends run the same ones in a single pass over memory."""
+    sites = _unpacked(frame, noise)
+    sites = _denoised(sites, frame, noise)
+    sites = _with_even_greens(sites, frame, noise)
+    levels = _above_black(sites, frame)
+    mosaic = _balanced_mosaic(scene, frame, levels, noise, MARGINS[method])
+    rgb = np.moveaxis(demosaic(mosaic, frame.layout.order, method), 0, 2)
+    light = _looked_up(scene, *fit_cube(rgb, axis=2))
+    return _encoded(scene, light)
 
 
 def _balanced_rgb(scene: Scene, frame: RawFrame, noise: Noise | None) -> np.ndarray:
@@ -64,28 +72,39 @@ def _balanced_rgb(scene: Scene, frame: RawFrame, noise: Noise | None) -> np.ndar
     return protect(level * gains[..., :3], level.max(axis=2, keepdims=True), gains[..., 3:])
 
 
-def _sites(frame: RawFrame, noise: Noise | None) -> np.ndarray:
+def _unpacked(frame: RawFrame, noise: Noise | None) -> np.ndarray:
     """The samples of the frame's blocks, and of a margin around them."""
     width, height = frame.size
     samples = unpack(frame.rows, frame.layout, width).astype(np.float64)
     margin = _MARGIN + (0 if noise is None else 2 * denoise.REACH)
-    sites = blocks.to_sites(_extended(samples, margin, (width + width % 2, height + height % 2)))
-    return sites if noise is None else _denoised(sites, frame, noise)
+    return blocks.to_sites(_extended(samples, margin, (width + width % 2, height + height % 2)))
 
 
-def _levels(frame: RawFrame, sites: np.ndarray) -> np.ndarray:
-    black = np.array(frame.black_levels)[blocks.colours_of_sites(frame.layout.order), None, None]
-    return (sites - black) / (frame.clip_level - black)
-
-
-def _denoised(sites: np.ndarray, frame: RawFrame, noise: Noise) -> np.ndarray:
+def _denoised(sites: np.ndarray, frame: RawFrame, noise: Noise | None) -> np.ndarray:
+    if noise is None:
+        return sites
     order, black = denoise.site_order(frame.layout.order), denoise.mean_black(frame)
     return denoise.denoise(sites, order, noise, black, frame.clip_level)
 
 
+def _with_even_greens(sites: np.ndarray, frame: RawFrame, noise: Noise | None) -> np.ndarray:
+    if noise is None:
+        return sites
+    black, order = denoise.mean_black(frame), frame.layout.order[::-1]
+    evened = denoise.evened_greens(blocks.to_mosaic(sites), order, noise, black)
+    return blocks.to_sites(np.pad(evened, 1))
+
+
+def _above_black(sites: np.ndarray, frame: RawFrame) -> np.ndarray:
+    black = np.array(frame.black_levels)[colours_of_sites(frame.layout.order), None, None]
+    return (sites - black) / (frame.clip_level - black)
+
+
 def _balanced_mosaic(
-    scene: Scene, frame: RawFrame, sites: np.ndarray, lift: float, margin: int
+    scene: Scene, frame: RawFrame, sites: np.ndarray, noise: Noise | None, margin: int
 ) -> np.ndarray:
+    """Shading, white balance and digital gain, with blown highlights kept white."""
+    lift = denoise.peak_lift(noise, frame.clip_level)
     (width, height), spare = frame.size, _MARGIN - margin
     level = blocks.to_mosaic(sites)
     rows = blocks.mirrored(-_MARGIN, len(level) - _MARGIN, height)
@@ -100,9 +119,10 @@ def _balanced_mosaic(
     return mosaic[spare : _MARGIN + height + margin, spare : _MARGIN + width + margin]
 
 
-def _develop_blocks(
-    scene: Scene, frame: RawFrame, level: np.ndarray, lift: float, half: bool
-) -> np.ndarray:
+def _develop_blocks(scene: Scene, frame: RawFrame, noise: Noise | None, half: bool) -> np.ndarray:
+    """The quad path: one lookup for each block, and then each pixel's own luma."""
+    level = _above_black(_denoised(_unpacked(frame, noise), frame, noise), frame)
+    lift = denoise.peak_lift(noise, frame.clip_level)
     (width, height), order = frame.size, frame.layout.order
     spare = _MARGIN // 2 - quad.REACH
     level = level[:, spare:-spare, spare:-spare]
@@ -112,14 +132,14 @@ def _develop_blocks(
     sites = protect(level * gains, level.max(axis=0) + lift, gains.min(axis=0))
     colours = quad.block_colours(sites, order)
     if half:
-        light = _light(scene, *quad.sharpened(colours, sites[:, 1:-1, 1:-1]))
+        light = _looked_up(scene, *quad.sharpened(colours, sites[:, 1:-1, 1:-1]))
         return _encoded(scene, light[: height // 2, : width // 2])
 
     least, most = (-np.inf, np.inf) if scene.keeps_excess else (quad.LEAST_LEVEL, 1)
     lumas = colours.clip(0, most) @ quad.LUMA_RGB, quad.pixel_luma(sites.clip(least, most))
     response = quad.grey_response(scene)
     greys = [quad.as_grey(luma.clip(0, most), response) for luma in lumas]
-    light = _light(scene, *fit_cube(colours, axis=2))
+    light = _looked_up(scene, *fit_cube(colours, axis=2))
     if OUTPUTS[scene.output] != np.uint8:
         return _encoded(scene, quad.spread(light, greys[0], greys[1], False)[:height, :width])
     greys = [255 * srgb.encode(grey) for grey in greys]
@@ -133,10 +153,10 @@ def _develop_blocks(
 
 
 def _finish(scene: Scene, balanced: np.ndarray) -> np.ndarray:
-    return _encoded(scene, _light(scene, *fit_cube(balanced, axis=2)))
+    return _encoded(scene, _looked_up(scene, *fit_cube(balanced, axis=2)))
 
 
-def _light(scene: Scene, inside: np.ndarray, excess: np.ndarray) -> np.ndarray:
+def _looked_up(scene: Scene, inside: np.ndarray, excess: np.ndarray) -> np.ndarray:
     """Linear sRGB, or XYZ if that is the output."""
     xyz = lookup(scene.table_xyz, scene.gamma, inside, scene.interpolation)
     linear = xyz @ srgb.XYZ_TO_SRGB.T

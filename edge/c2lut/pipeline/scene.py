@@ -6,6 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from c2lut import srgb
+from c2lut.choices import (
+    Interpolation,
+    Output,
+    Tone,
+)
 from c2lut.lut.gather import GatherTable
 from c2lut.lut.table import Lut
 from c2lut.model.generator import node_levels
@@ -30,10 +35,10 @@ class Scene:
     table_xyz: np.ndarray
     gamma: float
     white: White
-    output: str = "srgb"
-    interpolation: str = "tetrahedral"
+    output: Output = "srgb"
+    interpolation: Interpolation = "tetrahedral"
     look: Lut | None = None
-    tone: str = "linear"
+    tone: Tone = "linear"
 
     @property
     def keeps_excess(self) -> bool:

@@ -7,8 +7,6 @@ Each step is smooth, since the result is baked into a table and interpolated.
 
 import numpy as np
 
-TONES = ("linear", "camera")
-
 # The curve multiplies the odds x / (1 - x) of a grey by (a + b x) / (1 + c x). These put it
 # between the gamma_curve of a Pi 4 and that of a Pi 5.
 _BLACK_GAIN, _GAIN_RISE, _GAIN_EASE = 0.32, 9.5, 4.3

@@ -3,9 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut.white_point import White, normalise
-
-MAX_GAIN = 32  # libcamera's limit on its colour gains
+from c2lut.white_point import MAX_COLOUR_GAIN, White, normalise
 
 
 def plausible_white(neutral: ArrayLike, balanced: bool = False) -> White | None:
@@ -20,7 +18,7 @@ def plausible_white(neutral: ArrayLike, balanced: bool = False) -> White | None:
     unset = np.ptp(rgb) < 1e-3 * rgb.max() and not balanced
     # Cameras scale green or the largest channel to 1. Magic Lantern's fixed stand-in does neither.
     unscaled = rgb.max() > 1.02 and abs(rgb[1] - 1) > 0.02
-    return None if unset or unscaled or rgb.min() < rgb.max() / MAX_GAIN else normalise(rgb)
+    return None if unset or unscaled or rgb.min() < rgb.max() / MAX_COLOUR_GAIN else normalise(rgb)
 
 
 def looks_typed(white: White | None, slack: float = 1e-6) -> bool:

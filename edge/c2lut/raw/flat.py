@@ -7,16 +7,16 @@ from math import isclose
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.extras import (
+    FLAT_FIELD_GAINS,
+    has_flat_field,
+)
 from c2lut.gain_grid import Crop, checked_shading, part_of_grid
 from c2lut.raw.frame import RawFrame, SensorView
 from c2lut.sensors.modules import find_sensor
 
 _TOLERANCE = 0.01  # of the flat field's width and height
 _WHOLE = (0, 0, 1, 1)
-
-
-def has_flat_field(extras: Mapping[str, np.ndarray]) -> bool:
-    return "shading/gains_rgb" in extras
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class FlatField:
         """From a model's extras. Where they lack the crop, the size of a Pi's mode tells it."""
         if not has_flat_field(extras):
             return None
-        gains_rgb = checked_shading(extras["shading/gains_rgb"])
+        gains_rgb = checked_shading(extras[FLAT_FIELD_GAINS])
         size, crop, flips = None, None, None
         if "shading/size" in extras:
             width, height = _stored(extras, "shading/size", 2, 1, 1e6)
@@ -53,7 +53,7 @@ class FlatField:
     def store_in(self, extras: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """The same extras, with this flat field in place of any other."""
         own = {
-            "shading/gains_rgb": self.gains_rgb,
+            FLAT_FIELD_GAINS: self.gains_rgb,
             "shading/size": self.size,
             "shading/crop": self.view.crop,
             "shading/flips": self.view.flips and tuple(map(int, self.view.flips)),

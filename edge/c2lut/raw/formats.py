@@ -7,6 +7,7 @@ from functools import lru_cache
 from c2lut.errors import Error
 
 BAYER_ORDERS = ("RGGB", "GRBG", "GBRG", "BGGR")
+WORD_DEPTHS = (10, 12, 14, 16)  # of samples that are stored in 16-bit words
 LINEAR_RGB = "LINEAR_RGB16"  # ours, for files that are already demosaiced: R, G, B as uint16
 
 
@@ -46,3 +47,16 @@ def parse_format(name: str) -> RawFormat:
         f"unknown raw format {name!r}; use a libcamera name such as SRGGB10_CSI2P, SBGGR12 "
         "or BGGR_PISP_COMP1"
     )
+
+
+def colours_of_sites(order: str) -> list[int]:
+    """Which of R, Gr, Gb and B each site of a 2x2 block holds, in reading order.
+
+    The list is its own inverse, so it also gives the site of each colour.
+    """
+    return [site ^ order.index("R") for site in range(4)]
+
+
+def least_bits(peak: float) -> int:
+    """The least usual depth that holds a sample."""
+    return next((bits for bits in WORD_DEPTHS if peak < 2**bits), 16)

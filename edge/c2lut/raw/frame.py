@@ -21,6 +21,8 @@ MAX_PIXELS = 256_000_000
 MAX_DIGITAL_GAIN = 64.0
 MAX_ANALOGUE_GAIN = 4096.0
 MAX_EXPOSURE_STOPS = 6
+# Sensors leave their straight line a little before the top code.
+CLIP_SHARE = 0.98
 
 
 class SensorView(NamedTuple):

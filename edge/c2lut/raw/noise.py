@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from c2lut.raw.formats import colours_of_sites
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.unpack import unpack
 from c2lut.sensors.modules import find_sensor
@@ -119,7 +120,7 @@ def _runs(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
     if order == "RGB":
         planes = [rows[0][:, 0::6], rows[0][:, 1::6], rows[1][:, 4::6], rows[0][:, 2::6]]
     else:
-        sites = np.arange(4) ^ order.index("R")
+        sites = colours_of_sites(order)
         planes = [rows[site // 2][:, site % 2 :: 2] for site in sites]
     end, blacks = width // 2 // length * length, frame.black_levels
     runs = [plane[:, :end].astype(np.float32).reshape(-1, length) for plane in planes]

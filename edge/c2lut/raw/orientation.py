@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from c2lut.i420 import yuv_planes
+
 Rect = tuple[int, int, int, int]  # x, y, width, height
 
 # For each code: reverse the stored rows, reverse the stored columns, then swap the axes.
@@ -26,9 +28,7 @@ def upright(image: np.ndarray, orientation: int) -> np.ndarray:
 
 def upright_yuv420(image: np.ndarray, orientation: int) -> np.ndarray:
     """The same for an (H * 3 / 2, W) I420 image, as a copy."""
-    height, width = len(image) * 2 // 3, image.shape[1]
-    chroma = image[height:].reshape(2, height // 2, width // 2)
-    planes = [upright(plane, orientation) for plane in (image[:height], *chroma)]
+    planes = [upright(plane, orientation) for plane in yuv_planes(image)]
     return np.concatenate([plane.ravel() for plane in planes]).reshape(-1, planes[0].shape[1])
 
 

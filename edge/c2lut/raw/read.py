@@ -9,6 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from c2lut import forks
+from c2lut.choices import (
+    Flip,
+)
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike, naming
 from c2lut.gain_grid import Crop
@@ -46,9 +49,38 @@ _CONTAINER_READERS = {
 }
 
 
-def read_raw(path: PathLike, *, index: int = 0, **options: Any) -> RawFrame:
-    """Read one frame as a still: the file's first, or frame `index`. Options as `read_frames`."""
-    frames = read_frames(path, **options)
+def read_raw(
+    path: PathLike,
+    *,
+    index: int = 0,
+    format: str | None = None,
+    size: tuple[int, int] | None = None,
+    stride: int | None = None,
+    black_level: float | Sequence[float] | None = None,
+    white_level: float | None = None,
+    sensor: str | None = None,
+    metadata: PathLike | Record | Sequence[Record] | None = None,
+    tuning: PathLike | Tuning | None = None,
+    crop: Crop | None = None,
+    flip: Flip | None = None,
+) -> RawFrame:
+    """Read one frame as a still: the file's first, or frame `index`.
+
+    The other keywords are those of `read_frames`, which describes them.
+    """
+    frames = read_frames(
+        path,
+        format=format,
+        size=size,
+        stride=stride,
+        black_level=black_level,
+        white_level=white_level,
+        sensor=sensor,
+        metadata=metadata,
+        tuning=tuning,
+        crop=crop,
+        flip=flip,
+    )
     if not -len(frames) <= index < len(frames):
         raise Error(f"{path}: has no frame {index}; they run from 0 to {len(frames) - 1}")
     return replace(frames[index], timestamp_ns=None)
@@ -67,7 +99,7 @@ def read_frames(
     metadata: PathLike | Record | Sequence[Record] | None = None,
     tuning: PathLike | Tuning | None = None,
     crop: Crop | None = None,
-    flip: str | None = None,
+    flip: Flip | None = None,
 ) -> Sequence[RawFrame]:
     """Every frame of a DNG, a camera's raw file, a headerless dump, an array or a FITS or SER file.
 
@@ -100,7 +132,7 @@ def _read(
     records: Sequence[Record],
     tuning: Tuning | None,
     crop: Crop | None,
-    flip: str | None,
+    flip: Flip | None,
     path: PathLike,
 ) -> Sequence[RawFrame]:
     sensor = given.sensor

@@ -7,14 +7,11 @@ import numpy as np
 
 from c2lut.gain_grid import grid_at_rows
 from c2lut.raw.crop import COLUMN_STEP
-from c2lut.raw.formats import LINEAR_RGB
-from c2lut.raw.frame import RawFrame
+from c2lut.raw.formats import LINEAR_RGB, colours_of_sites
+from c2lut.raw.frame import CLIP_SHARE, RawFrame
 from c2lut.raw.unpack import unpack
 
 THUMBNAIL_SIZE = (64, 48)
-
-# Sensors leave their straight line a little before the top code.
-CLIP_SHARE = 0.98
 
 
 def camera_rgb(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -24,10 +21,8 @@ def camera_rgb(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
     means stay unbiased. Digital gain and orientation are not applied.
     """
     width, height = frame.size[0] // 2, frame.size[1] // 2
-    samples, order = (
-        unpack(frame.rows[: 2 * height], frame.layout, frame.size[0]),
-        frame.layout.order,
-    )
+    samples = unpack(frame.rows[: 2 * height], frame.layout, frame.size[0])
+    order = frame.layout.order
     sites = [(row, column) for row in (0, 1) for column in (0, 1)]
     if order == "RGB":
         pixels = samples.reshape(2 * height, -1, 3)
@@ -35,9 +30,8 @@ def camera_rgb(frame: RawFrame) -> tuple[np.ndarray, np.ndarray]:
             (pixels[r::2, c : 2 * width : 2, k], (0, 1, 3)[k]) for r, c in sites for k in range(3)
         ]
     else:
-        # The site across the row from red is Gr, and the one across the column is Gb.
-        red = order.index("R")
-        planes = [(samples[r::2, c : 2 * width : 2], (2 * r + c) ^ red) for r, c in sites]
+        colours = colours_of_sites(order)
+        planes = [(samples[r::2, c : 2 * width : 2], colours[2 * r + c]) for r, c in sites]
     channels = np.zeros((3, height, width), np.float32)
     clipped = np.zeros((height, width), bool)
     blacks, counts = frame.black_levels, np.bincount([(0, 1, 1, 2)[site] for _, site in planes])

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from c2lut.choices import TONES
 from c2lut.config import suggest
 from c2lut.errors import Error
 from c2lut.live.settings import Settings
 from c2lut.pipeline.pipeline import MAX_DENOISE
-from c2lut.pipeline.tone import TONES
 from c2lut.raw.frame import MAX_EXPOSURE_STOPS
 from c2lut.sources.base import Source
 from c2lut.sources.camera import CameraSource

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from c2lut.raw.frame import RawFrame
-from c2lut.raw.thumbnail import CLIP_SHARE, camera_rgb
+from c2lut.raw.frame import CLIP_SHARE, RawFrame
+from c2lut.raw.thumbnail import camera_rgb
 
 _BINS = 64
 _CHANNELS = ("red", "green", "blue")

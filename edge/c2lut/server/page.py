@@ -5,9 +5,9 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
+from c2lut.extras import has_flat_field
 from c2lut.model.identity import model_label
 from c2lut.model.model import Model
-from c2lut.raw.flat import has_flat_field
 from c2lut.white.lamps import calibrated_lamps
 from c2lut.white_point import chromaticity_rg
 

@@ -1,1 +1,1 @@
-"""The colour shading that a table leaves behind, measured from the picture itself."""
+"""Lens shading: the grid that a frame gets, and the tint that it leaves in the picture."""

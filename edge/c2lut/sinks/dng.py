@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error
+from c2lut.raw.formats import colours_of_sites
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.readers.dng.opcodes import gain_map_opcodes
 from c2lut.raw.readers.dng.tags import TAG_CODES
@@ -30,7 +31,7 @@ def dng_options(frame: RawFrame, recipe: Recipe, rgb_to_xyz: np.ndarray) -> dict
     if order == "RGB":
         raise Error("this source is already demosaiced, so it gives no DNG; write a .tiff")
     step = 2 ** (16 - max(frame.layout.bits, _LEAST_BITS))
-    red = order.index("R")
+    blacks = [frame.black_levels[colour] / step for colour in colours_of_sites(order)]
     # As a Pi does: one matrix, which takes D65 to the white of this shot.
     xyz_to_camera = np.array(recipe.white)[:, None] * np.linalg.inv(rgb_to_xyz)
     tags = [
@@ -41,7 +42,7 @@ def dng_options(frame: RawFrame, recipe: Recipe, rgb_to_xyz: np.ndarray) -> dict
         _tag("CFARepeatPatternDim", _SHORT, (2, 2)),
         _tag("CFAPattern", _BYTE, tuple("RGB".index(colour) for colour in order)),
         _tag("BlackLevelRepeatDim", _SHORT, (2, 2)),
-        _ratios("BlackLevel", _RATIONAL, (frame.black_levels[i ^ red] / step for i in range(4))),
+        _ratios("BlackLevel", _RATIONAL, blacks),
         _tag("WhiteLevel", _LONG, (int(frame.clip_level // step),)),
         _ratios("ColorMatrix1", _SIGNED_RATIONAL, xyz_to_camera.ravel()),
         _tag("CalibrationIlluminant1", _SHORT, (_D65,)),

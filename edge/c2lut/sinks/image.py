@@ -6,6 +6,9 @@ from typing import BinaryIO
 
 import numpy as np
 
+from c2lut.choices import (
+    Output,
+)
 from c2lut.errors import Error
 from c2lut.files import PathLike, replacing
 from c2lut.sinks.icc import SRGB, icc_profile
@@ -21,8 +24,9 @@ BITS_BY_SUFFIX = {
     ".tif": (16, 8, 32),
     ".tiff": (16, 8, 32),
 }
-OUTPUT_BY_BITS = {8: "srgb", 16: "srgb16", 32: "linear"}  # a Corrector's
+OUTPUT_BY_BITS: dict[int, Output] = {8: "srgb", 16: "srgb16", 32: "linear"}
 
+STILL_QUALITY = 95  # of a JPEG that is kept, rather than streamed
 _SAMPLE_TYPES = ("uint8", "uint16", "float32")
 _MARKS = re.compile(f"{DEVELOPED_MARK}|{ORIGINAL_MARK}".encode())
 _MARK_WITHIN_BYTES = 1024
@@ -32,7 +36,7 @@ _ORIENTATION_TAG, _ICC_TAG = 274, 34675
 def write_image(
     path: PathLike,
     rgb: np.ndarray | Strips,
-    quality: int = 95,
+    quality: int = STILL_QUALITY,
     space: str = SRGB,
     provenance: Provenance | None = None,
 ) -> None:
@@ -47,7 +51,7 @@ def encode_image(
     file: BinaryIO,
     suffix: str,
     rgb: np.ndarray | Strips,
-    quality: int = 95,
+    quality: int = STILL_QUALITY,
     space: str = SRGB,
     provenance: Provenance | None = None,
 ) -> None:

@@ -6,8 +6,7 @@ from functools import cache
 import cv2
 import numpy as np
 
-from c2lut.pipeline.outputs import yuv_planes
-from c2lut.sinks.yuv import to_bgr
+from c2lut.i420 import to_bgr, yuv_planes
 
 
 def encode_jpeg(yuv420: np.ndarray, quality: int) -> bytes:

@@ -13,9 +13,9 @@ import numpy as np
 
 from c2lut.errors import Error, require
 from c2lut.files import PathLike
+from c2lut.i420 import i420_size
 from c2lut.signals import undisturbed
 from c2lut.sinks.recording import RecordingFile, Sink
-from c2lut.sinks.yuv import picture_size
 
 NETWORK_TIMEOUT_S = 5
 
@@ -76,10 +76,10 @@ class VideoWriter:
 
     def write(self, yuv420: np.ndarray, timestamp_ns: int | None = None) -> None:
         """Add a picture. Timestamps keep true time across dropped frames."""
-        if picture_size(yuv420) != self._size:
+        if i420_size(yuv420) != self._size:
             raise Error(
                 "{}: a {}x{} frame cannot join a {}x{} video; give frames of one size".format(
-                    shown(self._target), *picture_size(yuv420), *self._size
+                    shown(self._target), *i420_size(yuv420), *self._size
                 )
             )
         frame = self._av.VideoFrame.from_ndarray(yuv420, format="yuv420p")

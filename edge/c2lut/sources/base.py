@@ -9,6 +9,7 @@ from typing import Any, Self
 from c2lut.raw.frame import RawFrame
 from c2lut.white_point import White
 
+DEFAULT_FPS = 30.0
 STOP_POLL_S = 0.1  # the longest that a source waits before it looks at `stopping`
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.pipeline.outputs import yuv_planes
+from c2lut.i420 import yuv_planes
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.orientation import Rect
 from c2lut.sources.buffers import mapped

@@ -2,7 +2,8 @@
 
 from c2lut.demo import clip
 from c2lut.raw.sequence import Lazy
-from c2lut.sources.replay import DEFAULT_FPS, ReplaySource
+from c2lut.sources.base import DEFAULT_FPS
+from c2lut.sources.replay import ReplaySource
 
 _DEFAULT_SIZE = (1280, 720)
 _SECONDS_PER_LIGHT = 4

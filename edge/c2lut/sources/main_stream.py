@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.pipeline.outputs import RGB_TO_YCBCR
+from c2lut.i420 import BT601_LUMA, RGB_TO_YCBCR
 
 # From RGB to each format's bytes. libcamera's names read backwards: "RGB888" is B, G, R.
 _FROM_RGB = {
@@ -18,7 +18,8 @@ _FROM_RGB = {
 }
 _YUV_FORMATS = ("YUV420", "YVU420", "NV12", "NV21")
 # The shares of red and blue in luma. A Pi grants no other encoding.
-_BT601, _BT709 = (0.299, 0.114), (0.2126, 0.0722)
+_BT601 = BT601_LUMA[0], BT601_LUMA[2]
+_BT709 = 0.2126, 0.0722
 
 
 class MainStream:

@@ -7,6 +7,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from c2lut.errors import Error, notify
+from c2lut.sources.base import DEFAULT_FPS
 from c2lut.sources.stack import CameraStack, load_stack
 
 # Admits every Pi sensor's binned mode, and none of the slow full-size ones.
@@ -39,7 +40,7 @@ class Mode:
 _modes_by_camera: WeakKeyDictionary[Any, list[Mode]] = WeakKeyDictionary()
 
 
-def raw_stream(camera: Any, fps: float = 30.0) -> dict[str, Any]:
+def raw_stream(camera: Any, fps: float = DEFAULT_FPS) -> dict[str, Any]:
     """The `raw=` for a `Picamera2`'s configuration: lossless, and the widest view at this rate.
 
     Left to itself, picamera2 picks a mode by the main stream's size, often a crop of the sensor.

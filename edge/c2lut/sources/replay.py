@@ -5,9 +5,7 @@ from collections.abc import Generator, Sequence
 from dataclasses import replace
 
 from c2lut.raw.frame import RawFrame
-from c2lut.sources.base import Source
-
-DEFAULT_FPS = 30.0
+from c2lut.sources.base import DEFAULT_FPS, Source
 
 
 class ReplaySource(Source):

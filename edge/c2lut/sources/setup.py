@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from c2lut.errors import notify
 from c2lut.pipeline.outputs import picture_size
+from c2lut.sources.base import DEFAULT_FPS
 from c2lut.sources.controls import AfMode, Limits, checked_controls
 from c2lut.sources.link import limited_stops
 from c2lut.sources.modes import UNUSED_MAIN, Mode
@@ -19,7 +20,7 @@ _OFF_AT_ZERO = ("ExposureTime", "AnalogueGain", "ExposureValue")
 class CameraSettings:
     number: int = 0
     mode: str | None = None
-    fps: float = 30.0
+    fps: float = DEFAULT_FPS
     hflip: bool = False
     vflip: bool = False
     controls: Mapping[str, Any] = field(default_factory=dict)

@@ -8,11 +8,12 @@ from dataclasses import replace
 from datetime import datetime
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
+from c2lut.keywords import StillKeywords
 from c2lut.live.light import tell_source_of_light
 from c2lut.live.opening import corrector_options, fitting_model
 from c2lut.lut.look import read_look
@@ -55,10 +56,10 @@ class StillCamera:
         *,
         config: PathLike | None = None,
         model: Model | PathLike | None = None,
-        **options: Any,
+        **options: Unpack[StillKeywords],
     ) -> None:
         named = {"source": source, "model": None if isinstance(model, Model) else model}
-        settings, stream = still_settings(config, options | named)
+        settings, stream = still_settings(config, {**options, **named})
         if not isinstance(model, Model):
             model = None if settings.model is None else load_model(settings.model)
         check_white(settings.white, model)  # a mistake is told before the camera is opened

@@ -8,11 +8,10 @@ from c2lut.errors import without_notices
 from c2lut.live.opening import open_source
 from c2lut.live.settings import Settings
 from c2lut.model.model import Model
-from c2lut.sources.base import Source
+from c2lut.sources.base import DEFAULT_FPS, Source
 from c2lut.sources.camera import CameraSource
 from c2lut.sources.demo import still_life_source
 from c2lut.sources.modes import Mode, choose_mode
-from c2lut.sources.replay import DEFAULT_FPS
 from c2lut.stills.settings import STILL_FPS, rect_in_mode
 from c2lut.white.request import parse_white
 

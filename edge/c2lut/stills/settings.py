@@ -13,11 +13,11 @@ from c2lut.errors import Error
 from c2lut.files import PathLike
 from c2lut.live.settings import STREAM_ONLY, Settings, check_files, load_settings, overlaid
 from c2lut.raw.orientation import Rect
+from c2lut.sinks.image import STILL_QUALITY
 from c2lut.sources.modes import FULL, Mode
 
 STILL_FPS = 15.0  # its frames have room for the longest exposure that a Pi chooses by itself
 STILL_BUFFERS = 2
-STILL_QUALITY = 95
 
 _OF_METHODS = {"average", "bits", "count", "interval", "raw"}
 
@@ -30,7 +30,7 @@ def for_stills(stream: Settings) -> Settings:
         fps=None,
         loop=True,
         buffers=STILL_BUFFERS,
-        backend="auto" if stream.backend == "isp" else stream.backend,
+        backend=stream.table_backend,
         half=False,
         demosaic="best",
         quality=STILL_QUALITY,

@@ -9,6 +9,9 @@ from typing import BinaryIO
 import numpy as np
 
 from c2lut import srgb
+from c2lut.choices import (
+    Output,
+)
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, without_notices
 from c2lut.files import PathLike, write_new
@@ -58,7 +61,7 @@ class Still:
         shot, floor, _ = noise_of(frame, model.camera)
         return cls(replace(frame, noise=(shot, floor)), white, model, settings, look)
 
-    def image(self, output: str = "srgb") -> np.ndarray:
+    def image(self, output: Output = "srgb") -> np.ndarray:
         """The whole picture, in any of a `Corrector`'s outputs."""
         return self._corrector(output).process(self.frame)
 
@@ -85,7 +88,7 @@ class Still:
             strips = Strips.of(self.image(output))
         encode_image(file, suffix, strips, self.settings.quality, space, provenance)
 
-    def _strips(self, output: str, picture_rows: int) -> Iterator[np.ndarray]:
+    def _strips(self, output: Output, picture_rows: int) -> Iterator[np.ndarray]:
         corrector, height = self._corrector(output), self.frame.size[1]
         scale = 2 if self.settings.half else 1
         for row in range(0, picture_rows, STRIP_ROWS):
@@ -94,14 +97,14 @@ class Still:
             part = corrector.process(band_of(self.frame, top, bottom))
             yield part[row - top // scale :][:STRIP_ROWS]
 
-    def _corrector(self, output: str) -> Corrector:
+    def _corrector(self, output: Output) -> Corrector:
         settings = self.settings
         with without_notices():  # those about the light came when the white was chosen
             return Corrector(
                 without_flat_field(self.model),
                 self.white,
                 output,
-                settings.backend,
+                settings.table_backend,
                 settings.threads,
                 interpolation=settings.interpolation,
                 half=settings.half,

@@ -10,6 +10,9 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from c2lut.background import Background
+from c2lut.choices import (
+    WhiteMode,
+)
 from c2lut.difference import angle_degrees
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
@@ -37,7 +40,7 @@ _AS_SHOT = "the camera's own, as asked"
 class Status:
     """What the white point is doing."""
 
-    mode: str  # "auto", "as-shot", "track", "fixed", "locked", or "rect" until it is measured
+    mode: WhiteMode  # "rect" lasts until the rectangle is measured, and then becomes "fixed"
     white: White | None  # None until there is one
     confidence: float | None  # 0 to 1 for an estimate, None for a white that was given
     warning: str | None
@@ -205,7 +208,7 @@ class WhiteControl(Generic[Baked]):
         start = time.perf_counter()
         if self._tracker is None:
             self._tracker = SceneTracker(
-                self._estimator, self._scene[0] if self._scene else self._daylight()
+                self._estimator, self._scene[0] if self._scene else self._model.daylight()
             )
         white = self._tracker.observe(*thumbnail(sample), seconds, camera)
         self._estimate_ms = 1e3 * (time.perf_counter() - start)
@@ -261,9 +264,6 @@ class WhiteControl(Generic[Baked]):
         earlier, self._warning = self._warning, warning
         if warning and warning != earlier:
             notify(warning)
-
-    def _daylight(self) -> White:
-        return self._model.locus.white_at(5000) if self._model.locus else (1.0, 1.0, 1.0)
 
 
 def _decide(

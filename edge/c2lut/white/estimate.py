@@ -5,16 +5,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from c2lut.choices import (
+    ESTIMATORS,
+    Estimator,
+)
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
+from c2lut.raw.frame import CLIP_SHARE
 from c2lut.white import classic, evidence
 from c2lut.white.chroma import to_chroma, to_rgb
 from c2lut.white.lamps import recognise
 from c2lut.white.learned import Learned, has_estimator
-from c2lut.white.zones import CLIPPED, SIDE, Zones, gather, sample
+from c2lut.white.zones import SIDE, Zones, gather, sample
 from c2lut.white_point import White, as_measured, normalise
-
-METHODS = ("learned", *classic.ESTIMATORS)
 
 # Lens shading and digital gain lift floats past 1, but not this far.
 _MAX_FLOAT = 64.0
@@ -27,7 +30,9 @@ class Estimate(NamedTuple):
     confidence: float
 
 
-def estimate_white(rgb: ArrayLike, model: Model | None = None, method: str | None = None) -> White:
+def estimate_white(
+    rgb: ArrayLike, model: Model | None = None, method: Estimator | None = None
+) -> White:
     """The white point of (H, W, 3) linear camera RGB, 32x32 or larger.
 
     Values are floats from 0 to 1, uint16 or uint8, with black subtracted. Clipped, dark and
@@ -57,7 +62,7 @@ def estimate(
     method: str | None = None,
     valid: ArrayLike | None = None,
 ) -> Estimate:
-    """Estimate by one of METHODS: by default the model's own, or else shades of grey.
+    """Estimate by one of ESTIMATORS: by default the model's own, or else shades of grey.
 
     `valid` is an (H, W) mask of the pixels to use. It replaces the test for clipping, since
     a caller who has corrected lens shading knows better which pixels were clipped.
@@ -80,14 +85,14 @@ def usable_zones(rgb: ArrayLike, valid: ArrayLike | None = None) -> Zones:
     """An image's zones, without its clipped, dark and non-finite pixels."""
     image = _as_image(rgb)
     planes, finite = _planes(sample(image))
-    unclipped = planes.max(axis=0) < CLIPPED if valid is None else sample(_as_mask(valid, image))
+    unclipped = planes.max(axis=0) < CLIP_SHARE if valid is None else sample(_as_mask(valid, image))
     return gather(planes, finite & unclipped)
 
 
 def choose_method(model: Model | None, method: str | None) -> str:
     """The method that `estimate` will use, or an Error that says why it cannot."""
-    if method is not None and method not in METHODS:
-        raise Error(f"there is no {method!r} estimator; choose from {', '.join(METHODS)}")
+    if method is not None and method not in ESTIMATORS:
+        raise Error(f"there is no {method!r} estimator; choose from {', '.join(ESTIMATORS)}")
     if method in classic.ESTIMATORS:
         return method
     if model is not None and has_estimator(model):

@@ -6,6 +6,9 @@ import numpy as np
 
 from c2lut.difference import angle_degrees
 from c2lut.errors import Error
+from c2lut.extras import (
+    LAMP_WHITES,
+)
 from c2lut.model.model import Model
 from c2lut.white import prior
 from c2lut.white.chroma import to_chroma
@@ -13,8 +16,6 @@ from c2lut.white.evidence import error_of, variety
 from c2lut.white.learned import Learned
 from c2lut.white.zones import Zones
 from c2lut.white_point import White, normalise
-
-WHITES_KEY = "calibration/whites"
 
 # An estimate is a lamp's if it lies within this many expected errors, held to these degrees.
 _ERRORS = 2.5
@@ -32,9 +33,9 @@ class Lamp(NamedTuple):
 
 def calibrated_lamps(model: Model) -> list[Lamp]:
     """A calibrated model's lamps. Other models have none."""
-    whites = np.asarray(model.extras.get(WHITES_KEY, np.zeros((0, 3))), np.float64)
+    whites = np.asarray(model.extras.get(LAMP_WHITES, np.zeros((0, 3))), np.float64)
     if whites.shape[1:] != (3,) or not np.all(np.isfinite(whites) & (whites > 0)):
-        raise Error(f"the model's {WHITES_KEY} array is damaged; copy or calibrate it again")
+        raise Error(f"the model's {LAMP_WHITES} array is damaged; copy or calibrate it again")
     return [Lamp(number, normalise(white)) for number, white in enumerate(whites, 1)]
 
 

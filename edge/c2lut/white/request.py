@@ -7,12 +7,14 @@ from numbers import Real
 
 from numpy.typing import ArrayLike
 
+from c2lut.choices import (
+    WhiteMode,
+)
 from c2lut.errors import Error
 from c2lut.model.model import Model
-from c2lut.raw.as_shot import MAX_GAIN
 from c2lut.raw.orientation import Rect
 from c2lut.white.camera import within_reach
-from c2lut.white_point import White, normalise
+from c2lut.white_point import MAX_COLOUR_GAIN, White, normalise
 
 # rpicam's --awb names. Each is near the middle of the span that the tuning files give it.
 PRESET_KELVIN = {
@@ -35,7 +37,7 @@ _KELVIN = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?)\s*(?:°?k|kelvin)?")
 class Request:
     """What was asked for."""
 
-    mode: str  # "auto", "as-shot", "fixed", "rect" or "track"
+    mode: WhiteMode
     white: White | None = None
     rect: Rect | None = None  # in pixels of the full-size, upright picture
     reason: str = "as given"  # of a fixed white
@@ -70,11 +72,11 @@ def parse_white(value: str | ArrayLike, model: Model | None = None) -> Request:
                 )
                 return Request("fixed", white, reason=reason)
             return Request("fixed", white)
-        case "", [red, blue] if max(red, blue) > MAX_GAIN:
+        case "", [red, blue] if max(red, blue) > MAX_COLOUR_GAIN:
             # Most likely a temperature with a comma in its thousands.
             raise Error(
                 f"{value.strip()!r:.80} is beyond a camera's red and blue gains, which reach "
-                f"{MAX_GAIN}; write a temperature without a comma, as in 5600K"
+                f"{MAX_COLOUR_GAIN:g}; write a temperature without a comma, as in 5600K"
             )
         case "" | "gains", [red, blue]:
             if not (1e-6 < red < 1e6 and 1e-6 < blue < 1e6):

@@ -6,7 +6,6 @@ from functools import lru_cache
 import numpy as np
 
 SIDE = 32
-CLIPPED = 0.98
 
 # 64 samples a zone average the noise away; more would only cost time.
 _MAX_SAMPLES_A_SIDE = 8 * SIDE

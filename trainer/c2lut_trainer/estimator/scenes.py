@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from c2lut.white.zones import CLIPPED, SIDE, Zones, gather
+from c2lut.raw.frame import CLIP_SHARE
+from c2lut.white.zones import SIDE, Zones, gather
 from c2lut_trainer.estimator.reference import Captures, Palette
 from c2lut_trainer.estimator.relight import balanced_response, coloured_lamp, lifts
 from c2lut_trainer.estimator.simulated import Painter
@@ -114,4 +115,4 @@ def expose(
     planes *= np.exp(rng.uniform(-2.5, -0.05)) / max(levels[len(levels) * 19 // 20], 1e-6)
     noise = np.float32(np.exp(rng.uniform(-9, -5))) * np.sqrt(planes + 0.01)
     planes += noise * rng.standard_normal(planes.shape, np.float32)
-    return planes.transpose(1, 2, 0), valid & (planes.max(axis=0) < CLIPPED)
+    return planes.transpose(1, 2, 0), valid & (planes.max(axis=0) < CLIP_SHARE)

@@ -11,12 +11,12 @@ import numpy as np
 
 from c2lut import config
 from c2lut.difference import angle_degrees
+from c2lut.extras import LAMP_WHITES
 from c2lut.model.model import Model
 from c2lut.white import classic
 from c2lut.white.automatic import Decision, automatic_white
 from c2lut.white.camera import CameraWhite
 from c2lut.white.estimate import estimate
-from c2lut.white.lamps import WHITES_KEY
 from c2lut.white.learned import Learned
 from c2lut_trainer.estimator import training, trials
 from c2lut_trainer.estimator.trials import AS_SHOT, COLOURED, RECORDED, Trial
@@ -216,6 +216,6 @@ def _is_taken(trial: Trial, degrees: float, rng: np.random.Generator) -> bool:
     while lamp.min() <= 0:
         aside = np.cross(white, rng.normal(size=3))
         lamp = white + np.tan(np.radians(degrees)) * aside / np.linalg.norm(aside)
-    calibrated = replace(trial.model, extras={**trial.model.extras, WHITES_KEY: lamp[None]})
+    calibrated = replace(trial.model, extras={**trial.model.extras, LAMP_WHITES: lamp[None]})
     camera = next((CameraWhite(white, trial.lux) for white in trial.as_shot.values()), None)
     return automatic_white(trial.rgb, calibrated, None, trial.valid, camera, trial.trust).is_lamp

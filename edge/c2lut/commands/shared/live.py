@@ -8,13 +8,16 @@ from typing import Any
 import click
 
 from c2lut import signals
+from c2lut.choices import (
+    BACKENDS,
+    PIPE_FORMATS,
+)
 from c2lut.commands.shared import options
 from c2lut.commands.shared.geometry import geometry
 from c2lut.commands.shared.options import Function
 from c2lut.commands.shared.terminal import say
 from c2lut.live.settings import Settings, check_files, load_settings, overlaid, source_name
 from c2lut.rig.saved import SAVED_NAME, read_saved
-from c2lut.sinks.pipe import PIPE_FORMATS
 from c2lut.sources.base import Source
 from c2lut.sources.controls import parse_controls
 
@@ -57,7 +60,7 @@ _OPTIONS = (
     options.estimator,
     _option(
         "--backend",
-        type=click.Choice([*options.BACKENDS, "isp"], case_sensitive=False),
+        type=click.Choice([*BACKENDS, "isp"], case_sensitive=False),
         default="auto",
         help="The compiled kernel; OpenCV and NumPy; or the Pi's own hardware, with our white and "
         "matrix. Default: the kernel, if it is built.",

@@ -6,18 +6,21 @@ from typing import Any, TypeVar
 import click
 from click.core import ParameterSource
 
+from c2lut.choices import (
+    BACKENDS,
+    DEMOSAICS,
+    ESTIMATORS,
+    INTERPOLATIONS,
+    TONES,
+)
 from c2lut.errors import Error
 from c2lut.live.settings import parse_size
-from c2lut.pipeline.pipeline import DEMOSAICS, MAX_DENOISE
-from c2lut.pipeline.tone import TONES
+from c2lut.pipeline.pipeline import MAX_DENOISE
 from c2lut.raw.frame import MAX_EXPOSURE_STOPS
 from c2lut.sinks.image import OUTPUT_BY_BITS
-from c2lut.white.estimate import METHODS
 from c2lut.white.request import FORMS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-BACKENDS = ("auto", "native", "opencv")
 
 
 class Size(click.ParamType):
@@ -42,7 +45,7 @@ model = click.option(
 white = click.option("--white", "-w", help=f"The white point: {FORMS}. Default: auto.")
 estimator = click.option(
     "--estimator",
-    type=click.Choice(list(METHODS), case_sensitive=False),
+    type=click.Choice(list(ESTIMATORS), case_sensitive=False),
     help="Find an automatic white by this method alone, without the camera's own white.",
 )
 backend = click.option(
@@ -54,7 +57,7 @@ backend = click.option(
 threads = click.option("--threads", type=click.IntRange(min=1), help="Default: one for each core.")
 interpolation = click.option(
     "--interpolation",
-    type=click.Choice(["tetrahedral", "trilinear"], case_sensitive=False),
+    type=click.Choice(INTERPOLATIONS, case_sensitive=False),
     default="tetrahedral",
     help="How the table is read between nodes. Default: tetrahedral.",
 )

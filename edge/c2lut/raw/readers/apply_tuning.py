@@ -5,7 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from c2lut.choices import FLIPS
+from c2lut.choices import (
+    FLIPS,
+    Flip,
+)
 from c2lut.errors import Error, notify
 from c2lut.gain_grid import Crop
 from c2lut.raw.frame import RawFrame
@@ -15,12 +18,15 @@ from c2lut.sensors.lens import shading_kelvin
 from c2lut.sensors.modules import find_sensor
 from c2lut.sensors.tuning import Tuning
 
+# A tuning without a temperature curve cannot tell the light, so a middle matrix serves them all.
+_MIDDLE_MATRIX_KELVIN = 5000
+
 
 class TuningApplier:
     """Gives the frames of one file their lens shading, and a matrix if they have none."""
 
     def __init__(
-        self, tuning: Tuning, first: RawFrame, crop: Crop | None, flip: str | None
+        self, tuning: Tuning, first: RawFrame, crop: Crop | None, flip: Flip | None
     ) -> None:
         if flip is not None and flip not in FLIPS:
             raise Error(f"flip is one of {', '.join(FLIPS)}, not {flip!r}")
@@ -45,7 +51,8 @@ class TuningApplier:
         kelvin = self._kelvin(np.array(frame.as_shot_white or self._mean_rgb))
         matrix, tuning = frame.rgb_to_xyz, self._tuning
         if matrix is None and len(tuning.ccms):
-            matrix = from_ccm(tuning.ccms[np.abs(tuning.ccm_kelvin - (kelvin or 5000)).argmin()])
+            nearest = np.abs(tuning.ccm_kelvin - (kelvin or _MIDDLE_MATRIX_KELVIN)).argmin()
+            matrix = from_ccm(tuning.ccms[nearest])
         grid = self._grid(kelvin)
         return replace(frame, shading=frame.shading if grid is None else grid, rgb_to_xyz=matrix)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.raw.formats import BAYER_ORDERS, LINEAR_RGB
+from c2lut.raw.formats import BAYER_ORDERS, LINEAR_RGB, colours_of_sites, least_bits
 from c2lut.raw.frame import RawFrame
 
 
@@ -38,14 +38,13 @@ def to_frame(
     Linear data is (height, width, 3), with the order "RGB" and three levels.
     """
     check_levels(black, white)
-    bits = next(bits for bits in (10, 12, 14, 16) if white < 2**bits)
+    bits = least_bits(white)
     scale = 2 ** (16 - bits)
     if order == "RGB":
         name, levels = LINEAR_RGB, black[[0, 1, 1, 2]]
         samples = np.minimum(samples, 2**bits - 1).reshape(len(samples), -1) * np.uint16(scale)
     else:
-        red = order.index("R")
-        name, levels = f"S{order}{bits}", black[[red, red ^ 1, red ^ 2, red ^ 3]]
+        name, levels = f"S{order}{bits}", black[colours_of_sites(order)]
     # The top code is left to RawFrame, which knows that a Pi 5 states 65535 and never reaches it.
     white_level = None if white == 2**bits - 1 else white * scale
     black_level = tuple((levels * scale).tolist())

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.raw.formats import parse_format
+from c2lut.raw.formats import least_bits, parse_format
 from c2lut.raw.frame import RawFrame, check_size
-from c2lut.raw.readers.containers.depth import guess_notice, least_bits, shown_bits
+from c2lut.raw.readers.containers.depth import guess_notice, shown_bits
 from c2lut.raw.readers.containers.stored import read_samples
 from c2lut.raw.readers.description import Description, warn_unused
 from c2lut.raw.readers.plausibility import greens_misplaced

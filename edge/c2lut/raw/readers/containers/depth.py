@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from c2lut.raw.formats import WORD_DEPTHS, least_bits
 from c2lut.sensors.modules import Sensor
 
-_DEPTHS = (10, 12, 14, 16)
 _PROBE_SAMPLES = 100_000
 _NOISE_ALLOWANCE = 0.7  # the share of the black level down to which noise may reach
 _MIN_CLIPPED = 4
@@ -19,11 +19,6 @@ def probe(samples: np.ndarray) -> np.ndarray:
 def darkest(samples: np.ndarray) -> float:
     """The level of the shadows. Some drivers leave a few columns of zeros."""
     return float(np.percentile(probe(samples), 5))
-
-
-def least_bits(peak: float) -> int:
-    """The least usual depth that holds a sample."""
-    return next((bits for bits in _DEPTHS if peak < 2**bits), 16)
 
 
 def is_left_justified(samples: np.ndarray) -> bool:
@@ -53,7 +48,7 @@ def shown_bits(samples: np.ndarray, word_bits: int, module: Sensor | None) -> in
         return None
     shadows = darkest(samples)
     own_bits = module.bits_at((samples.shape[1], samples.shape[0]))
-    for bits in (word_bits, own_bits, *_DEPTHS[::-1]):
+    for bits in (word_bits, own_bits, *WORD_DEPTHS[::-1]):
         black = module.black_level / 2 ** (16 - bits)
         if least <= bits <= word_bits and peak >= black and shadows >= _NOISE_ALLOWANCE * black:
             return bits

@@ -7,8 +7,8 @@ says that it starts at the bottom, some mean its Bayer order as shown, and other
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.raw.formats import LINEAR_RGB
-from c2lut.raw.readers.containers.depth import is_left_justified, least_bits
+from c2lut.raw.formats import LINEAR_RGB, least_bits
+from c2lut.raw.readers.containers.depth import is_left_justified
 from c2lut.raw.readers.containers.pattern import (
     CLEAR_CONTRAST,
     FAINT_CONTRAST,

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.raw.formats import LINEAR_RGB
+from c2lut.raw.formats import LINEAR_RGB, least_bits
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.readers.containers import depth
 from c2lut.raw.readers.containers.order import settle_order
@@ -123,7 +123,7 @@ def _scale(
 def _bits(
     stored: Stored, codes: np.ndarray, order: str, module: Sensor | None, given: Description
 ) -> int:
-    least = depth.least_bits(codes.max())
+    least = least_bits(codes.max())
     if (given.bits or stored.bits) == 8 and codes.max() < 2**8:
         return 8
     if given.bits and least <= given.bits < 16:
