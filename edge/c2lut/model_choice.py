@@ -17,6 +17,7 @@ from c2lut.raw.frame import RawFrame
 from c2lut.sensors.modules import SENSORS, find_sensor
 from c2lut.srgb import SRGB_TO_XYZ
 from c2lut.white.learned import general_estimator
+from c2lut.wording import as_typed, option
 
 # Round figures, a little weaker than the daylight matrices of Raspberry Pi's modules.
 _TYPICAL_CCM = np.array([[1.7, -0.5, -0.2], [-0.3, 1.7, -0.4], [0.0, -0.6, 1.6]])
@@ -82,7 +83,9 @@ def _stored(model_npz: bytes) -> Model:
     try:
         return from_bytes(model_npz)
     except Error as error:
-        raise Error(f"the model that it holds cannot be read ({error}); give --model") from error
+        raise Error(
+            f"the model that it holds cannot be read ({error}); give {option('model')}"
+        ) from error
 
 
 def _model_hint(frame: RawFrame) -> str:
@@ -90,4 +93,6 @@ def _model_hint(frame: RawFrame) -> str:
     if frame.sensor:
         return ""
     names = [sensor.name for sensor in SENSORS if frame.size in sensor.sizes]
-    return f"for a Pi camera give --model {' or '.join(names) or 'NAME'}, else "
+    first, *others = names or ["NAME"]
+    choices = " or ".join([as_typed(model=first), *others])
+    return f"for a Pi camera give {choices}, else "

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from c2lut.errors import Error
 from c2lut.model.engines.graph import Graph, Node
 from c2lut.model.engines.onnx_file import FLOAT32
+from c2lut.wording import option
 
 Ports = dict[str, tuple[int | str, ...]]
 
@@ -36,7 +37,9 @@ class Builder:
         if not self._float16:
             return self.constant(values, name)
         if np.abs(values).max() > np.finfo(np.float16).max:
-            raise Error(f"this model's {name} overflow float16; export it without --float16")
+            raise Error(
+                f"this model's {name} overflow float16; export it without {option('float16')}"
+            )
         return self("Cast", self.constant(values, name, "float16"), to=FLOAT32)
 
     def reshape(self, tensor: str, *shape: int) -> str:

@@ -21,6 +21,7 @@ from c2lut.pipeline import Pipeline
 from c2lut.pipeline.highlights import KNEE
 from c2lut.sensors.tuning import read_tuning
 from c2lut.white_point import White
+from c2lut.wording import option
 
 # Rounding in float32 stays some ten times below the first; a wrong graph is far above either.
 _TABLE_TOLERANCE = 1e-4
@@ -126,7 +127,7 @@ def _require_close(
 ) -> None:
     worst = np.abs(got - wanted).max()
     if not worst <= limit:
-        remedy = "export it without --float16" if float16 else "use the .npz model"
+        remedy = f"export it without {option('float16')}" if float16 else "use the .npz model"
         raise Error(
             f"the export differs from its source by {worst:.2g}, over the limit of {limit:.2g}, "
             f"so it was not written; {remedy}"

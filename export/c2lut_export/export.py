@@ -18,6 +18,7 @@ from c2lut.model.model import Model
 from c2lut.model.store import MAX_MODEL_BYTES
 from c2lut.white.request import parse_white
 from c2lut.white_point import White
+from c2lut.wording import either, option
 from c2lut_export import check
 from c2lut_export.cube_writer import cube_bytes, cube_table
 from c2lut_export.describe import describe
@@ -30,10 +31,10 @@ from c2lut_export.tuning_writer import Base, load_base, tuning_bytes
 CUBE_POINTS = 65
 
 _OPTIONS = {
-    ".onnx": ("--float16", "--whole-image"),
-    ".tflite": ("--float16",),
-    ".cube": ("--white", "--points"),
-    ".json": ("--white", "--tuning"),
+    ".onnx": ("float16", "whole_image"),
+    ".tflite": ("float16",),
+    ".cube": ("white", "points"),
+    ".json": ("white", "tuning"),
 }
 
 
@@ -64,9 +65,9 @@ def export_model(
     the matrix of one `white`.
     """
     suffix = Path(path).suffix.lower()
-    given = {"--float16": float16, "--whole-image": whole_image}
-    valued = {"--white": white, "--points": points, "--tuning": tuning}
-    _check_options(path, given | {option: value is not None for option, value in valued.items()})
+    given = {"float16": float16, "whole_image": whole_image}
+    valued = {"white": white, "points": points, "tuning": tuning}
+    _check_options(path, given | {name: value is not None for name, value in valued.items()})
     source = model if isinstance(model, Model) else load_model(model)
     if suffix == ".cube":
         light = _fixed_white(white, source, "a .cube")
@@ -82,7 +83,8 @@ def export_model(
         metadata = describe(source, graph, "image" if whole_image else "table")
         data = (onnx_bytes if suffix == ".onnx" else tflite_bytes)(graph, metadata)
         if len(data) > MAX_MODEL_BYTES:
-            raise Error(f"the export is over the {MAX_MODEL_BYTES >> 20} MiB limit; try --float16")
+            halved = either(argument="float16=True", flag="--float16")
+            raise Error(f"the export is over the {MAX_MODEL_BYTES >> 20} MiB limit; try {halved}")
         check_graph = check.check_image_graph if whole_image else check.check_table_graph
         verify = partial(check_graph, model=source, float16=float16)
     with replacing(path) as temporary:
@@ -100,16 +102,16 @@ def _check_options(path: PathLike, given: dict[str, bool]) -> None:
         raise Error(
             f"{path}: cannot tell the format; end the name with .onnx, .tflite, .cube or .json"
         )
-    for option, is_given in given.items():
-        if is_given and option not in _OPTIONS[suffix]:
-            formats = " and ".join(name for name in _OPTIONS if option in _OPTIONS[name])
-            raise Error(f"{option} is for {formats} files, not {suffix}; leave it out")
+    for name, is_given in given.items():
+        if is_given and name not in _OPTIONS[suffix]:
+            formats = " and ".join(other for other in _OPTIONS if name in _OPTIONS[other])
+            raise Error(f"{option(name)} is for {formats} files, not {suffix}; leave it out")
 
 
 def _base(tuning: PathLike | None, path: PathLike) -> Base:
     if not tuning:
         raise Error(
-            "a tuning file starts from the camera's own; give --tuning its path, "
+            f"a tuning file starts from the camera's own; give {option('tuning')} its path, "
             "or on a Pi a name such as imx708_wide"
         )
     base = load_base(tuning)
@@ -122,7 +124,11 @@ def _base(tuning: PathLike | None, path: PathLike) -> Base:
 def _fixed_white(white: str | ArrayLike | None, model: Model, kind: str) -> White:
     light = None if white is None else parse_white(white, model).white
     if light is None:
-        raise Error(f"{kind} is for one known light; give --white R,G,B, gains:RED,BLUE or 5600K")
+        forms = either(
+            argument='white=(R, G, B), "gains:RED,BLUE" or "5600K"',
+            flag="--white R,G,B, gains:RED,BLUE or 5600K",
+        )
+        raise Error(f"{kind} is for one known light; give {forms}")
     if warning := model.light_warning(light):
         notify(warning)
     return model.correctable(light)
@@ -130,5 +136,5 @@ def _fixed_white(white: str | ArrayLike | None, model: Model, kind: str) -> Whit
 
 def _cube_points(points: int | None) -> int:
     if points is not None and not (isinstance(points, int) and 2 <= points <= MAX_POINTS):
-        raise Error(f"--points is a whole number from 2 to {MAX_POINTS}, not {points!r}")
+        raise Error(f"{option('points')} is a whole number from 2 to {MAX_POINTS}, not {points!r}")
     return points or CUBE_POINTS

@@ -21,6 +21,7 @@ from c2lut.sensors.tuning import MAX_TUNING_BYTES, Tuning
 from c2lut.text import read_text
 from c2lut.white.request import PRESET_KELVIN
 from c2lut.white_point import White
+from c2lut.wording import option
 
 Block = dict[str, Any]
 Algorithms = list[tuple[str, Any]]  # names and blocks, in the order in which libcamera runs them
@@ -136,7 +137,7 @@ def _check_suitable(algorithms: Algorithms) -> None:
         )
     # Its exposure may be offset already, and its curve no longer tells a light's temperature.
     if any(awb.get("comment") == _MARK for awb in _blocks(algorithms, "rpi.awb")):
-        raise Error("is itself an export; give --tuning the file that it was made from")
+        raise Error(f"is itself an export; give {option('tuning')} the file that it was made from")
 
 
 def _with_block(

@@ -84,7 +84,7 @@ def test_newer(refuse, monkeypatch, suffix):
 
 
 def test_a_whole_image_graph_is_not_a_model(refuse, exported):
-    refuse(exported("deep", ".onnx", whole_image=True).read_bytes(), ".onnx", "--whole-image")
+    refuse(exported("deep", ".onnx", whole_image=True).read_bytes(), ".onnx", "whole_image=")
 
 
 @formats

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import c2lut
 from c2lut.isp.matrix import MatrixFitter
-from c2lut.sensors import tuning as tunings
+from c2lut.sensors import catalog
 from c2lut.srgb import XYZ_TO_SRGB
 from c2lut_export import export_model, tuning_writer
 from tests.export.models import MODELS, RGB_TO_XYZ, WHITE
@@ -170,8 +170,8 @@ def test_the_flat_field_is_left_out(export):
 
 
 def test_an_installed_name(tmp_path, monkeypatch):
-    monkeypatch.setattr(tunings, "TUNING_DIRS", [tmp_path])
-    monkeypatch.setattr(tunings, "_BOARD_FILE", tmp_path / "none")
+    monkeypatch.setattr(catalog, "TUNING_DIRS", [tmp_path])
+    monkeypatch.setattr(catalog, "_BOARD_FILE", tmp_path / "none")
     installed = tmp_path / "rpi/vc4/imx477.json"
     installed.parent.mkdir(parents=True)
     installed.write_text(tuning_text())

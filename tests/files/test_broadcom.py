@@ -107,7 +107,7 @@ def test_the_shots_settings_are_read_without_rawpy(tmp_path, monkeypatch):
 def test_options_may_agree_with_the_header_but_never_outweigh_it(tmp_path):
     path = written(tmp_path / "a.raw", BLOCK)
     frames = [c2lut.read_raw(path, format="sbggr10_csi2p", size=(96, 64), sensor="imx219")]
-    with pytest.warns(c2lut.Notice, match="header says --format SBGGR10_CSI2P --size 96x64"):
+    with pytest.warns(c2lut.Notice, match=r'header says format="SBGGR10_CSI2P", size=\(96, 64\)'):
         frames += c2lut.read_frames(path, format="SGRBG12", size=(64, 64), sensor="imx219")
     for frame in frames:
         assert frame.format == "SBGGR10_CSI2P"

@@ -35,7 +35,7 @@ def test_padded_rows_are_found_in_a_dump_of_many_frames(dump, pictures, stride):
 
 @pytest.mark.parametrize("wrong", [{"stride": 1620}, {"stride": 900}, {"size": (1920, 1080)}])
 def test_a_wrong_size_or_stride_gets_the_values_that_fit(dump, wrong):
-    with pytest.raises(c2lut.Error, match=r"clip\.raw.*--size 1296x972 --stride 1632"):
+    with pytest.raises(c2lut.Error, match=r"clip\.raw.*size=\(1296, 972\), stride=1632"):
         c2lut.read_frames(dump, **PACKED | wrong)
 
 
@@ -48,7 +48,7 @@ def test_a_recording_that_was_cut_off_keeps_its_whole_frames(dump):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"black_level": 64}, "--black-level 4096"),
+        ({"black_level": 64}, "black_level=4096"),
         ({"format": "SGRBG10_CSI2P"}, "look like BGGR or RGGB"),
     ],
 )

@@ -98,7 +98,7 @@ def test_a_night_sky_shows_its_greens_through_the_noise():
         (fits(CODES, **PI | {"BAYERPAT": "GBRG"}, ROWORDER="TOP-DOWN"), {}, "contradict"),
         (fits(CODES, **PI), {"format": "SGRBG16"}, "pixels are not GRBG"),
         (fits(CODES, **PI | {"BAYERPAT": "BGGR"}), {"format": "SRGGB12"}, "RGGB is used"),
-        (fits(CODES, **PI), {"size": (64, 96)}, "header says --size 96x64"),
+        (fits(CODES, **PI), {"size": (64, 96)}, r"header says size=\(96, 64\)"),
         (fits(CODES, BAYERPAT="RGGB", BIASADU=256), {}, "taken to have 12 bits"),
         (fits(CODES.astype("i4") << 12, **PI), {}, "beyond 16 bits"),
         (fits(np.stack([CODES] * 4), **PI)[:20000], {}, "cut off after 1 of its 4"),

@@ -50,7 +50,7 @@ def test_read_cube_points_to_read_look(tmp_path, data, kind):
 
 @pytest.mark.parametrize("name", ["a.cube", "a.3dl", "a.PNG", "a.tif"])
 def test_a_look_given_as_a_model_is_sent_to_its_option(name):
-    with pytest.raises(c2lut.Error, match="goes to --look"):
+    with pytest.raises(c2lut.Error, match="goes to read_look"):
         c2lut.load_model(name)
 
 
@@ -79,7 +79,7 @@ OTHERS = [
     ("a.m3d", b"in 4913\nout 4096\n", "Pandora"),
     ("a.cube", gzip.compress(CUBE), "archive.*unpack"),
     ("a.zip", b"PK\x03\x04\0\0", "archive.*unpack"),
-    ("a.npz", (SHIPPED_DIR / "imx477.npz").read_bytes(), "model.*--model"),
+    ("a.npz", (SHIPPED_DIR / "imx477.npz").read_bytes(), "model.*load_model"),
     ("a.gif", by_pillow(codes(hald(TABLE)), "GIF"), "picture.*save it as PNG"),
     ("a.png", b"\n<!DOCTYPE html>\n<html>", "web page"),
     ("a.png", b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),

@@ -215,7 +215,7 @@ def test_the_finer_of_two_tables_is_used(saved, smoothed):
 def test_several_measurements_are_several_lamps_and_are_named(saved, text):
     spectra, notices = read(saved(text))
     assert_lamps(spectra, LAMP, OTHER)
-    assert re.search("each of 1 .* is taken as a lamp; --lamp-column", notices)
+    assert re.search("each of 1 .* is taken as a lamp; column=", notices)
     assert_lamps(read(saved(text), column=1)[0], LAMP)
 
 
@@ -256,7 +256,7 @@ NO_LAMPS = [
 
 @pytest.mark.parametrize(("cause", "text"), NO_LAMPS, ids=range(len(NO_LAMPS)))
 def test_what_is_no_lamp_is_named(saved, cause, text):
-    with pytest.raises(Error, match=f"holds no lamp: .*{cause}.*irradiance.*--lamp-column"):
+    with pytest.raises(Error, match=f"holds no lamp: .*{cause}.*irradiance.*column="):
         read_spectra(saved(text))
 
 
@@ -271,7 +271,7 @@ def test_what_is_no_lamp_is_named(saved, cause, text):
     ids=["headed", "bare", "unlabelled", "display"],
 )
 def test_where_nothing_decides_the_user_does(saved, text):
-    with pytest.raises(Error, match=r"2 spectra that could be the lamp: 1.*, 2.*--lamp-column"):
+    with pytest.raises(Error, match=r"2 spectra that could be the lamp: 1.*, 2.*column="):
         read_spectra(saved(text))
     assert_lamps(read_spectra(saved(text), column=2), OTHER)
     if "second" in text:

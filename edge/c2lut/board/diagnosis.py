@@ -18,6 +18,7 @@ from c2lut import __version__
 from c2lut.board import computer
 from c2lut.errors import Error, Notice, notify
 from c2lut.sources.stack import NoCameraStack, explain_import_failure, load_stack
+from c2lut.wording import naming_flags
 
 _REINSTALL = "in the c2lut checkout, run `make pi` on a Pi or `pip install .` elsewhere"
 _HOT_C = 80
@@ -168,4 +169,5 @@ def _system_numpy_is_1() -> bool:
 
 
 if __name__ == "__main__":
-    print("\n" + json.dumps(run(sys.argv[1])))
+    with naming_flags():
+        print("\n" + json.dumps(run(sys.argv[1])))

@@ -16,6 +16,7 @@ from c2lut.errors import Error, Notice
 from c2lut.files import NO_ROOM
 from c2lut.memory import is_out_of_memory
 from c2lut.signals import Stopped, raising_stopped
+from c2lut.wording import naming_flags
 
 _SIGNAL_EXIT_BASE = 128  # as shells report it
 
@@ -76,7 +77,7 @@ class _LazyGroup(click.Group):
             warnings.simplefilter("default", Notice)
             warnings.showwarning = _show_warning
             try:
-                with raising_stopped():
+                with raising_stopped(), naming_flags():
                     return super().invoke(ctx)
             except click.UsageError as error:
                 where = error.ctx.command_path if error.ctx else "c2lut"

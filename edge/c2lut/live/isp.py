@@ -6,7 +6,9 @@ from contextlib import closing, nullcontext
 import numpy as np
 
 from c2lut.corrector import Corrector
+from c2lut.errors import Error, notify
 from c2lut.live.picture import Picture, PicturePool
+from c2lut.live.settings import Settings
 from c2lut.live.steering import Steering
 from c2lut.pipeline.outputs import array_shape
 from c2lut.raw.frame import RawFrame
@@ -56,3 +58,17 @@ class IspDeveloper:
     def close(self) -> None:
         self._steering.close()
         self.corrector.close()
+
+
+def check_isp_settings(settings: Settings) -> None:
+    """Refuse what the ISP cannot do, and name what it ignores."""
+    if settings.source not in (None, "camera"):
+        raise Error("--backend isp is a Pi's own hardware, so it needs the camera; leave it out")
+    if settings.look is not None:
+        raise Error("the ISP cannot apply a table; leave out --look, or --backend isp")
+    own = ("demosaic", "denoise", "tone", "adaptive_shading")
+    if changed := [name for name in own if getattr(settings, name) != getattr(Settings, name)]:
+        options = ", ".join("--" + name.replace("_", "-") for name in changed)
+        notify(f"the ISP makes the picture by its tuning file, so it ignores {options}")
+    if not settings.shading:
+        notify("the ISP corrects lens shading by its tuning file, whatever --no-shading says")

@@ -10,7 +10,7 @@ from c2lut.choices import FLIPS
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.extras import has_flat_field
-from c2lut.live.isp import IspDeveloper
+from c2lut.live.isp import IspDeveloper, check_isp_settings
 from c2lut.live.loop import Loop
 from c2lut.live.settings import Settings
 from c2lut.live.targets import check_targets, open_target
@@ -26,6 +26,7 @@ from c2lut.sources.camera import CameraSettings, CameraSource
 from c2lut.sources.demo import demo_source
 from c2lut.sources.replay import ReplaySource
 from c2lut.sources.stack import load_stack
+from c2lut.wording import option
 
 # Any slower, and a frame is better served by its own white point than by the one before's.
 _BACKGROUND_FPS = 5
@@ -51,9 +52,8 @@ def _source(
     name = settings.source or "camera"
     unused = geometry.keys() - ({"size"} if name == "demo" else set())
     if name in ("camera", "demo") and unused:
-        remedy = "choose a size with --mode" if unused == {"size"} else "leave it out"
-        option = min(unused).replace("_", "-")
-        raise Error(f"--{option} describes a file, not the {name}; {remedy}")
+        remedy = f"choose a size with {option('mode')}" if unused == {"size"} else "leave it out"
+        raise Error(f"{option(min(unused))} describes a file, not the {name}; {remedy}")
     if name == "demo":
         return demo(geometry.get("size"), settings.fps, settings.loop)
     if name == "camera":
@@ -75,7 +75,9 @@ def _source(
         )
         return CameraSource(load_stack(), camera)
     if not os.path.lexists(name):
-        raise Error(f"{name}: there is no such file; --source is camera, demo or a raw file")
+        raise Error(
+            f"{name}: there is no such file; {option('source')} is camera, demo or a raw file"
+        )
     frames = read_frames(
         name, sensor=sensor, tuning=settings.tuning, flip=settings.flip, **geometry
     )
@@ -89,7 +91,7 @@ def open_loop(
     """A loop with the outputs that the settings name. `stack` closes all of it."""
     check_targets(settings.targets)
     if settings.backend == "isp":
-        _check_isp(settings)
+        check_isp_settings(settings)
     model = None if settings.model is None else load_model(settings.model)
     look = None if settings.look is None else read_look(settings.look)
     source = stack.enter_context(open_source(settings, geometry, model.camera if model else None))
@@ -146,16 +148,3 @@ def _adapts_shading(settings: Settings, model: Model) -> bool:
         return settings.adaptive_shading
     has_stock_lens = settings.source in (None, "camera") or settings.tuning is not None
     return settings.shading and has_stock_lens and not has_flat_field(model.extras)
-
-
-def _check_isp(settings: Settings) -> None:
-    if settings.source not in (None, "camera"):
-        raise Error("--backend isp is a Pi's own hardware, so it needs the camera; leave it out")
-    if settings.look is not None:
-        raise Error("the ISP cannot apply a table; leave out --look, or --backend isp")
-    own = ("demosaic", "denoise", "tone", "adaptive_shading")
-    if changed := [name for name in own if getattr(settings, name) != getattr(Settings, name)]:
-        options = ", ".join("--" + name.replace("_", "-") for name in changed)
-        notify(f"the ISP makes the picture by its tuning file, so it ignores {options}")
-    if not settings.shading:
-        notify("the ISP corrects lens shading by its tuning file, whatever --no-shading says")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from c2lut.files import PathLike
 from c2lut.text import NotText, decode
+from c2lut.wording import either
 
 CUBE, THREE_DL = "a .cube table", "a .3dl table"
 PNG, TIFF, JPEG, BMP = "a PNG picture", "a TIFF picture", "a JPEG picture", "a BMP picture"
@@ -23,7 +24,6 @@ _WEB_PAGE, _POINTER = "a web page", "a Git LFS pointer"
 _MAC_NOTES = "macOS's hidden notes on another file"
 _REMEDIES = {
     _EMPTY: "copy or export it again",
-    _MODEL: "give it to --model",
     _ARCHIVE: "unpack it and give one file",
     _OTHER_PICTURE: "save it as PNG",
     _WEB_PAGE: "download the file itself",
@@ -124,4 +124,7 @@ def _head(path: PathLike) -> bytes | None:
 
 def refusal(kind: str) -> str:
     """What to say of a kind of file that is not read."""
-    return f"this is {kind}, and {FORMATS_READ}; {_REMEDIES.get(kind, 'export it as a .cube')}"
+    remedy = _REMEDIES.get(kind, "export it as a .cube")
+    if kind == _MODEL:
+        remedy = "give it to " + either(argument="load_model", flag="--model")
+    return f"this is {kind}, and {FORMATS_READ}; {remedy}"

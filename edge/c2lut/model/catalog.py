@@ -9,6 +9,7 @@ from c2lut.errors import Error
 from c2lut.files import PathLike
 from c2lut.model.model import Model
 from c2lut.model.store import read_model
+from c2lut.wording import either
 
 SHIPPED_DIR = Path(__file__).parent.parent / "models"
 
@@ -47,10 +48,12 @@ def load_model(name: PathLike) -> Model:
     path = Path(name)
     if isinstance(name, str) and name.lower() in shipped_names():
         return read_model(SHIPPED_DIR / f"{name.lower()}.npz")
-    if (suffix := path.suffix.lower()) in (".cube", ".3dl"):
-        raise Error(f"{path}: a {suffix} is a table, not a model; a creative one goes to --look")
+    suffix = path.suffix.lower()
+    to_look = either(argument="read_look", flag="--look")
+    if suffix in (".cube", ".3dl"):
+        raise Error(f"{path}: a {suffix} is a table, not a model; a creative one goes to {to_look}")
     if suffix in (".png", ".tif", ".tiff", ".jpg", ".jpeg", ".bmp"):
-        raise Error(f"{path}: a picture is not a model; a HaldCLUT goes to --look")
+        raise Error(f"{path}: a picture is not a model; a HaldCLUT goes to {to_look}")
     if suffix in (".onnx", ".tflite"):
         # Imported here because the engines are optional, and slow to load.
         from c2lut.model.engines import read_export

@@ -116,5 +116,5 @@ def _stored(
 ) -> list[float]:
     values = extras[name]
     if values.shape != (count,) or not np.all((values >= low) & (values <= high)):
-        raise Error(f"the model's {name} is damaged; calibrate again with --flat")
+        raise Error(f"the model's {name} is damaged; run `c2lut calibrate --flat` again")
     return values.tolist()

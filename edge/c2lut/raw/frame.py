@@ -15,6 +15,7 @@ from c2lut.raw.exif import Exif
 from c2lut.raw.formats import RawFormat, parse_format
 from c2lut.raw.recipe import Recipe
 from c2lut.white_point import White
+from c2lut.wording import either
 
 MAX_SIDE = 32768
 MAX_PIXELS = 256_000_000
@@ -138,7 +139,8 @@ class RawFrame:
         stride = data.shape[1] * data.itemsize
         if (width, height) == (0, 0):
             if layout.packing != "none":
-                raise Error(f"{self.format} rows may be padded; give size=(width, height)")
+                size = either(argument="size=(width, height)", flag="--size WxH")
+                raise Error(f"{self.format} rows may be padded; give {size}")
             width, height = stride // layout.row_bytes(1), len(data)
         check_size(width, height)
         if len(data) != height or stride < layout.row_bytes(width):

@@ -46,7 +46,7 @@ class Provenance:
 
     @property
     def settings(self) -> dict[str, str]:
-        """The white, as --white takes it, and the model: those that are known."""
+        """The white, as the white option takes it, and the model: those that are known."""
         white = "" if self.white is None else ",".join(repr(float(part)) for part in self.white)
         settings = {"white": white, "model": _text(self.model)}
         return {name: value for name, value in settings.items() if value}

@@ -7,6 +7,7 @@ from typing import Any
 from c2lut.errors import notify
 from c2lut.sensors.catalog import find_tuning, load_tuning, tuning_from_dict
 from c2lut.sensors.tuning import Tuning
+from c2lut.wording import option
 
 
 def installed_tuning(sensor: str, for_shading: bool) -> Tuning | None:
@@ -14,7 +15,8 @@ def installed_tuning(sensor: str, for_shading: bool) -> Tuning | None:
         return load_tuning(path)
     if for_shading:
         notify(
-            f"no tuning file is installed for {sensor}, so lens shading is left in; give --tuning"
+            f"no tuning file is installed for {sensor}, so lens shading is left in; "
+            f"give {option('tuning')}"
         )
     return None
 

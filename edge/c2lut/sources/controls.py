@@ -11,6 +11,7 @@ from c2lut.errors import Error, notify
 from c2lut.quoted import comma_doubt, unquoted
 from c2lut.sources import hdr
 from c2lut.sources.balance import BALANCE_CONTROLS
+from c2lut.wording import either
 
 Limits = Mapping[str, tuple[Any, Any, Any]]  # picamera2's `camera_controls`
 
@@ -123,6 +124,11 @@ def checked_controls(
     return defaults | controls
 
 
+def isp_option() -> str:
+    """Among our camera's users, only a stream can show the ISP's picture."""
+    return either(argument="`c2lut stream --backend isp`", flag="--backend isp")
+
+
 def _focus_defaults(controls: Mapping[str, Any]) -> dict[str, int]:
     """libcamera leaves the lens at one metre. As rpicam-apps do, focus unless told otherwise."""
     mode = AfMode.Auto if "AfTrigger" in controls else AfMode.Continuous
@@ -138,13 +144,13 @@ def _check_effects(controls: Mapping[str, Any], isp: bool) -> None:
     if isp:
         steered = controls.keys() & {*BALANCE_CONTROLS, "ColourCorrectionMatrix"}
         for name in sorted(steered):
-            notify(f"with --backend isp, {name} counts only while the white is as-shot")
+            notify(f"with {isp_option()}, {name} counts only while the white is as-shot")
         return
     if hdr.alternates(controls.get("HdrMode")):
-        raise Error(f"{hdr.ALTERNATING}; leave it out, or use --backend isp")
+        raise Error(f"{hdr.ALTERNATING}; leave it out, or use {isp_option()}")
     for name in sorted(controls.keys() & _AFTER_RAW):
         if name not in ("HdrMode", "NoiseReductionMode") or controls[name]:
-            notify(f"{name} acts after the raw stream, so it shows only with --backend isp")
+            notify(f"{name} acts after the raw stream, so it shows only with {isp_option()}")
 
 
 def _is_number(value: Any) -> bool:

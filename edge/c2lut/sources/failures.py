@@ -5,6 +5,7 @@ import errno
 from c2lut.errors import Error
 from c2lut.sensors.tuning import Tuning
 from c2lut.sources.stack import CameraStack
+from c2lut.wording import as_typed, either, option
 
 _BOARDS = {"pisp": "a Pi 5", "bcm2835": "boards before the Pi 5"}  # by a tuning's target
 _TARGETS = {"PISP": "pisp", "VC4": "bcm2835"}  # by picamera2's platform
@@ -28,14 +29,17 @@ def explain_failure(
     """The cause and the remedy. `tuning` is the one that the user gave."""
     if lacks_memory(error):
         return (
-            "there is too little memory for the camera's buffers; give --buffers 2 or a smaller "
-            "--mode, or raise the cma size in /boot/firmware/config.txt"
+            f"there is too little memory for the camera's buffers; give {as_typed(buffers=2)} or "
+            f"a smaller {option('mode')}, or raise the cma size in /boot/firmware/config.txt"
         )
     found = len(stack.Picamera2.global_camera_info())
     if number < found:
+        settings = either(
+            argument="mode=, buffers= and controls=", flag="--mode, --buffers and --control"
+        )
         return (
             f"cannot start camera {number} ({' '.join(str(error).split())}); close "
-            "any other program that uses it, and check --mode, --buffers and --control"
+            f"any other program that uses it, and check {settings}"
         )
     missing = f"there is no camera {number} ({found} found)"
     cable = "check the cable with the power off, then run `rpicam-hello --list-cameras`"

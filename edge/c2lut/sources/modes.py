@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 from c2lut.errors import Error, notify
 from c2lut.sources.base import DEFAULT_FPS
 from c2lut.sources.stack import CameraStack, load_stack
+from c2lut.wording import option
 
 # Admits every Pi sensor's binned mode, and none of the slow full-size ones.
 _AUTO_MAX_PIXELS = 3_200_000
@@ -29,7 +30,7 @@ class Mode:
 
     @property
     def name(self) -> str:
-        """As --mode takes it."""
+        """As the mode option takes it."""
         return f"{self.size[0]}x{self.size[1]}:{self.bits}"
 
     @property
@@ -101,7 +102,7 @@ def read_modes(sensor_modes: Sequence[Mapping[str, Any]]) -> list[Mode]:
     if not modes:
         raise Error(
             "this camera gives no raw frames, as with USB webcams; "
-            "choose a Raspberry Pi camera with --camera"
+            f"choose a Raspberry Pi camera with {option('camera')}"
         )
     return modes
 

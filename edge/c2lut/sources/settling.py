@@ -9,6 +9,7 @@ import numpy as np
 from c2lut.errors import notify
 from c2lut.raw.frame import RawFrame
 from c2lut.sources.base import Source
+from c2lut.wording import either
 
 FOCUSED, FOCUS_FAILED = 2, 3  # values of AfState
 SLOW_FRAME_US = 500_000  # from here on, each frame is a wait that people notice
@@ -71,7 +72,7 @@ def next_frame(frames: Iterator[RawFrame]) -> RawFrame:
 
 def warn_of_focus(source: Source) -> None:
     if source.is_out_of_focus():
-        notify(
-            "the camera could not focus; move the subject back or add light, "
-            "or give --control LensPosition=DIOPTRES"
+        control = either(
+            argument='controls={"LensPosition": DIOPTRES}', flag="--control LensPosition=DIOPTRES"
         )
+        notify(f"the camera could not focus; move the subject back or add light, or give {control}")

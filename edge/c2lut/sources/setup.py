@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from c2lut.errors import notify
 from c2lut.pipeline.outputs import picture_size
 from c2lut.sources.base import DEFAULT_FPS
-from c2lut.sources.controls import AfMode, Limits, checked_controls
+from c2lut.sources.controls import AfMode, Limits, checked_controls, isp_option
 from c2lut.sources.link import limited_stops
 from c2lut.sources.modes import UNUSED_MAIN, Mode
 from c2lut.sources.settling import SLOW_FRAME_US
 from c2lut.sources.stack import CameraStack
+from c2lut.wording import option
 
 _OFF_AT_ZERO = ("ExposureTime", "AnalogueGain", "ExposureValue")
 
@@ -94,6 +95,6 @@ def plan_controls(
         controls["ExposureValue"] = limited_stops(controls.get("ExposureValue", 0) + stops)
         stops = 0
     elif stops and settings.isp_picture:
-        notify("with --backend isp and a fixed time, --exposure does nothing")
+        notify(f"with {isp_option()} and a fixed time, {option('exposure')} does nothing")
         stops = 0
     return ControlPlan(controls, fps, exposes_itself, stops)

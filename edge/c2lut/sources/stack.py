@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from c2lut.errors import Error
+from c2lut.wording import as_typed
 
 # What NumPy and the modules built against it say when their major versions differ.
 _CLASH_SIGNS = ("numpy.dtype size changed", "multiarray failed to import", "_ARRAY_API")
@@ -40,7 +41,8 @@ def load_stack() -> CameraStack:
         if isinstance(error, ModuleNotFoundError) and error.name in ("picamera2", "libcamera"):
             raise NoCameraStack(
                 f"{error.name} is not installed; on a Pi, run `sudo apt install python3-picamera2` "
-                "and make the environment with --system-site-packages; elsewhere use --source demo"
+                "and make the environment with --system-site-packages; "
+                f"elsewhere use {as_typed(source='demo')}"
             ) from error
         raise Error(explain_import_failure("picamera2", error)) from error
     if "timeout" not in inspect.signature(picamera2.Picamera2.wait).parameters:

@@ -15,8 +15,8 @@ from c2lut.spectra.candidates import (
     without_repeats,
 )
 from c2lut.spectra.record import Table
+from c2lut.wording import either
 
-_OPTION = "--lamp-column NAME_OR_NUMBER"
 _MAX_INSTRUMENT_COLUMNS = 1000  # a wider table of surfaces is a library, whatever its names
 _REMEDIES = {
     quantities.COUNTS: "export calibrated irradiance, since counts carry the detector's response",
@@ -96,7 +96,7 @@ def _likely_lamps(spectra: list[Candidate]) -> list[Candidate]:
         remedies = (remedy for quantity, remedy in _REMEDIES.items() if quantity in present)
         raise Error(
             f"holds no lamp: {described(spectra)}; {next(remedies, 'measure the lamp')}, "
-            f"or insist on one with {_OPTION}"
+            f"or insist on one with {_column_option()}"
         )
     # Where an instrument marks its result, nothing else is one.
     if present & {quantities.PROCESSED, quantities.COUNTS, quantities.DARK}:
@@ -116,19 +116,19 @@ def _check_choice(
     ):
         raise Error(
             f"holds {len(chosen)} spectra that could be the lamp: {listed(chosen, tables)}; "
-            f'choose with {_OPTION}, or in a config with "FILE#NUMBER"'
+            f'choose with {_column_option()}, or in a config with "FILE#NUMBER"'
         )
     notices = []
     is_log = first.quantity == quantities.PROCESSED or table.quantity or len(tables) > 1
     if len(chosen) > 1 and (is_log or (table.titles and first.unit)):
-        notices.append(f"each of {listed(chosen)} is taken as a lamp; {_OPTION} picks one")
+        notices.append(f"each of {listed(chosen)} is taken as a lamp; {_column_option()} picks one")
     taken = {each.number for each in chosen}
     others = [each for each in spectra if each.number not in taken and each.place == first.place]
     others = [each for each in others if each.quantity not in (quantities.AXIS, quantities.LIGHT)]
     # With no dark or raw scan beside it, a reference may be a second lamp.
     doubted = {each.quantity for each in others}
     if others and (not first.quantity or "" in doubted or doubted == {quantities.REFERENCE}):
-        notices.append(f"left out {listed(others)}; if one is a lamp, give {_OPTION}")
+        notices.append(f"left out {listed(others)}; if one is a lamp, give {_column_option()}")
     return notices
 
 
@@ -155,3 +155,7 @@ def _named(spectra: list[Candidate], column: str | int, tables: list[Table]) -> 
     if len({each.place for each in chosen}) > 1:
         raise Error(f"spectra {wanted[:40]} are in different tables; give the file once for each")
     return chosen
+
+
+def _column_option() -> str:
+    return either(argument="column=NAME_OR_NUMBER", flag="--lamp-column NAME_OR_NUMBER")

@@ -1,4 +1,4 @@
-"""The ways to ask for a white point: the forms that --white, the API and HTTP all take."""
+"""The ways to ask for a white point: the forms that the commands, the API and HTTP all take."""
 
 import re
 from collections.abc import Iterable
@@ -100,7 +100,7 @@ def parse_white(value: str | ArrayLike, model: Model | None = None) -> Request:
 
 
 def white_text(white: Iterable[float]) -> str:
-    """As --white takes it."""
+    """As the white option takes it."""
     return ",".join(f"{level:.4g}" for level in white)
 
 

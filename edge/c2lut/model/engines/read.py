@@ -14,6 +14,7 @@ from c2lut.model.engines.graph import checksum, damaged, table_graph_shapes
 from c2lut.model.model import Model
 from c2lut.model.store import MAX_MODEL_BYTES, from_bytes
 from c2lut.white_point import White
+from c2lut.wording import option
 
 _FORMATS = {
     ".onnx": (onnx_file.read_metadata, onnx_file.read_graph, runtimes.start_onnx),
@@ -98,4 +99,6 @@ def _check_origin(metadata: dict[str, bytes]) -> None:
             "upgrade c2lut"
         )
     if metadata[keys.KIND_KEY] == b"image":
-        raise Error("a whole-image graph is for other stacks; export again without --whole-image")
+        raise Error(
+            f"a whole-image graph is for other stacks; export again without {option('whole_image')}"
+        )

@@ -17,6 +17,7 @@ from c2lut.raw.thumbnail import thumbnail
 from c2lut.sensors.lens import shading_kelvin
 from c2lut.sensors.modules import find_sensor
 from c2lut.sensors.tuning import Tuning
+from c2lut.wording import option
 
 # A tuning without a temperature curve cannot tell the light, so a middle matrix serves them all.
 _MIDDLE_MATRIX_KELVIN = 5000
@@ -36,8 +37,8 @@ class TuningApplier:
         crop = crop or (module.crop(first.size) if module else None)
         if crop is None and tuning.lens:
             notify(
-                "{}x{} is not a known mode, so shading takes it for the whole sensor; "
-                "if it is not, give --crop".format(*first.size)
+                f"{first.size[0]}x{first.size[1]} is not a known mode, so shading takes it for the "
+                f"whole sensor; if it is not, give {option('crop')}"
             )
         seen = module.flips(first.layout.order) if module else FLIPS["none"]
         flips = seen if flip is None else FLIPS[flip]

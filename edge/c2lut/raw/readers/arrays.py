@@ -19,6 +19,7 @@ from c2lut.raw.readers.kinds import PNM_MARK
 from c2lut.raw.readers.signatures import HEAD_BYTES
 from c2lut.raw.sequence import Lazy
 from c2lut.sensors.modules import MODE_SIZES
+from c2lut.wording import as_typed
 
 _PNG_GREY, _PNM_GREY = 0, 5
 
@@ -31,8 +32,9 @@ def read_npy(path: Path, given: Description) -> Sequence[RawFrame]:
         raise_if_out_of_memory(error)
         raise Error("truncated, damaged or not an array of numbers; save it again") from error
     is_rgb = _is_rgb(array.shape[-1] if array.ndim > 2 else 1, given)
-    stack = array[None] if array.ndim == 2 + is_rgb else array
-    if stack.ndim != 3 + is_rgb or not stack.size:
+    frame_axes = 3 if is_rgb else 2
+    stack = array[None] if array.ndim == frame_axes else array
+    if stack.ndim != frame_axes + 1 or not stack.size:
         raise Error(f"a mosaic is (height, width) or (frames, height, width), not {array.shape}")
     check_size(stack.shape[2], stack.shape[1])
     return Lazy(range(len(stack)), lambda i: _frame(np.asarray(stack[i]), given, path, "an array"))
@@ -92,7 +94,7 @@ def _is_rgb(channels: int, given: Description) -> bool:
     if channels in (3, 4) and not declared:
         raise Error(
             "this is a colour picture, not a raw mosaic; "
-            f"if it holds linear camera RGB, give --format {LINEAR_RGB}"
+            f"if it holds linear camera RGB, give {as_typed(format=LINEAR_RGB)}"
         )
     if declared and channels != 3:
         raise Error(f"{LINEAR_RGB} needs three channels; for a mosaic, name its Bayer format")
@@ -138,4 +140,4 @@ def _frame(array: np.ndarray, given: Description, path: Path, kind: str) -> RawF
         width = modes[0][0] if modes else stride * 8 // layout.row_bytes(8)
         if size == (width, height) or (array.itemsize == 2 and layout.row_bytes(8) < 16):
             raise
-        raise Error(f"{error}; it would fit --size {width}x{height}") from None
+        raise Error(f"{error}; it would fit {as_typed(size=(width, height))}") from None

@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.raw.formats import BAYER_ORDERS, parse_format
+from c2lut.wording import as_typed, option
 
 
 @dataclass(frozen=True)
@@ -27,36 +29,43 @@ class Description:
     def bits(self) -> int | None:
         return None if self.format is None else parse_format(self.format).bits
 
-    def differences(self, format_name: str, size: tuple[int, int], stride: int) -> list[str]:
-        """A header's values, as options, wherever others were given."""
-        found = []
+    def differences(self, format_name: str, size: tuple[int, int], stride: int) -> dict[str, Any]:
+        """A header's values, by option, wherever others were given."""
+        found: dict[str, Any] = {}
         if self.format is not None and parse_format(self.format) != parse_format(format_name):
-            found.append(f"--format {format_name}")
+            found["format"] = format_name
         if self.size is not None and not np.array_equal(self.size, size):
-            found.append("--size {}x{}".format(*size))
+            found["size"] = tuple(size)
         if self.stride not in (None, stride):
-            found.append(f"--stride {stride}")
+            found["stride"] = stride
         return found
 
 
 def warn_unused(given: Description, format_name: str, size: tuple[int, int], stride: int) -> None:
     """A header outweighs the options, which may be meant for the other files of a folder."""
     if found := given.differences(format_name, size, stride):
-        notify(f"its header says {' '.join(found)}, which is used in place of what was given")
+        notify(f"its header says {as_typed(**found)}, which is used in place of what was given")
 
 
 def undescribed(name: str, kind: str, needs_size: bool) -> Error:
     """Ask for the options that a file needs. Its name often holds them, but is only a hint."""
-    size = re.search(r"(?<![0-9])[0-9]{2,5}x[0-9]{2,5}", name) if needs_size else None
     format_name = _format_in(name.upper())
-    options = f"--format {format_name or 'SBGGR10' + '_CSI2P' * needs_size}"
     if needs_size:
-        options += f" --size {size[0] if size else '1920x1080'}"
-    guessed = format_name and (size or not needs_size)
-    return Error(
-        f"{kind} does not say how its pixels are stored; give --format{' and --size' * needs_size} "
-        f"({'its name suggests' if guessed else 'for example'} {options})"
-    )
+        size = _size_in(name)
+        needed = f"{option('format')} and {option('size')}"
+        example = as_typed(format=format_name or "SBGGR10_CSI2P", size=size or (1920, 1080))
+        is_guessed = bool(format_name and size)
+    else:
+        needed = option("format")
+        example = as_typed(format=format_name or "SBGGR10")
+        is_guessed = bool(format_name)
+    hint = "its name suggests" if is_guessed else "for example"
+    return Error(f"{kind} does not say how its pixels are stored; give {needed} ({hint} {example})")
+
+
+def _size_in(name: str) -> tuple[int, int] | None:
+    match = re.search(r"(?<![0-9])([0-9]{2,5})x([0-9]{2,5})", name)
+    return (int(match[1]), int(match[2])) if match else None
 
 
 def _format_in(name: str) -> str | None:

@@ -22,6 +22,7 @@ from c2lut.raw.readers.stride import (
 )
 from c2lut.raw.sequence import Lazy
 from c2lut.sensors.modules import MODE_SIZES
+from c2lut.wording import as_typed, option
 
 # A dump is mapped a window at a time: a 32-bit Pi cannot map all of it, and each map holds a
 # file descriptor.
@@ -39,7 +40,7 @@ def read_dump(path: Path, given: Description) -> Sequence[RawFrame]:
     if spare_bytes:
         notify(
             f"{path} ends {spare_bytes} bytes into frame {count + 1}, which is left out; "
-            "if the recording was not cut off, check --size and --stride"
+            f"if the recording was not cut off, check {option('size')} and {option('stride')}"
         )
     path = path.absolute()  # frames are read later, perhaps from another working folder
     per_window = max(_WINDOW_BYTES // fit.frame_bytes, 1)
@@ -78,7 +79,7 @@ def choose_fit(
     elif exact and seen:
         cause = (
             f"its rows do not line up at {size[0]}x{size[1]} {format_name} "
-            f"(to insist, add --stride {fit.stride})"
+            f"(to insist, add {as_typed(stride=fit.stride)})"
         )
         raise _misfit(cause, [seen], fit, file_bytes)
     elif not exact:
@@ -119,5 +120,8 @@ def _misfit(cause: str, fits: list[Fit], given: Fit, file_bytes: int) -> Error:
     found = fits or list(single_frame_fits(given, file_bytes))
     if not found:
         return Error(f"{cause}; take the size and stride from rpicam-raw's log, if it is all there")
-    shown = [str(fit).removeprefix(f"--format {given.format} ") for fit in dict.fromkeys(found)]
+    shown = [
+        as_typed(size=fit.size, stride=fit.stride) if fit.format == given.format else str(fit)
+        for fit in dict.fromkeys(found)
+    ]
     return Error(f"{cause}; it would fit {', or '.join(shown[:3])}")

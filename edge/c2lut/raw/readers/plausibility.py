@@ -5,6 +5,7 @@ import numpy as np
 from c2lut.errors import Error, notify
 from c2lut.raw.frame import RawFrame
 from c2lut.raw.unpack import unpack
+from c2lut.wording import as_typed, either, option
 
 _PROBE_ROW_PAIRS = 64
 _RUN_PIXELS = 16  # averaged along a row, so that noise does not count
@@ -18,12 +19,11 @@ def check_depth(frame: RawFrame) -> None:
     samples = _probe_rows(frame).view("<u2")
     if np.mean(samples >= 2**layout.bits) > 0.01:
         needed = int(samples.max()).bit_length()
-        justified = not np.any(samples & 15)
-        bits = 16 if justified else needed + needed % 2
-        raise Error(
-            f"its samples reach {samples.max()}, beyond {layout.bits} bits; try --format "
-            f"S{layout.order}{bits}{' (a Pi 5 left-justifies its samples)' * justified}"
-        )
+        if np.any(samples & 15):
+            remedy = as_typed(format=f"S{layout.order}{needed + needed % 2}")
+        else:
+            remedy = as_typed(format=f"S{layout.order}16") + " (a Pi 5 left-justifies its samples)"
+        raise Error(f"its samples reach {samples.max()}, beyond {layout.bits} bits; try {remedy}")
 
 
 def check_black_level(frame: RawFrame, name: str, stated: bool) -> None:
@@ -33,14 +33,17 @@ def check_black_level(frame: RawFrame, name: str, stated: bool) -> None:
     if stated and black < scaled <= 8192 and 0.85 * scaled < darkest < 3 * scaled:
         notify(
             f"{name}: black levels are on the 16-bit scale, where {black:g} in "
-            f"{frame.layout.bits} bits is --black-level {scaled:g}"
+            f"{frame.layout.bits} bits is {as_typed(black_level=scaled)}"
         )
     elif samples.max() < black / 2:
-        notify(f"{name}: every sample is far below the black level; check the bits of --format")
+        notify(
+            f"{name}: every sample is far below the black level; "
+            f"check the bits of {option('format')}"
+        )
     elif not stated and not black and frame.layout.order != "RGB" and samples.min() > 512:
         notify(
-            f"{name}: its black level is unknown, so 0 is used; give --black-level, "
-            "or for a Pi camera its --model"
+            f"{name}: its black level is unknown, so 0 is used; give {option('black_level')}, "
+            f"or for a Pi camera its {either(argument='sensor=', flag='--model')}"
         )
 
 
@@ -48,7 +51,10 @@ def check_order(frame: RawFrame, name: str) -> None:
     """Warn of a Bayer order that the samples contradict. They cannot tell red from blue."""
     if greens_misplaced(frame):
         orders = " or ".join(other_orders(frame.layout.order))
-        notify(f"{name}: its pixels look like {orders}, not {frame.layout.order}; check --format")
+        notify(
+            f"{name}: its pixels look like {orders}, not {frame.layout.order}; "
+            f"check {option('format')}"
+        )
 
 
 def greens_misplaced(frame: RawFrame) -> bool:

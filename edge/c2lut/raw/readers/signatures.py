@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from c2lut.wording import option
+
 HEAD_BYTES = 4096
 _LONGEST_LINE_BYTES = 1024  # on average, in text that is neither markup nor a table of numbers
 
@@ -96,7 +98,9 @@ def foreign(head: bytes) -> Foreign | None:
     if _is_gzip(head):
         return Foreign("compressed with gzip", _UNPACK)
     if _is_text(head):
-        return Foreign("text", f"{_NAME}, and give a capture's JSON or text to --metadata")
+        return Foreign(
+            "text", f"{_NAME}, and give a capture's JSON or text to {option('metadata')}"
+        )
     return None
 
 

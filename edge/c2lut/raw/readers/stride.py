@@ -9,6 +9,7 @@ from c2lut.raw.formats import parse_format
 from c2lut.raw.frame import MAX_SIDE
 from c2lut.raw.unpack import unpack
 from c2lut.sensors.modules import MODE_SIZES, Size
+from c2lut.wording import as_typed
 
 # A Pi 5 pads rows to 64 bytes and earlier boards to 32; other V4L2 drivers go up to 256.
 _ALIGNMENTS = (1, 32, 64, 16, 128, 256)
@@ -29,7 +30,7 @@ class Fit:
         return self.stride * self.size[1]
 
     def __str__(self) -> str:
-        return f"--format {self.format} --size {self.size[0]}x{self.size[1]} --stride {self.stride}"
+        return as_typed(format=self.format, size=self.size, stride=self.stride)
 
 
 def usual_fits(format_name: str, size: Size) -> list[Fit]:

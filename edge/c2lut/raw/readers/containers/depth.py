@@ -4,6 +4,7 @@ import numpy as np
 
 from c2lut.raw.formats import WORD_DEPTHS, least_bits
 from c2lut.sensors.modules import Sensor
+from c2lut.wording import as_typed
 
 _PROBE_SAMPLES = 100_000
 _NOISE_ALLOWANCE = 0.7  # the share of the black level down to which noise may reach
@@ -32,7 +33,7 @@ def guess_notice(bits: int, word_format: str) -> str:
     """What to warn of where only the largest sample hints at the depth."""
     return (
         f"its samples stay below {2**bits}, and are taken to have {bits} bits; "
-        f"if the picture is just dark, give --format {word_format}"
+        f"if the picture is just dark, give {as_typed(format=word_format)}"
     )
 
 

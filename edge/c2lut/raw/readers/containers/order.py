@@ -17,6 +17,7 @@ from c2lut.raw.readers.containers.pattern import (
     shifted,
 )
 from c2lut.raw.readers.plausibility import other_orders
+from c2lut.wording import as_typed, option
 
 
 def settle_order(
@@ -38,23 +39,21 @@ def settle_order(
         if is_flipped and can_turn:
             order = shifted(order, 0, 1)
         elif stated and bottom_up is None and can_turn:
-            is_flipped, doubt = (
-                True,
-                f"its pixels fit {stated} only upside down, so it is turned over",
-            )
+            is_flipped = True
+            doubt = f"its pixels fit {stated} only upside down, so it is turned over"
         elif stated:
             order = shifted(order, 0, 1)
             doubt = f"its pixels contradict its header's {stated}, so {order} is used"
         if doubt and given is None:
-            remedy = f"give --format S{order[::-1]}{_likely_bits(samples)}"
+            remedy = "give " + as_typed(format=f"S{order[::-1]}{_likely_bits(samples)}")
             notify(f"{doubt}; if red and blue are swapped, {remedy}")
     if stated is None or given is None or given in (order, stated):
         return order, is_flipped
     if greens.first is not None and given in other_orders(order):
-        notify(f"its pixels are not {given}, as --format says, so {order} is used")
+        notify(f"its pixels are not {given}, as {option('format')} says, so {order} is used")
         return order, is_flipped
     # The pixels cannot tell red from blue, so there the user has the last word.
-    notify(f"its header says {stated}, but {given} is used, as --format says")
+    notify(f"its header says {stated}, but {given} is used, as {option('format')} says")
     return given, is_flipped
 
 
@@ -63,13 +62,13 @@ def _without_order(samples: np.ndarray, greens: Greens) -> Error:
     if not greens.is_mosaic:
         return Error(
             "names no Bayer order and looks monochrome, so there is no colour to correct; "
-            f"if it is a mosaic, give --format, such as SRGGB{bits}"
+            f"if it is a mosaic, give {option('format')}, such as SRGGB{bits}"
         )
     first, second = other_orders("RGGB" if greens.first else "GRBG")
     hint = "such as" if greens.first is None else "which by its pixels is"
     return Error(
         "its header does not name its Bayer order; "
-        f"give --format, {hint} S{first}{bits} or S{second}{bits}"
+        f"give {option('format')}, {hint} S{first}{bits} or S{second}{bits}"
     )
 
 

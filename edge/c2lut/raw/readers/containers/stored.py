@@ -18,6 +18,7 @@ from c2lut.raw.readers.containers.order import settle_order
 from c2lut.raw.readers.description import Description, warn_unused
 from c2lut.raw.sequence import Lazy
 from c2lut.sensors.modules import Sensor, find_sensor
+from c2lut.wording import as_typed
 
 _MAX_NORMALISED = 4  # flat-fielding lifts the highlights of a 0-to-1 picture above 1
 _LOWEST_NOISE, _MAX_FAULTY_SHARE = -4096, 0.002  # subtracting a dark leaves some below zero
@@ -87,11 +88,13 @@ def _check_linear(first: np.ndarray, given: Description) -> None:
     if first.dtype == np.uint8:
         raise Error("holds an 8-bit colour picture, which is already developed; capture raw")
     if given.order != "RGB":
-        notify(f"its planes are taken for linear camera RGB; --format {LINEAR_RGB} confirms it")
+        notify(
+            f"its planes are taken for linear camera RGB; {as_typed(format=LINEAR_RGB)} confirms it"
+        )
 
 
 def _sensor(camera: str | None) -> str | None:
-    """A driver's name says nothing of the sensor, and leaves it to --model."""
+    """A driver's name says nothing of the sensor, and leaves it to the user."""
     if camera is None or find_sensor(camera):
         return camera
     if re.search(_HIGH_QUALITY_NAME, camera.lower()):

@@ -25,6 +25,7 @@ from c2lut.raw.readers.dng.samples import linearise, read_stored
 from c2lut.raw.readers.mosaic import check_pattern, to_frame
 from c2lut.raw.readers.plausibility import greens_misplaced, other_orders
 from c2lut.raw.recipe import Recipe, read_recipe
+from c2lut.wording import as_typed, option
 
 _GAIN_SLACK = 1.1e-4  # picamera2 cuts gains off at four decimals, so 1.3 becomes 1.2999
 _NEEDED_TAGS = ("BlackLevel", "WhiteLevel", "ColorMatrix1", "AsShotNeutral")
@@ -62,7 +63,7 @@ def read_dng(path: Path, given: Description) -> tuple[RawFrame, bool]:
         first, second = (f"S{other}{frame.layout.bits}" for other in other_orders(order))
         raise Error(
             f"its CFAPattern tag says {order}, which its pixels contradict, and it lacks the tags "
-            f"{missing}; give --format {first} or {second}, and --black-level"
+            f"{missing}; give {as_typed(format=first)} or {second}, and {option('black_level')}"
         )
     if suspect and given.format is None:
         notify(f"{path} lacks the tags {missing}, so the rest may be wrong too")
