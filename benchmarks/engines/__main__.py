@@ -101,7 +101,9 @@ def _probe(folder: Path, package: str, sites: list[Path], emulated: bool) -> tup
     agrees = agrees and facts.get("image_difference", 0) <= IMAGE_TOLERANCE
     label = "NumPy alone" if package == "numpy" else f"{package} {facts['version']}"
     costs = ["{table_ms:.2f} ms", "{load_ms:.0f} ms", "{memory_mb:.0f} MB"]
-    row = [label + ", aarch64 emulated" * emulated, facts["numpy"], f"{facts['difference']:.1e}"]
+    if emulated:
+        label += ", aarch64 emulated"
+    row = [label, facts["numpy"], f"{facts['difference']:.1e}"]
     return row + ["" if emulated else cost.format(**facts) for cost in costs], agrees
 
 

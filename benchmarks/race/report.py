@@ -47,7 +47,7 @@ def _linearity(results: Results) -> Iterator[list[str]]:
         video = replace(still, size=SIZES["1080p"])
         if still.size == SIZES["12MP"] and still.job == "raw" and video in results:
             ratio = (lanes[OURS].ms / still.pixels) / (results[video][OURS].ms / video.pixels)
-            cells = [f"{ratio:.2f}" * (picture == still.picture) for picture in pictures]
+            cells = [f"{ratio:.2f}" if picture == still.picture else "" for picture in pictures]
             label = "Raw to sRGB: time a pixel at 12 MP over that at 1080p"
             yield [label, f"at most {LINEAR}", *cells, _verdict(ratio <= LINEAR)]
 
@@ -70,17 +70,21 @@ def _times(
                 worst = max(lane.error_codes for lane in lanes.values())
                 cells += [
                     next(iter(lanes.values())).layout,
-                    f"{worst:.1f}" * bool(contestant.answer),
+                    f"{worst:.1f}" if contestant.answer else "",
                 ]
             rows.append([label, contestant.name, *cells])
             label = ""
     if rows:
         header = ["Work, in ms", "Runner", *(name[0].upper() + name[1:] for name in columns)]
-        yield f"### {title}\n\n{markdown(header + ['Layout', 'Error'] * details, rows)}"
+        if details:
+            header += ["Layout", "Error"]
+        yield f"### {title}\n\n{markdown(header, rows)}"
 
 
 def _figure(ms: float) -> str:
-    return f"{ms:.2f}" if ms < 10 else f"{ms:.1f}" if ms < 100 else f"{ms:.0f}"
+    if ms < 10:
+        return f"{ms:.2f}"
+    return f"{ms:.1f}" if ms < 100 else f"{ms:.0f}"
 
 
 def _verdict(met: bool) -> str:

@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from c2lut import forks
+from c2lut.compat import moved
 from c2lut.errors import Error, Notice
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ _HOMES = {
 
 __all__ = ["Error", "Notice"]
 __all__ += list(_HOMES)
+
+moved.install()
 
 
 def __dir__() -> list[str]:

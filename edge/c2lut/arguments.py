@@ -55,8 +55,9 @@ def checked_out(
 def thread_count(threads: int | None) -> int:
     """By default, one thread for each core that this process may use."""
     if threads is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _DEFAULT_THREADS)
+        if hasattr(os, "sched_getaffinity"):
+            return min(len(os.sched_getaffinity(0)), _DEFAULT_THREADS)
+        return min(os.cpu_count() or 1, _DEFAULT_THREADS)
     if not isinstance(threads, int | np.integer) or threads < 1:
         raise Error(f"threads is a positive whole number or None, not {threads!r}")
     return min(int(threads), MAX_THREADS)

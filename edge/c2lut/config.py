@@ -6,6 +6,7 @@ import math
 import types
 import typing
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import MISSING
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -59,8 +60,8 @@ def build(kind: type[T], mapping: Mapping[str, Any], source: object, _prefix: st
             cause = f"{_prefix + name:.80} must be {wanted}, not {value!r:.60}"
             raise Error(f"{where}: {cause}") from None
     for field in fields.values():
-        has_default = (field.default, field.default_factory) != (dataclasses.MISSING,) * 2
-        if not has_default and field.name not in values:
+        is_required = field.default is MISSING and field.default_factory is MISSING
+        if is_required and field.name not in values:
             raise Error(f"{source}: the key {_prefix + field.name!r} is missing; add it")
     try:
         return kind(**values)
@@ -116,9 +117,7 @@ def _convert(hint: Any, value: Any, source: object, prefix: str) -> Any:
         raise _Mismatch(" or ".join(wanted))
     if origin is Literal:
         for option in arguments:
-            if type(value) in (str, type(option)) and plain_key(f"{option}") == plain_key(
-                f"{value}"
-            ):
+            if type(value) in (str, type(option)) and plain_word(option) == plain_word(value):
                 return option
         raise _Mismatch("one of " + ", ".join(map(repr, arguments)))
     if origin in (tuple, list):

@@ -70,7 +70,8 @@ def parse_json(text: str) -> Any:
     # The json module does not tell where a key was, so each carries its line through it.
     def numbered(match: re.Match[str]) -> str:
         nonlocal line
-        line += match[1] is None
+        if match[1] is None:
+            line += 1
         return f'"{line}:{match[0][1:]}' if match[2] else match[0]
 
     try:

@@ -25,11 +25,11 @@ _TYPICAL_CCM = np.array([[1.7, -0.5, -0.2], [-0.3, 1.7, -0.4], [0.0, -0.6, 1.6]]
 _shipped = lru_cache(maxsize=None)(load_model)
 
 
-def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
+def model_for(frame: RawFrame, warned: set[str] | None = None) -> Model:
     """The shipped model of the frame's sensor; else one matrix, with a line that says so.
 
     A DNG of ours that was captured with another model holds that one.
-    A batch passes the same `told` each time, and gets that line once for each camera.
+    A batch passes the same `warned` each time, and gets that line once for each camera.
     """
     if frame.recipe and frame.recipe.model_npz:
         return _stored(frame.recipe.model_npz)
@@ -42,9 +42,9 @@ def model_for(frame: RawFrame, told: set[str] | None = None) -> Model:
     else:
         cause = f"no model for {frame.sensor}" if frame.sensor else "the file names no camera"
         line = f"{cause}, so {used}; {_model_hint(frame)}make a model with `c2lut calibrate`"
-    told = set() if told is None else told
-    if line not in told:
-        told.add(line)
+    warned = set() if warned is None else warned
+    if line not in warned:
+        warned.add(line)
         notify(line)
     matrix = SRGB_TO_XYZ @ _TYPICAL_CCM if own is None else own
     model = Model.from_matrix(matrix, frame.sensor or "unknown")

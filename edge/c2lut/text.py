@@ -87,17 +87,18 @@ def decode_pieces(chunks: Iterable[bytes]) -> Iterator[str]:
 
 
 def _with_line_feeds(pieces: Iterable[str]) -> Iterator[str]:
-    held = ""  # carriage returns: up to three belong to a line feed that starts the next piece
+    pending = ""  # carriage returns: up to three belong to a line feed that starts the next piece
     has_started = False
     for piece in pieces:
-        text = held + (piece if has_started else piece.lstrip("\ufeff"))
+        text = pending + (piece if has_started else piece.lstrip("\ufeff"))
         has_started = has_started or bool(text)
         if "\r" in text:
-            held = text[-3:][len(text[-3:].rstrip("\r")) :]
-            text = text.removesuffix(held)
+            return_count = len(text) - len(text.rstrip("\r"))
+            pending = "\r" * min(return_count, 3)
+            text = text.removesuffix(pending)
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         yield text
-    yield "\n" * len(held)
+    yield "\n" * len(pending)
 
 
 def _characters(chunks: Iterator[bytes]) -> Iterator[str]:

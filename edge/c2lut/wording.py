@@ -1,4 +1,4 @@
-"""How a message names an option: as a Python argument, or within a command as its flag."""
+"""Parts of messages. An option is named as a Python argument, or within a command as its flag."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,6 +33,11 @@ def as_typed(**values: str | float | tuple[int, int]) -> str:
     if _names_flags:
         return " ".join(f"{option(name)} {_after_flag(value)}" for name, value in values.items())
     return ", ".join(f"{name}={_in_python(value)}" for name, value in values.items())
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 frame" and "2 frames"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def _after_flag(value: str | float | tuple[int, int]) -> str:

@@ -7,7 +7,7 @@ import pytest
 
 import c2lut
 from c2lut.calibration.calibrator import Calibrator
-from c2lut.calibration.flat import with_flat
+from c2lut.compat.retired import with_flat
 from c2lut.raw.frame import SensorView
 from c2lut.raw.thumbnail import thumbnail
 

@@ -227,7 +227,7 @@ def test_a_picture_that_lacks_memory_fails_alone(cli, shots, tmp_path, monkeypat
 
 
 def test_any_command_that_lacks_memory_says_so(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("c2lut.commands.demo.compare.as_users_get_it", raising(MemoryError()))
+    monkeypatch.setattr("c2lut.commands.demo.measure.as_users_get_it", raising(MemoryError()))
     result = cli("demo", "-o", tmp_path)
     assert (result.exit_code, len(told(result))) == (1, 1) and "out of memory" in result.stderr
 

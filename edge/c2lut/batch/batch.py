@@ -43,7 +43,7 @@ class Batch:
     exposure_stops: float = 0
     as_captured: bool = True  # whether a DNG of ours brings the options that were not given
     _records_used: int = 0
-    _told: set[str] = field(default_factory=set)
+    _warned: set[str] = field(default_factory=set)
     _tracking: dict[tuple[object, ...], Corrector] = field(default_factory=dict)
 
     def open(self, item: Input) -> Clip:
@@ -52,7 +52,7 @@ class Batch:
             raise Error(f"{item.path}: {item.problem}")
         first = self._records_used
         self._records_used += 1  # a bad file still had its record
-        if first == len(self.records) > 1:
+        if len(self.records) > 1 and first == len(self.records):
             notify("the metadata ends before this file; its last record serves for the rest")
         own = range(len(self.records))[first:]
         frames = read_frames(
@@ -76,7 +76,7 @@ class Batch:
         rig = (first.sensor, first.size, first.orientation, output)
         if rig in self._tracking:
             return self._tracking[rig]
-        model = self.model or model_for(first, self._told)
+        model = self.model or model_for(first, self._warned)
         if "tuning" in self.reading:  # shading that was asked for wins over the model's flat field
             model = without_flat_field(model)
         options: dict[str, Any] = {"demosaic": "best"} | self._recorded(first) | self.correction
@@ -92,8 +92,8 @@ class Batch:
         if frame.recipe and frame.recipe.look_file and self.correction.get("look") is None:
             warnings.append(f"was captured with --look {frame.recipe.look_file}; give that too")
         for warning in filter(None, warnings):
-            if warning not in self._told:
-                self._told.add(warning)
+            if warning not in self._warned:
+                self._warned.add(warning)
                 notify(f"it {warning}")
 
     def _recorded(self, frame: RawFrame) -> dict[str, Any]:

@@ -43,7 +43,7 @@ class Pictures:
         """For a run that ends early."""
         return f"whole pictures so far: {self._count}"
 
-    def write(self, job: Batch, clip: Clip) -> Iterator[Status]:
+    def write(self, batch: Batch, clip: Clip) -> Iterator[Status]:
         """Develop a clip, yielding the state of its white after each frame."""
         single = isinstance(self._name, Path)
         if single and len(clip.frames) > 1:
@@ -51,7 +51,7 @@ class Pictures:
                 f"only the first of its {len(clip.frames)} frames is written; pick another with "
                 "--frames, or give -o a folder or an .mp4"
             )
-        with job.corrector(clip, self._output) as corrector:
+        with batch.corrector(clip, self._output) as corrector:
             for number, frame in itertools.islice(clip, 1 if single else None):
                 image = corrector.process(replace(frame, timestamp_ns=None))
                 path = self._name if isinstance(self._name, Path) else self._name(clip.item, number)
@@ -87,11 +87,11 @@ class Video:
         """For a run that ends early. Part of a video would pass for the whole."""
         return _NO_VIDEO
 
-    def write(self, job: Batch, clip: Clip) -> Iterator[Status]:
+    def write(self, batch: Batch, clip: Clip) -> Iterator[Status]:
         """Add a clip, yielding the state of its white after each frame."""
         if self._writer is None:
-            self._corrector = self._stack.enter_context(job.corrector(clip, "yuv420"))
-            self._fps = self._asked_fps or _recorded_fps(job) or DEFAULT_FPS
+            self._corrector = self._stack.enter_context(batch.corrector(clip, "yuv420"))
+            self._fps = self._asked_fps or _recorded_fps(batch) or DEFAULT_FPS
         assert self._corrector is not None
         for frame in clip.frames:
             time_ns = self._next_time_ns(frame.timestamp_ns)
@@ -102,9 +102,10 @@ class Video:
 
     def _next_time_ns(self, stamp_ns: int | None) -> int:
         """The sensor's clock, which shows dropped frames; an even pace where there is none."""
-        known = stamp_ns is not None and self._last_stamp_ns is not None and not self._asked_fps
-        step_ns = (stamp_ns or 0) - (self._last_stamp_ns or 0) if known else 0
-        return self._clock_ns + (step_ns if step_ns > 0 else round(1e9 / self._fps))
+        last_ns = self._last_stamp_ns
+        if self._asked_fps or stamp_ns is None or last_ns is None or stamp_ns <= last_ns:
+            return self._clock_ns + round(1e9 / self._fps)
+        return self._clock_ns + stamp_ns - last_ns
 
     def _add(self, picture: np.ndarray, time_ns: int) -> None:
         size = i420_size(picture)
@@ -137,7 +138,7 @@ def _video_file(path: Path, size: tuple[int, int], fps: float) -> Iterator[Video
             raise failure from error
 
 
-def _recorded_fps(job: Batch) -> float | None:
-    stamps = [r["SensorTimestamp"] for r in job.records[:_RATE_FRAMES] if "SensorTimestamp" in r]
+def _recorded_fps(batch: Batch) -> float | None:
+    stamps = [r["SensorTimestamp"] for r in batch.records[:_RATE_FRAMES] if "SensorTimestamp" in r]
     step_ns = float(np.median(np.diff(stamps))) if len(stamps) > 1 else 0
     return round(1e9 / step_ns, 3) if 1e5 <= step_ns <= 1e12 else None

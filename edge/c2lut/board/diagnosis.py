@@ -107,7 +107,8 @@ def camera() -> str:
     with closing(CameraSource(stack, CameraSettings(reopen_attempts=0))) as source:
         model = model_for(source.sample())
     modes = ", ".join(f"{mode.name} ({mode.max_fps:.0f} fps)" for mode in source.modes)
-    found = f"{'FAKE ' * source.simulated}{source.name}, {model.camera} model; modes {modes}"
+    name = f"FAKE {source.name}" if source.simulated else source.name
+    found = f"{name}, {model.camera} model; modes {modes}"
     if model.camera in _NOIR_UNSEEN:
         found += (
             f"; if it is a NoIR module, which it cannot tell, give --tuning {model.camera}_noir"

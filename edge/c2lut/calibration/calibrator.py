@@ -11,7 +11,7 @@ from c2lut.calibration.before_after import Panel, Side, compose, panel_of
 from c2lut.calibration.chartless import report as scene_report
 from c2lut.calibration.chartless.measure import given_white, measure_scene
 from c2lut.calibration.expected_spectra import curves_of, expected_camera
-from c2lut.calibration.flat import flat_gains, shaded
+from c2lut.calibration.flat_gains import flat_gains, shaded
 from c2lut.calibration.guard import Checked, comparison, fit_and_check, no_worse
 from c2lut.calibration.lamps import Lamp
 from c2lut.calibration.layout import recognise
@@ -57,7 +57,7 @@ class Calibrator:
         return shipped_for_sensor(self._start.camera) if self._start else None
 
     def add_flat(self, frame: RawFrame) -> None:
-        self._meet(frame)
+        self._check_camera(frame)
         rgb, clipped = camera_rgb(replace(frame, shading=None))
         self._flat = FlatField.measured_on(frame, flat_gains(rgb, clipped), self.pi_sensor)
         both = (rgb, camera_rgb(shaded(frame, self._flat))[0])
@@ -68,9 +68,9 @@ class Calibrator:
         corners_xy = view.locate(corners)
         edition = recognise(view.rgb, corners_xy, self._edition)
         shot = measure(view.rgb, view.clipped, corners_xy, edition)
-        self._meet(frame)
-        held = self._whole_record().shots
-        if any(np.allclose(each.patches_rgb, shot.patches_rgb, atol=0) for each in held):
+        self._check_camera(frame)
+        earlier_shots = self._whole_record().shots
+        if any(np.allclose(each.patches_rgb, shot.patches_rgb, atol=0) for each in earlier_shots):
             raise Error(_REPEATED)
         self.taken.append(report.Taken(name, shot, panel_of(view.rgb, corners_xy)))
 
@@ -82,8 +82,8 @@ class Calibrator:
         reference_white: str | ArrayLike = "auto",
     ) -> None:
         """Any colourful things under the lamp, and the same under daylight or halogen."""
-        self._meet(reference)
-        self._meet(frame)
+        self._check_camera(reference)
+        self._check_camera(frame)
         if self._start is None or curves_of(self._start) is None:
             raise Error(
                 "calibrating from two shots needs a trained model of the camera; give one with "
@@ -182,7 +182,7 @@ class Calibrator:
                 "can do; a shot of the chart under this lamp does better"
             )
 
-    def _meet(self, frame: RawFrame) -> None:
+    def _check_camera(self, frame: RawFrame) -> None:
         """Settle which camera this is at the first frame, and hold later frames to it."""
         shipped = shipped_for_sensor(frame.sensor)
         if self._sensor and frame.sensor and (shipped or frame.sensor) != self._sensor:
@@ -208,6 +208,5 @@ class Calibrator:
     def _flat_row(self, model: Model) -> tuple[Side, Side]:
         as_shot, even = self._flat_panels
         white_rgb = 2 * np.median(even.rgb, axis=(0, 1))
-        return Side(as_shot, model, white_rgb, "Flat field as shot"), Side(
-            even, model, white_rgb, "After"
-        )
+        before = Side(as_shot, model, white_rgb, "Flat field as shot")
+        return before, Side(even, model, white_rgb, "After")

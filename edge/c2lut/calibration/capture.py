@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from c2lut.calibration import layout
-from c2lut.calibration.flat import MAX_CLIPPED_FIELD
+from c2lut.calibration.flat_gains import MAX_CLIPPED_FIELD
 from c2lut.calibration.shot import MAX_CLIPPED_SHARE
 from c2lut.calibration.view import View
 from c2lut.errors import Error

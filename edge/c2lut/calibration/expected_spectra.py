@@ -1,4 +1,4 @@
-"""What is believed of the camera and of a lamp before the chart is seen."""
+"""What is expected of the camera and of a lamp before the chart is seen."""
 
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ class ExpectedSpectrum(NamedTuple):
 
     @property
     def curves(self) -> np.ndarray:
-        """For a belief about a camera: its likeliest (31, 3) sensitivities."""
+        """Of a camera: its likeliest (31, 3) sensitivities."""
         return self.mean.reshape(-1, 3) ** 2
 
 

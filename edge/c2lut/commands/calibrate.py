@@ -96,7 +96,8 @@ def command(
     any --flip and --tuning. To add a lamp to a calibrated model, give it as --model.
     """
     charts = tuple(map(_shot_name, charts))
-    flat, reference = flat and _shot_name(flat), reference and _shot_name(reference)
+    flat = _shot_name(flat) if flat else None
+    reference = _shot_name(reference) if reference else None
     if not charts and (reference or not (lamp or flat)):
         charts = (CAMERA,)
     if reference and corners:
@@ -105,7 +106,7 @@ def command(
         raise click.UsageError("--reference-white is the white of --reference; give that too.")
     if (*charts, flat).count(CAMERA) > 1:
         raise click.UsageError("The camera takes one shot a run; add the next with --model.")
-    if len(corners) not in ((0, 1, len(charts)) if charts else (0,)):
+    if corners and not (charts and len(corners) in (1, len(charts))):
         raise click.UsageError("Give --corners once for all charts, or once for each.")
     columns = columns_for(lamp, lamp_columns)
     model_path = Path(output)
@@ -128,15 +129,15 @@ def command(
         if name == CAMERA:
             return capture(stack.load_stack(), settings, is_clipped)
         # In a clip, exposure has settled by the end.
-        return read_raw(name, index=-1, sensor=job.pi_sensor, **geometry)
+        return read_raw(name, index=-1, sensor=calibrator.pi_sensor, **geometry)
 
-    job = Calibrator(model, edition)
+    calibrator = Calibrator(model, edition)
     for path, column in zip(lamp, columns, strict=True):
-        job.spectra += list(read_spectra(path, column=column).values)
+        calibrator.spectra += list(read_spectra(path, column=column).values)
     if flat:
         field = frame_of(flat, field_is_clipped)
         with naming(flat):
-            job.add_flat(field)
+            calibrator.add_flat(field)
     if reference == CAMERA:
         say("Set out 20 or more matt things of many colours, with something white or grey.")
         _wait_for("Reference: light the scene by daylight or halogen alone, with the lamp off")
@@ -148,13 +149,13 @@ def command(
             if reference_frame is None:
                 frame = frame_of(name, partial(chart_is_clipped, given))
                 with naming(name):
-                    job.add_chart(name, frame, given)
+                    calibrator.add_chart(name, frame, given)
             else:
                 if name == CAMERA:
                     _wait_for("Lamp: move nothing, and light the scene by the lamp alone")
                 frame = frame_of(name, scene_is_clipped)
                 with naming(name):
-                    job.add_scene(name, frame, reference_frame, reference_white or "auto")
+                    calibrator.add_scene(name, frame, reference_frame, reference_white or "auto")
         except Error as error:
             hint = ""
             if isinstance(error, NoChart) and not previewed:
@@ -164,10 +165,10 @@ def command(
                 hint, previewed = f", read from {unread_path}", True
             say(f"error: {error}{hint}")
             failures += 1
-    if charts and not (job.taken or job.scenes):
+    if charts and not (calibrator.taken or calibrator.scenes):
         raise SystemExit(1)
 
-    calibrated, image, lines = job.finish()
+    calibrated, image, lines = calibrator.finish()
     kept = write_model(calibrated, model_path)
     lines.append(f"Wrote {model_path}" + (f" (the earlier one is now {kept})" if kept else ""))
     click.echo("\n".join(map(printable, lines)))

@@ -26,6 +26,7 @@ from c2lut.sinks.image import BITS_BY_SUFFIX, OUTPUT_BY_BITS, STILL_QUALITY, che
 from c2lut.sinks.video import VIDEO_SUFFIXES, check_target
 from c2lut.text import printable
 from c2lut.white.request import check_white
+from c2lut.wording import counted
 
 
 def _span(ctx: click.Context, param: click.Parameter, text: str | None) -> slice:
@@ -78,23 +79,23 @@ def command(names: tuple[str, ...], output: str, geometry: dict[str, Any], **ask
     c2lut correct clip.raw --format SBGGR10_CSI2P --size 1920x1080 \\
         --metadata clip.json --model imx219 -o clip.mp4
     """
-    job = _job(geometry, asked)
+    batch = _batch(geometry, asked)
     inputs = gather(names, with_pictures="format" in geometry)
     side_files = (geometry.get("metadata"), geometry.get("tuning"), asked["model"], asked["look"])
     sources = Sources([*(item.path for item in inputs), *filter(None, side_files)])
     with ExitStack() as stack:
         writer = _writer(output, len(inputs), sources, asked, stack)
-        written, failed = run(job, inputs, writer)
+        written, failed = run(batch, inputs, writer)
     if written:
-        noun = ("frame" if isinstance(writer, Video) else "picture") + "s" * (written > 1)
-        click.echo(f"Wrote {written} {noun} to {printable(output)}")
+        noun = "frame" if isinstance(writer, Video) else "picture"
+        click.echo(f"Wrote {counted(written, noun)} to {printable(output)}")
     if failed and len(inputs) > 1:
         raise Error(f"{failed} of {len(inputs)} inputs failed; each is named above")
     if failed:
         click.get_current_context().exit(1)
 
 
-def _job(geometry: dict[str, Any], asked: dict[str, Any]) -> Batch:
+def _batch(geometry: dict[str, Any], asked: dict[str, Any]) -> Batch:
     """Read and check all that the inputs share, so that a mistake in it is told only once."""
     reading = {key: value for key, value in geometry.items() if key != "metadata"}
     if "format" in reading:
@@ -126,7 +127,9 @@ def _writer(
 ) -> Pictures | Video:
     path = Path(output)
     is_folder = os.path.isdir(path) or output.endswith(os.sep) or not path.suffix
-    bits = 32 if asked["xyz"] else int(asked["bits"] or 0) or None
+    bits = int(asked["bits"]) if asked["bits"] else None
+    if asked["xyz"]:
+        bits = 32
     suffix = path.suffix.lower()
     if output in ("", "-") or "://" in output:
         raise Error("-o takes a file or a folder; `c2lut stream` writes to pipes and addresses")

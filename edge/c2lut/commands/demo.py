@@ -6,7 +6,7 @@ import click
 import cv2
 
 from c2lut.corrector import Corrector
-from c2lut.demo import clip, compare
+from c2lut.demo import clip, measure
 from c2lut.demo.contact_sheet import contact_sheet
 from c2lut.files import replacing
 from c2lut.model.catalog import load_model
@@ -22,9 +22,9 @@ _NOTE = "The Pi's white stays near its temperature curve. c2lut is given no opti
 def command(output: Path) -> None:
     """Correct a simulated raw clip, and compare with a simulated Pi and the truth."""
     model = load_model(clip.SENSOR)
-    results = compare.as_users_get_it(model)
+    results = measure.as_users_get_it(model)
     path = output / "c2lut-demo.png"
-    picture_rgb = contact_sheet(results, compare.truth_rgb(), _NOTE)
+    picture_rgb = contact_sheet(results, measure.truth_rgb(), _NOTE)
     with replacing(path) as temporary:
         temporary.write_bytes(cv2.imencode(".png", picture_rgb[..., ::-1].copy())[1].tobytes())
 
@@ -36,9 +36,9 @@ def command(output: Path) -> None:
         click.echo(f"  {light:<12}{errors}")
 
     corrector = Corrector(model, "as-shot")
-    width, height = compare.SPEED_SIZE
+    width, height = measure.SPEED_SIZE
     click.echo(
-        f"\nFrame rate: {compare.frame_rate(corrector):.0f} frames a second on this machine "
+        f"\nFrame rate: {measure.frame_rate(corrector):.0f} frames a second on this machine "
         f"({width}x{height} packed raw to sRGB, {corrector.backend} back end)"
     )
     click.echo(f"Picture: {printable(str(path))}")

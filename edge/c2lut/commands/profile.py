@@ -19,7 +19,7 @@ from c2lut.live.output import Output
 from c2lut.live.settings import STDOUT, Settings
 from c2lut.live.timings import BACKGROUND, PERCENTILES
 from c2lut.sinks.jpeg import encode_jpeg
-from c2lut.sources.base import Source
+from c2lut.sources.base import Source, source_label
 from c2lut.sources.stack import NoCameraStack, load_stack
 from c2lut.text import printable
 
@@ -88,14 +88,14 @@ def _table(summary: dict[str, Any]) -> list[str]:
     source, system = summary["source"], summary["system"]
     lines = [f"{'milliseconds':<26}{'median':>9}{'95th':>9}{'99th':>9}{'count':>9}"]
     for stage, times in summary["stages_ms"].items():
-        label = stage + " (beside)" * (stage in BACKGROUND)
+        label = f"{stage} (beside)" if stage in BACKGROUND else stage
         figures = "".join(f"{times[key]:>9.2f}" for key in PERCENTILES)
         lines.append(f"{label:<26}{figures}{times['count']:>9}")
     dropped = [f"{summary['dropped']} at the source"]
     dropped += [f"{counts['dropped']} by {name}" for name, counts in summary["outputs"].items()]
     kernel = " ".join(filter(None, (summary["backend"], summary["instructions"])))
     facts = {
-        "source": source["name"] + " (simulated)" * source["simulated"],
+        "source": source_label(source["name"], source["simulated"]),
         "hardware": summary["hardware"],
         "back end": f"{kernel}, {summary['jpeg_encoder']} for JPEG, {summary['model']} model",
         "frames": f"{summary['frames']} at {summary['fps']:.1f} a second, of {source['fps']:g}",

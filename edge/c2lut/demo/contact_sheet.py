@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from c2lut.demo.compare import Comparison, Developed
+from c2lut.demo.measure import Developed
 
 _PANEL_SIZE = (480, 270)
 _GAP, _CAPTION = 6, 32
@@ -20,18 +20,6 @@ def contact_sheet(
         rows.append(np.hstack([*panels, _panel(truth_rgb, "truth")]))
     footer = f"Simulated frames. The numbers are errors, as mean CIEDE2000. {note}"
     return np.vstack([*rows, _caption(footer, rows[0].shape[1])])
-
-
-def side_by_side(results: list[Comparison], truth_rgb: np.ndarray) -> np.ndarray:
-    """The sheet for `compare`'s results."""
-    by_light = {
-        r.light: {
-            "usual matrices": Developed(r.usual_rgb, r.usual_error),
-            "c2lut": Developed(r.c2lut_rgb, r.c2lut_error),
-        }
-        for r in results
-    }
-    return contact_sheet(by_light, truth_rgb, "Both pipelines are given the true white point.")
 
 
 def _panel(rgb: np.ndarray, title: str) -> np.ndarray:

@@ -115,16 +115,16 @@ def _fit(rgb: np.ndarray, target_srgb: np.ndarray, weights: np.ndarray) -> np.nd
 def _step(free: np.ndarray, normal: np.ndarray, gradient: np.ndarray) -> np.ndarray:
     """One step, in which a coefficient that would pass the limit is held at it."""
     to_entries, entries = np.kron(np.eye(3), _FREE_TO_ROW.T), _matrix_of(free).ravel()
-    normal, held = normal + 1e-6 * np.eye(6), np.zeros(9)
+    normal, limit_signs = normal + 1e-6 * np.eye(6), np.zeros(9)
     for _ in range(4):
-        pinned = _LIMIT_WEIGHT * to_entries.T * np.abs(held)
-        room = held * MAX_COEFFICIENT - entries
+        pinned = _LIMIT_WEIGHT * to_entries.T * np.abs(limit_signs)
+        room = limit_signs * MAX_COEFFICIENT - entries
         step = np.linalg.solve(normal + pinned @ to_entries, pinned @ room - gradient)
         moved = entries + to_entries @ step
-        over = (np.abs(moved) > MAX_COEFFICIENT) & (held == 0)
+        over = (np.abs(moved) > MAX_COEFFICIENT) & (limit_signs == 0)
         if not over.any():
             break
-        held[over] = np.sign(moved[over])
+        limit_signs[over] = np.sign(moved[over])
     return free + step.reshape(3, 2)
 
 

@@ -28,7 +28,7 @@ from c2lut.sources.camera_tuning import module_name, programs_tuning
 from c2lut.sources.exposure import ExposureTrim
 from c2lut.sources.link import ControlLink
 from c2lut.sources.main_stream import MainStream
-from c2lut.sources.reader import RequestReader, next_request
+from c2lut.sources.request_reader import RequestReader, next_request
 from c2lut.sources.stack import load_stack
 from c2lut.sources.window import shown_rect
 
@@ -85,7 +85,7 @@ class PicameraCorrector:
         self._unsteered_frames = 0  # developed since `steer` was last called
         self._readers: dict[object, RequestReader] = {}
         self._busy = threading.RLock()  # callbacks come on picamera2's thread
-        self._closed = self._told_of_hdr = False
+        self._closed = self._warned_of_hdr = False
 
     @property
     def settled(self) -> bool:
@@ -197,8 +197,8 @@ class PicameraCorrector:
     @contextmanager
     def _developing(self, request: Any, metadata: Mapping[str, Any]) -> Iterator[RawFrame]:
         """The raw frame of a request whose picture is to be ours."""
-        if hdr.alternates(metadata.get("HdrMode")) and not self._told_of_hdr:
-            self._told_of_hdr = True
+        if hdr.alternates(metadata.get("HdrMode")) and not self._warned_of_hdr:
+            self._warned_of_hdr = True
             notify(f"{hdr.ALTERNATING}; turn it off, or use steer")
         with self._raw_frame(request, metadata) as frame:
             yield frame

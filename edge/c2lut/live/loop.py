@@ -26,7 +26,8 @@ class Loop:
     `usual` is the matrix pipeline to compare with. It costs nothing until an output wants it.
     With `isp`, the pictures are the camera's own.
 
-    `glances` are run with the next frame, and `pauses` between two, with the source to themselves.
+    `frame_errands` are run with the next frame. `pause_errands` are run between two frames, with
+    the source to themselves.
     """
 
     def __init__(
@@ -46,7 +47,8 @@ class Loop:
         self.outputs: list[Output] = []  # replaced and never changed, since other threads read it
         self.begun = self.frames = 0  # frames whose development has begun, and has ended
         self.started_ns = time.monotonic_ns()
-        self.glances, self.pauses, self.is_paused = Errands(), Errands(), False
+        self.frame_errands, self.pause_errands = Errands(), Errands()
+        self.is_paused = False
         self._usual_outputs: set[Output] = set()
         self._failed_recordings: set[Output] = set()
 
@@ -67,7 +69,8 @@ class Loop:
         self._usual = None if usual is None else Developer(usual, same_white)
         self.corrector, self.developer, self._isp = corrector, developer, isp
         self.has_usual, self._white = usual is not None, corrector.status
-        earlier, self._developers = self._developers, [developer, *filter(None, [self._usual])]
+        earlier = self._developers
+        self._developers = [developer] if self._usual is None else [developer, self._usual]
         for each in earlier:
             each.close()
         tell_source_of_light(self.source, corrector.model, corrector.white)
@@ -89,12 +92,12 @@ class Loop:
         try:
             while self._run_until_pause(frames, seconds):
                 self.is_paused, self.source.waiting_work = True, ()
-                self.pauses.run()
+                self.pause_errands.run()
                 self.is_paused = False
         finally:
             gc.unfreeze()
-            self.glances.close()
-            self.pauses.close()
+            self.frame_errands.close()
+            self.pause_errands.close()
 
     def close(self) -> None:
         """Let the outputs finish, and raise the first failure among them."""
@@ -111,7 +114,7 @@ class Loop:
 
     def _run_until_pause(self, frames: int | None, seconds: float | None) -> bool:
         """False once the run is over."""
-        self.source.waiting_work = self.pauses
+        self.source.waiting_work = self.pause_errands
         with closing(self.source.frames()) as stream:
             for frame in stream:
                 if seconds and time.monotonic_ns() - self.started_ns >= seconds * 1e9:
@@ -119,12 +122,12 @@ class Loop:
                 self._step(frame)
                 if self.frames == frames or self._has_failed():
                     return False
-                if self.glances:
-                    self.glances.run(frame)
-                if self.pauses:
+                if self.frame_errands:
+                    self.frame_errands.run(frame)
+                if self.pause_errands:
                     return True
-        # Only a file's frames run out.
-        return bool(self.pauses) and self.source.frame_count is None and not self.source.stopping
+        has_run_out = self.source.frame_count is not None  # only a file's frames do
+        return bool(self.pause_errands) and not has_run_out and not self.source.stopping
 
     def _has_failed(self) -> bool:
         """A full disk ends a recording, and the run too unless the pictures go elsewhere."""

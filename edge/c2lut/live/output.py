@@ -47,7 +47,8 @@ class Output:
 
     def offer(self, picture: Picture) -> None:
         with self._changed:
-            self.dropped += len(self._waiting) == self._waiting.maxlen
+            if len(self._waiting) == self._waiting.maxlen:
+                self.dropped += 1
             self._waiting.append((picture, time.monotonic_ns()))
             self._changed.notify()
 

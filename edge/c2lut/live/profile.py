@@ -12,6 +12,7 @@ from c2lut.live.loop import Loop
 from c2lut.live.status import loop_status
 from c2lut.live.timings import BACKGROUND, LATENCY, Span, milliseconds, percentiles_ms
 from c2lut.sinks.jpeg import encoder_name
+from c2lut.sources.base import source_label
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _FRAME_THREAD = ("develop", "develop usual")
@@ -99,7 +100,7 @@ def write_plot(path: PathLike, spans: dict[str, list[Span]], summary: dict[str, 
     for axes in (bars, lines):
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(frameon=False, ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize=9)
-    source = summary["source"]["name"] + " (simulated)" * summary["source"]["simulated"]
+    source = source_label(summary["source"]["name"], summary["source"]["simulated"])
     figure.suptitle(f"{source} on {summary['hardware']}", fontsize=11, parse_math=False)
     with replacing(path) as temporary:
         figure.savefig(temporary, dpi=110)

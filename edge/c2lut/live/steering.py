@@ -123,14 +123,16 @@ class Steering:
             return replace(frame, **self._camera_white)
         return replace(frame, as_shot_white=None)
 
-    def _plan(self, white: White, held: bool, metadata: Mapping[str, Any], seconds: float) -> None:
+    def _plan(
+        self, white: White, is_locked: bool, metadata: Mapping[str, Any], seconds: float
+    ) -> None:
         if self._job is not None and self._job.done():
             job, self._job = self._job, None
             if (goal := job.result()) is not None:
                 # The fade starts a frame back, so that this frame's request takes its first step.
                 since = seconds - metadata.get("FrameDuration", 0) / 1e6
                 self._fade = since, self._in_force(metadata, goal), goal
-        due = not held and not 0 <= seconds - self._planned_at < _SCENE_CHECK_SECONDS
+        due = not is_locked and not 0 <= seconds - self._planned_at < _SCENE_CHECK_SECONDS
         if self._job is None and (white != self._white or due):
             raw_rgb = self._exposure.scene_rgb
             self._job = self._worker.submit(

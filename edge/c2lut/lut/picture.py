@@ -46,7 +46,9 @@ class Picture:
         low, high = float(self.samples.min()), float(self.samples.max())
         if not -65535 <= low <= high <= 2 * 65535:
             raise Error("the picture holds NaN, infinite or huge values; save it with 16 bits")
-        return 1 if high <= 16 else 255 if high <= 2 * 255 else 65535
+        if high <= 16:
+            return 1
+        return 255 if high <= 2 * 255 else 65535
 
 
 def read_picture(path: PathLike, kind: str, check_size: SizeCheck) -> Picture:

@@ -10,6 +10,7 @@ from c2lut.errors import Error
 from c2lut.files import PathLike, naming
 from c2lut.lut.table import Lut
 from c2lut.text import read_blocks
+from c2lut.wording import counted
 
 MAX_TEXT_BYTES = 128 * 2**20  # twice what 129 points take
 
@@ -103,5 +104,5 @@ def numbers(text: str, count: int) -> list[float]:
     except ValueError:
         values = []
     if len(values) != count or not all(abs(value) < _LARGEST for value in values):
-        raise LineError(f"expected {count} finite number{'s' * (count > 1)}, not {text[:40]!r}")
+        raise LineError(f"expected {counted(count, 'finite number')}, not {text[:40]!r}")
     return values

@@ -33,10 +33,10 @@ def _bilinear(mosaic: np.ndarray, order: str) -> np.ndarray:
     for site, colour in enumerate(order):
         at = np.s_[site // 2 :: 2, site % 2 :: 2]
         if colour == "G":
-            beside = "RGB".index(order[site ^ 1])
+            row_colour = "RGB".index(order[site ^ 1])
             planes[1][at] = centre[at]
-            planes[beside][at] = across[at]
-            planes[2 - beside][at] = down[at]
+            planes[row_colour][at] = across[at]
+            planes[2 - row_colour][at] = down[at]
         else:
             own = "RGB".index(colour)
             planes[own][at] = centre[at]

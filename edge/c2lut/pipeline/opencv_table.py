@@ -30,8 +30,8 @@ class SlicedTable:
         # Cells along the edge without green have a corner outside the triangle.
         row = np.arange(1, side)
         column = side - row
-        beside = nodes[:, row - 1, column] + nodes[:, row, column - 1]
-        nodes[:, row, column] = beside - nodes[:, row - 1, column - 1]
+        neighbours = nodes[:, row - 1, column] + nodes[:, row, column - 1]
+        nodes[:, row, column] = neighbours - nodes[:, row - 1, column - 1]
         self._lower, self._upper = (part.reshape(-1, side, 4) for part in (nodes[:-1], nodes[1:]))
 
     def codes(self, planes_rgb: np.ndarray) -> np.ndarray:

@@ -131,6 +131,5 @@ def _undershoot(linear: np.ndarray) -> np.ndarray:
 
 
 def _times(matrix: np.ndarray, table: np.ndarray) -> np.ndarray:
-    return (table.reshape(len(table), -1, 3) @ matrix.T.astype("f4", order="C")).reshape(
-        table.shape
-    )
+    product = table.reshape(len(table), -1, 3) @ matrix.T.astype("f4", order="C")
+    return product.reshape(table.shape)

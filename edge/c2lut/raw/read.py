@@ -30,8 +30,7 @@ from c2lut.raw.readers.libraw import NotForLibRaw, read_libraw
 from c2lut.raw.readers.metadata.records import Record, frame_facts, frame_records
 from c2lut.raw.readers.recording import Recording
 from c2lut.raw.sequence import Lazy
-from c2lut.sensors.catalog import load_tuning
-from c2lut.sensors.modules import find_sensor
+from c2lut.sensors.catalog import known_black_level, load_tuning
 from c2lut.sensors.tuning import Tuning
 
 _BARE_READERS = {
@@ -144,7 +143,8 @@ def _read(
             f"{path} has {len(frames)} frames, but there is metadata for {len(records)}; "
             "the last record serves for the rest"
         )
-    defaults = _default_levels(tuning, sensor) if bare else {}
+    black_level = known_black_level(tuning, sensor) if bare else None
+    defaults: dict[str, Any] = {} if black_level is None else {"black_level": black_level}
 
     def described(index: int) -> RawFrame:
         with _naming(path):
@@ -167,13 +167,6 @@ def _read(
         return Lazy(range(len(frames)), described)
     tuned = TuningApplier(tuning, first, crop, flip)
     return Lazy(range(len(frames)), lambda index: tuned(described(index)))
-
-
-def _default_levels(tuning: Tuning | None, sensor: str | None) -> dict[str, Any]:
-    if tuning is not None:
-        return {"black_level": tuning.black_levels}
-    module = find_sensor(sensor)
-    return {"black_level": module.black_level} if module else {}
 
 
 def _open(

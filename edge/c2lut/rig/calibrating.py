@@ -74,9 +74,9 @@ class Calibration:
             self._reference, self._reference_white = reference, white
             return
         with collecting_notices() as warnings:
-            job = self._job()
-            self._add(job, step)
-            model, picture, report = job.finish()
+            calibrator = self._calibrator()
+            self._add(calibrator, step)
+            model, picture, report = calibrator.finish()
         png = io.BytesIO()
         encode_image(png, ".png", picture)
         name = dated_name("model", ".npz")
@@ -110,28 +110,30 @@ class Calibration:
         """Forget the reference and the result. A model that has been applied stays."""
         self._reference = self._result = self._earlier = None
 
-    def _job(self) -> Calibrator:
+    def _calibrator(self) -> Calibrator:
         model = self._rig.loop.corrector.model
         is_stand_in = self._rig.settings.model is None and not shipped_for_sensor(model.camera)
         return Calibrator(None if is_stand_in else model)
 
-    def _add(self, job: Calibrator, step: str) -> None:
+    def _add(self, calibrator: Calibrator, step: str) -> None:
         if step == "flat":
             if not self._rig.settings.shading:
                 raise NotNow("a flat field would not be used; start without --no-shading")
             # In the widest view, which covers the full-size stills too.
-            job.add_flat(self._shot(capture.field_is_clipped, mode=None, fps=STILL_FPS))
+            calibrator.add_flat(self._shot(capture.field_is_clipped, mode=None, fps=STILL_FPS))
         elif step == "lamp":
             if self._reference is None:
                 raise NotNow("take the reference shot first, under daylight or halogen")
             frame = self._shot(capture.scene_is_clipped)
             try:
-                job.add_scene(_SHOT, frame, self._reference, self._reference_white)
+                calibrator.add_scene(_SHOT, frame, self._reference, self._reference_white)
             except Error as error:
                 raise Error(f"the lamp's shot: {error}") from error
         else:
             try:
-                job.add_chart(_SHOT, self._shot(partial(capture.chart_is_clipped, None)), None)
+                calibrator.add_chart(
+                    _SHOT, self._shot(partial(capture.chart_is_clipped, None)), None
+                )
             except NoChart:
                 raise Error(_NO_CHART) from None
 

@@ -89,9 +89,8 @@ class Folder:
 
     def _own_files(self) -> dict[str, os.stat_result]:
         found = {}
-        for name in filter(
-            _OWN_NAME.fullmatch, os.listdir(self.path) if self.path.is_dir() else ()
-        ):
+        names = os.listdir(self.path) if self.path.is_dir() else []
+        for name in filter(_OWN_NAME.fullmatch, names):
             try:
                 facts = os.lstat(self.path / name)
             except FileNotFoundError:  # deleted just now

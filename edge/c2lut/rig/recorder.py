@@ -86,9 +86,10 @@ class Recorder:
             name = dated_name("video", ".mp4")
             check_target(name)
             sink: Sink
-            name, sink = (
-                target.new_recording(name) if isinstance(target, Folder) else (name, target)
-            )
+            if isinstance(target, Folder):
+                name, sink = target.new_recording(name)
+            else:
+                sink = target
             size, fps = self._loop.size, self._loop.source.fps
             video = open_video(
                 name, size, fps, live=True, bitrate_mbps=self._bitrate_mbps, sink=sink

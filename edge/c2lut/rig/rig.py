@@ -58,11 +58,11 @@ class Rig:
 
     def in_pause(self, work: Callable[[], Result]) -> Result:
         """Do work on the loop's thread, while the source is free of the stream."""
-        return self.loop.pauses.ask(work, self.patience_s)
+        return self.loop.pause_errands.ask(work, self.patience_s)
 
     def histogram(self) -> dict[str, Any]:
         self.check_not_paused()
-        return raw_histogram(self.loop.glances.ask(sample_rows, self.patience_s))
+        return raw_histogram(self.loop.frame_errands.ask(sample_rows, self.patience_s))
 
     def adjust(self, changes: Mapping[str, Any]) -> None:
         """Turn some dials. If one change is refused, none is made."""

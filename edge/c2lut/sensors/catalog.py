@@ -10,6 +10,7 @@ from typing import Any
 from c2lut.errors import Error
 from c2lut.files import PathLike
 from c2lut.sensors.colour_faults import check_for_pictures
+from c2lut.sensors.modules import find_sensor
 from c2lut.sensors.tuning import Tuning, parse_tuning, read_tuning
 
 TUNING_DIRS = [Path(root, "share/libcamera/ipa") for root in ("/usr/local", "/usr")]
@@ -47,6 +48,16 @@ def installed_names() -> list[str]:
     """The names that `find_tuning` finds."""
     names = {path.stem for folder in _tuning_folders() for path in folder.glob("*.json")}
     return sorted(name for name in names if find_tuning(name))
+
+
+def known_black_level(
+    tuning: Tuning | None, sensor: str | None
+) -> float | tuple[float, ...] | None:
+    """For frames that do not state their own: the tuning's, else that of a Pi's module."""
+    if tuning is not None:
+        return tuning.black_levels
+    module = find_sensor(sensor)
+    return module.black_level if module else None
 
 
 def _tuning_folders() -> list[Path]:

@@ -23,7 +23,7 @@ class Connections:
 
     def protocol(self, handler: Callable[[], asyncio.BaseProtocol]) -> asyncio.Protocol:
         """For `create_server`: counts a new connection, then hands it to aiohttp."""
-        return _Door(self._admit, handler)
+        return _AdmittingProtocol(self._admit, handler)
 
     def touch(self, transport: asyncio.Transport | None) -> None:
         if transport in self._active_at:
@@ -54,7 +54,7 @@ class Connections:
         transport.abort()
 
 
-class _Door(asyncio.Protocol):
+class _AdmittingProtocol(asyncio.Protocol):
     def __init__(
         self,
         admit: Callable[[asyncio.Transport], None],

@@ -74,12 +74,14 @@ class Server:
         for view, feed in feeds.items():
             loop.add(feed.output, usual=view == "usual")
         streams = settings.max_viewers * len(feeds)
-        held = connections.Connections(streams + connections.SPARE_CONNECTIONS)
+        open_connections = connections.Connections(streams + connections.SPARE_CONNECTIONS)
         rig = Rig(loop, settings, self.folder)
-        routes = Routes(loop, feeds, held, self.token, settings.max_viewers, rig, self._origins)
+        routes = Routes(
+            loop, feeds, open_connections, self.token, settings.max_viewers, rig, self._origins
+        )
         app = routes.application()
         stop = asyncio.Event()
-        serve = partial(self._serve, app, held, list(feeds.values()), stop)
+        serve = partial(self._serve, app, open_connections, list(feeds.values()), stop)
         thread = threading.Thread(
             target=lambda: events.run_until_complete(serve()), name="c2lut-http", daemon=True
         )
@@ -97,7 +99,7 @@ class Server:
     async def _serve(
         self,
         app: web.Application,
-        held: connections.Connections,
+        open_connections: connections.Connections,
         feeds: list[Feed],
         stop: asyncio.Event,
     ) -> None:
@@ -111,14 +113,14 @@ class Server:
         )
         await runner.setup()
         assert runner.server is not None
-        door = partial(held.protocol, runner.server)
-        listener = await asyncio.get_running_loop().create_server(door, sock=self._socket)
+        new_protocol = partial(open_connections.protocol, runner.server)
+        listener = await asyncio.get_running_loop().create_server(new_protocol, sock=self._socket)
         stopped = asyncio.ensure_future(stop.wait())
         while not stop.is_set():
             await asyncio.wait([stopped], timeout=_TICK_S)
             if stop.is_set():
                 listener.close()
-            held.sweep(0 if stop.is_set() else connections.IDLE_S)
+            open_connections.sweep(0 if stop.is_set() else connections.IDLE_S)
             for feed in feeds:
                 feed.wake()
         await runner.cleanup()

@@ -70,3 +70,8 @@ class Source(ABC):
     def _sleep_until(self, due_ns: int) -> None:
         while not self.stopping and (left_ns := due_ns - time.monotonic_ns()) > 0:
             time.sleep(min(left_ns / 1e9, STOP_POLL_S))
+
+
+def source_label(name: str, simulated: bool) -> str:
+    """A source's name, which never lets simulated frames pass for real ones."""
+    return f"{name} (simulated)" if simulated else name

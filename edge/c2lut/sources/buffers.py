@@ -15,7 +15,7 @@ class _View:
 
     def __init__(self, array: np.ndarray, allocator: Any) -> None:
         self.__array_interface__ = array.__array_interface__
-        self._held = [allocator, array]  # a list lets go of its last item first
+        self._kept_alive = [allocator, array]  # a list lets go of its last item first
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from c2lut.sources.buffers import mapped
 from c2lut.sources.device import CameraDevice
 from c2lut.sources.failures import Unavailable
 from c2lut.sources.main_stream import copy_planes
-from c2lut.sources.reader import next_request
+from c2lut.sources.request_reader import next_request
 from c2lut.sources.settling import FOCUS_FAILED, FOCUSED, RecentLevels
 from c2lut.sources.setup import CameraSettings as CameraSettings
 from c2lut.sources.stack import CameraStack

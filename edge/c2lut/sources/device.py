@@ -21,7 +21,7 @@ from c2lut.sources.failures import NoBuffers, explain_failure, lacks_memory
 from c2lut.sources.link import ControlLink
 from c2lut.sources.main_stream import MainStream
 from c2lut.sources.modes import Mode, choose_mode, list_modes
-from c2lut.sources.reader import RequestReader
+from c2lut.sources.request_reader import RequestReader
 from c2lut.sources.setup import CameraSettings, ControlPlan, configure, plan_controls
 from c2lut.sources.stack import CameraStack
 from c2lut.sources.watchdog import ending_the_process_after

@@ -41,12 +41,12 @@ def of_columns(titles: list[Row], body: list[Row], column: int, columns: list[in
     rows = [row for row in aligned if is_heading(row)][-_MAX_HEADINGS:]
     if len(titles) > 1 and (groups := _groups(titles[-2], columns[-1] + 1)):
         rows.append(groups)
-    beside = _units_beside(body, column, columns)
+    unit_rows = _repeated_units(body, column, columns)
     # Words that were split at spaces may stand over the wrong column, so they stay a title too.
     used = {row.line for row in rows if len(columns) > 1 or not body[0].spaced}
     return Text(
         list(map(str.strip, named.cells_at(columns))),
-        [list(map(str.strip, row.cells_at(columns))) for row in rows] + beside,
+        [list(map(str.strip, row.cells_at(columns))) for row in rows] + unit_rows,
         [row.text for row in titles if row.line not in used],
     )
 
@@ -70,7 +70,7 @@ def row_name(cells: list[str]) -> str:
     return next((name for name in names if number(name) is None), names[0] if names else "")
 
 
-def _units_beside(body: list[Row], column: int, columns: list[int]) -> list[list[str]]:
+def _repeated_units(body: list[Row], column: int, columns: list[int]) -> list[list[str]]:
     """As a row of headings, units that every line repeats after its wavelength or its values."""
     first, last = body[0], body[-1]
     common = axis.unit_of_values(first.cell(column))

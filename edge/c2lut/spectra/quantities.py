@@ -163,7 +163,8 @@ def _of_titles(table: Table, is_alone: bool) -> str:
     text = "\n".join(lines).replace("\t", " ")
     for line in reversed(lines):
         mode = _MODE.match(line)
-        named = of_name(mode[1].split("\t")[0] if mode else "" if "\t" in line else line)
+        title = "" if "\t" in line else line
+        named = of_name(mode[1].split("\t")[0] if mode else title)
         # Over a file's only table, "Reference" is more likely the lamp's name.
         if named in (RATIO, ABSORBANCE) or (named == COUNTS and (mode or "scope" in line)):
             return named

@@ -148,11 +148,11 @@ def _in_rows(rows: list[Row], index: int, strict: bool) -> Table | None:
         if not stop <= len(row.cells) <= len(heading.cells):
             raise _ragged(row, stop)
     values = values_of(body, range(start, stop))
-    names, beside, others = headings.of_rows(rows[:index], heading, body, start)
+    names, heading_rows, others = headings.of_rows(rows[:index], heading, body, start)
     lines = np.broadcast_to([[row.line] for row in body], values.shape)
     percent = _says_percent(rows[: index + 1], body)
     wavelengths_nm = np.array(labels[start:stop]) * scale
-    table = Table(names, wavelengths_nm, values, lines, percent, beside, others)
+    table = Table(names, wavelengths_nm, values, lines, percent, heading_rows, others)
     return rising(table, np.full(stop - start, heading.line))
 
 

@@ -180,7 +180,7 @@ class StillCamera:
                     if taken == count:
                         return
                     clock.advance()
-                    source.reopen_until = clock.end_s(count and count - taken)
+                    source.reopen_until = clock.end_s(None if count is None else count - taken)
                     frame = frame_when_due(source, frames, clock, reopened)
         finally:
             source.reopen_until, source.stopping = 0, self._is_closed

@@ -56,8 +56,8 @@ def hold_focus(source: Source) -> None:
         return
     settings, dioptres = source.settings, source.metadata.get("LensPosition")
     if dioptres is not None and "afmode" not in map(str.lower, settings.controls):
-        held = merged_controls(settings.controls, {"LensPosition": dioptres})
-        source.adjust(held, settings.exposure_stops)
+        fixed_focus = merged_controls(settings.controls, {"LensPosition": dioptres})
+        source.adjust(fixed_focus, settings.exposure_stops)
 
 
 def dated(frame: RawFrame, simulated: bool) -> RawFrame:

@@ -85,9 +85,9 @@ def curve_at(locus: Locus, warm_to_cool: np.ndarray) -> tuple[np.ndarray, np.nda
     """The curve's second log-chroma coordinate, and its mired, where its first is this."""
     first, second = to_chroma(locus.whites).T
     first = np.maximum.accumulate(first)
-    return np.interp(warm_to_cool, first, second), np.interp(
-        warm_to_cool, first, 1e6 / locus.kelvin
-    )
+    to_green = np.interp(warm_to_cool, first, second)
+    mired = np.interp(warm_to_cool, first, 1e6 / locus.kelvin)
+    return to_green, mired
 
 
 def likely_lamps(

@@ -151,11 +151,11 @@ class WhiteControl(Generic[Baked]):
         stamp_ns = image.timestamp_ns if isinstance(image, RawFrame) else None
         seconds = None if stamp_ns is None else stamp_ns / 1e9
         self._background.collect()
-        beside = self._uses_thread and seconds is not None and self._scene is not None
-        if not (beside and self._background.is_busy):
+        in_background = self._uses_thread and seconds is not None and self._scene is not None
+        if not (in_background and self._background.is_busy):
             request = self._request
             work = self._plan(request, image, seconds)
-            if work is not None and beside:
+            if work is not None and in_background:
                 self._background.start(partial(self._run, request, work))
             elif work is not None:
                 self._run(request, work)

@@ -43,8 +43,10 @@ def fuse(zones: Zones, learned: Learned, lamps: LikelyLamps) -> Fused:
     wider = guesses._replace(covariances=guesses.covariances * _WIDER**2)
     doubted = _mix(wider, wider._replace(covariances=wider.covariances + _DOUBT), _DOUBT_SHARE)
     # Under a coloured lamp nothing tells a wall's colour from the light's, so it is taken for grey.
-    belief = _mix(prior.weigh(doubted, lamps.ordinary), prior.weigh(read, lamps.coloured), coloured)
-    return Fused(*prior.decide(belief), coloured)
+    posterior = _mix(
+        prior.weigh(doubted, lamps.ordinary), prior.weigh(read, lamps.coloured), coloured
+    )
+    return Fused(*prior.decide(posterior), coloured)
 
 
 def _mix(first: Mixture, second: Mixture, second_share: float) -> Mixture:

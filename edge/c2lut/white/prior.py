@@ -32,18 +32,20 @@ def first_share(guesses: Mixture, first: np.ndarray, second: np.ndarray) -> floa
     return float(weights.reshape(len(guesses.weights), -1)[:, : len(first)].sum())
 
 
-def decide(belief: Mixture) -> tuple[np.ndarray, float]:
+def decide(posterior: Mixture) -> tuple[np.ndarray, float]:
     """The log-chroma with the least expected error, and that error as an angle in degrees."""
-    variances = np.trace(belief.covariances, axis1=1, axis2=2)
-    best = belief.weights @ belief.centres
+    variances = np.trace(posterior.covariances, axis1=1, axis2=2)
+    best = posterior.weights @ posterior.centres
     # Weiszfeld's iteration for the median: between two rival whites, the mean would be neither.
     for _ in range(_MEDIAN_STEPS):
-        pull = belief.weights / np.sqrt(((belief.centres - best) ** 2).sum(axis=1) + variances)
-        best = pull @ belief.centres / pull.sum()
+        pull = posterior.weights / np.sqrt(
+            ((posterior.centres - best) ** 2).sum(axis=1) + variances
+        )
+        best = pull @ posterior.centres / pull.sum()
 
     white = to_rgb(best)
     turn = AXES * white @ (np.eye(3) - np.outer(white, white))  # radians per unit of log-chroma
-    scatter = (belief.covariances * (turn @ turn.T)).sum(axis=(1, 2))
+    scatter = (posterior.covariances * (turn @ turn.T)).sum(axis=(1, 2))
     # The mean length of a round Gaussian is sqrt(pi / 4) of its RMS length.
-    squares = ((to_rgb(belief.centres) - white) ** 2).sum(axis=1) + scatter * np.pi / 4
-    return best, float(np.degrees(belief.weights @ np.sqrt(squares)))
+    squares = ((to_rgb(posterior.centres) - white) ** 2).sum(axis=1) + scatter * np.pi / 4
+    return best, float(np.degrees(posterior.weights @ np.sqrt(squares)))

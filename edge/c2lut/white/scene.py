@@ -126,7 +126,7 @@ class SceneTracker:
         seconds: float | None,
     ) -> None:
         white, confidence = decision.white, decision.confidence
-        held = self._fade[2] if self._fade else self.white
+        present = self._fade[2] if self._fade else self.white
         reviewing, same_light = self._reviewing(seconds, kept), kept >= SAME_SHARE
         if seconds is not None:
             self._checked_at = seconds
@@ -136,8 +136,8 @@ class SceneTracker:
             self._plan_review(camera, seconds)
         # Under the same light, only a clearly better look at it may correct the white.
         worse = same_light and not reviewing and confidence < self.confidence + 0.15
-        near = angle_degrees(white, held) < _CHANGE_DEGREES
-        if worse or white == held or (near and not decision.is_lamp):
+        near = angle_degrees(white, present) < _CHANGE_DEGREES
+        if worse or white == present or (near and not decision.is_lamp):
             self._candidate = None
             if not worse and confidence >= min(self.confidence, _TRUSTED):
                 self._view, self._camera = view, camera

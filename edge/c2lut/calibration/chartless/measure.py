@@ -10,7 +10,7 @@ from c2lut.calibration.chartless import motion, refusals
 from c2lut.calibration.chartless.align import align
 from c2lut.calibration.chartless.areas import Areas
 from c2lut.calibration.chartless.order import check_order
-from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, Judge
+from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, WhiteFinder
 from c2lut.calibration.chartless.segment import segment
 from c2lut.calibration.chartless.survey import Survey
 from c2lut.calibration.expected_spectra import ExpectedSpectrum
@@ -70,19 +70,19 @@ def measure_scene(
     areas = areas.only(kept)
     refusals.check_variety(areas, "what stayed in place between the shots has")
 
-    judge = Judge(camera.curves)
-    first_white = judge.any_white(areas) if white is None else np.array(white)
+    finder = WhiteFinder(camera.curves)
+    first_white = finder.any_white(areas) if white is None else np.array(white)
     areas, source = replace(areas, reference_white=first_white), AS_GIVEN
     check_order(areas, camera, white_is_given=white is not None)
     if white is None:
-        areas, source = _with_found_white(areas, judge, reference_frame)
+        areas, source = _with_found_white(areas, finder, reference_frame)
     else:
-        _doubt_given_white(areas, judge, reference_frame)
+        _doubt_given_white(areas, finder, reference_frame)
     return Measured(areas, source, lamp.rgb, reference.rgb, np.isin(numbers, np.flatnonzero(kept)))
 
 
-def _doubt_given_white(areas: Areas, judge: Judge, frame: RawFrame) -> None:
-    found = _with_found_white(areas, judge, frame)[0].reference_white
+def _doubt_given_white(areas: Areas, finder: WhiteFinder, frame: RawFrame) -> None:
+    found = _with_found_white(areas, finder, frame)[0].reference_white
     apart = angle_degrees(found, areas.reference_white)
     if apart > _DOUBTFUL_DEGREES:
         notify(
@@ -91,11 +91,11 @@ def _doubt_given_white(areas: Areas, judge: Judge, frame: RawFrame) -> None:
         )
 
 
-def _with_found_white(areas: Areas, judge: Judge, frame: RawFrame) -> tuple[Areas, str]:
+def _with_found_white(areas: Areas, finder: WhiteFinder, frame: RawFrame) -> tuple[Areas, str]:
     camera_white = None if frame.as_shot_manual else frame.as_shot_white
     source = "from the camera's own, refined by the scene's colours"
     # A white far off the curve was set by somebody, and not measured.
-    if camera_white is None or judge.off_curve(camera_white) > MAX_OFF_CURVE:
+    if camera_white is None or finder.off_curve(camera_white) > MAX_OFF_CURVE:
         camera_white, source = None, "from the scene's colours"
-    white = judge.reference_white(areas, camera_white)
+    white = finder.reference_white(areas, camera_white)
     return replace(areas, reference_white=np.array(white)), source

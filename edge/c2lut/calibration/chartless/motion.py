@@ -6,7 +6,7 @@ import numpy as np
 
 from c2lut.calibration.chartless.align import MOVED
 from c2lut.calibration.chartless.areas import MIN_AREAS, Areas, shares
-from c2lut.calibration.chartless.reference import Judge
+from c2lut.calibration.chartless.reference import WhiteFinder
 from c2lut.calibration.chartless.relighting import Relighting
 from c2lut.calibration.expected_spectra import ExpectedSpectrum
 from c2lut.calibration.infer import misfits
@@ -36,7 +36,7 @@ def check_still(areas: Areas, camera: ExpectedSpectrum) -> None:
     if related and np.mean(misses > _LARGE_MISS) <= _MAX_MOVED_SHARE:
         return
     # A lamp of few wavelengths defeats a matrix too, but a fit of its spectrum explains it.
-    areas = replace(areas, reference_white=Judge(camera.curves).any_white(areas))
+    areas = replace(areas, reference_white=WhiteFinder(camera.curves).any_white(areas))
     unexplained = misfits(camera, Relighting.of(areas, camera.curves)) > _MAX_MISFIT
     if np.mean(unexplained & (misses > _SMALL_MISS)) > _MAX_MOVED_SHARE:
         raise Error(MOVED)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from c2lut.calibration.chartless.areas import Areas
-from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, Judge
+from c2lut.calibration.chartless.reference import MAX_OFF_CURVE, WhiteFinder
 from c2lut.calibration.chartless.relighting import Relighting
 from c2lut.calibration.expected_spectra import ExpectedSpectrum, expected_lamps
 from c2lut.calibration.infer import surprise
@@ -19,14 +19,14 @@ _PERHAPS = 3.0
 
 def check_order(areas: Areas, camera: ExpectedSpectrum, white_is_given: bool) -> None:
     """Refuse swapped shots, and a reference that is neither daylight nor halogen."""
-    judge = Judge(camera.curves)
+    finder = WhiteFinder(camera.curves)
     limit = MAX_OFF_CURVE if white_is_given else _MAX_GUESS_OFF_CURVE
     remedy = "check --reference-white" if white_is_given else "give --reference-white"
-    off_curve = judge.off_curve(areas.reference_white)
+    off_curve = finder.off_curve(areas.reference_white)
     reference_passes = off_curve < limit
-    lamp_passes = judge.off_curve(areas.rough_white()) < limit
+    lamp_passes = finder.off_curve(areas.rough_white()) < limit
     guess_is_tinted = not white_is_given and off_curve > _TINTED_OFF_CURVE
-    log_odds_off = judge.log_odds_off_curve(areas) if guess_is_tinted else 0
+    log_odds_off = finder.log_odds_off_curve(areas) if guess_is_tinted else 0
     log_odds_swap = _log_odds_of_swap(areas, camera) if lamp_passes or not reference_passes else 0
     # Among vivid things the likeliest white may lie far off, and yet daylight be nearly as likely.
     no_reference = not reference_passes and (white_is_given or log_odds_off > _SURELY)
@@ -65,8 +65,8 @@ def _log_odds_of_swap(areas: Areas, camera: ExpectedSpectrum) -> float:
 
 def _log_likelihood(areas: Areas, weights: np.ndarray, camera: ExpectedSpectrum) -> float:
     """Of the reference's colours under daylight or halogen, and then of the lamp's given those."""
-    judge = Judge(camera.curves)
-    areas = replace(areas, reference_white=np.array(judge.reference_white(areas, None)))
+    finder = WhiteFinder(camera.curves)
+    areas = replace(areas, reference_white=np.array(finder.reference_white(areas, None)))
     relighting = replace(Relighting.of(areas, camera.curves), usable=weights)
     least = min(surprise(camera, kind, relighting) for kind in expected_lamps(None))
-    return judge.log_likelihood(areas, weights) - least / 2
+    return finder.log_likelihood(areas, weights) - least / 2

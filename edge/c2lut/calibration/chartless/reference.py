@@ -38,7 +38,7 @@ _USUAL_MIRED, _USUAL_SPREAD_MIRED = (340, 172), (24, 27)  # halogen at 2940 K; d
 _UNUSUAL_ODDS = 0.06  # low sun, shade, or a dimmer
 
 
-class Judge:
+class WhiteFinder:
     """Weighs whites by how like real surfaces they make a scene's colours."""
 
     def __init__(self, curves: np.ndarray) -> None:

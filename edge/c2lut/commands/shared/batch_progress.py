@@ -18,7 +18,7 @@ from c2lut.white.control import Status
 from c2lut.white.request import white_text
 
 
-def run(job: Batch, inputs: list[Input], writer: Pictures | Video) -> tuple[int, int]:
+def run(batch: Batch, inputs: list[Input], writer: Pictures | Video) -> tuple[int, int]:
     """Develop every input, and count the frames written and the inputs that failed."""
     written = failed = 0
     reason = None
@@ -27,8 +27,8 @@ def run(job: Batch, inputs: list[Input], writer: Pictures | Video) -> tuple[int,
             show(index, item.path.name)
             try:
                 with _warnings_named(item.path):
-                    clip = job.open(item)
-                    for done, status in enumerate(writer.write(job, clip), 1):
+                    clip = batch.open(item)
+                    for done, status in enumerate(writer.write(batch, clip), 1):
                         # A video's white runs on through its inputs, so only changes are told.
                         if status.reason != reason or (done == 1 and isinstance(writer, Pictures)):
                             reason = status.reason
@@ -68,12 +68,12 @@ def _named(path: Path, message: str) -> str:
 @contextmanager
 def _warnings_named(path: Path) -> Iterator[None]:
     """Print each of a file's warnings once, with its name."""
-    told: set[str] = set()
+    printed: set[str] = set()
 
     def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in told:
+        if str(message) not in printed:
             say(f"warning: {_named(path, str(message))}")
-        told.add(str(message))
+        printed.add(str(message))
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", Notice)

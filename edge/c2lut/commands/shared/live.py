@@ -18,7 +18,7 @@ from c2lut.commands.shared.options import Function
 from c2lut.commands.shared.terminal import say
 from c2lut.live.settings import Settings, check_files, load_settings, overlaid, source_name
 from c2lut.rig.saved import SAVED_NAME, read_saved
-from c2lut.sources.base import Source
+from c2lut.sources.base import Source, source_label
 from c2lut.sources.controls import parse_controls
 
 _option = click.option
@@ -128,7 +128,7 @@ def check_camera_options(source: str | None, given: dict[str, Any]) -> None:
 
 
 def describe(source: Source) -> str:
-    return f"{source.name} (simulated)" if source.simulated else source.name
+    return source_label(source.name, source.simulated)
 
 
 class _NotStarted(BaseException):
@@ -138,14 +138,14 @@ class _NotStarted(BaseException):
 @contextmanager
 def stopping_on_signals(sources: list[Source]) -> Iterator[None]:
     """Ctrl-C, SIGTERM or a hang-up stops whatever is in `sources` by then, and is no error."""
-    told = False
+    signal_count = 0
 
     def stop(_: int) -> None:
-        nonlocal told
-        first, told = not told, True
+        nonlocal signal_count
+        signal_count += 1
         for source in sources:
             source.stopping = True
-        if first and not sources:
+        if signal_count == 1 and not sources:
             raise _NotStarted
 
     with signals.handling(stop), suppress(_NotStarted):

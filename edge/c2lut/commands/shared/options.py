@@ -54,7 +54,9 @@ backend = click.option(
     default="auto",
     help="The compiled kernel, or OpenCV and NumPy. Default: the kernel, if it is built.",
 )
-threads = click.option("--threads", type=click.IntRange(min=1), help="Default: one for each core.")
+threads = click.option(
+    "--threads", type=click.IntRange(min=1), help="Default: one for each core, up to 8."
+)
 interpolation = click.option(
     "--interpolation",
     type=click.Choice(INTERPOLATIONS, case_sensitive=False),

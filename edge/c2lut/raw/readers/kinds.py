@@ -83,4 +83,6 @@ def _identify_tiff(path: Path, suffix: str, head: bytes) -> tuple[str, str | Non
         if suffix in _BINDING_SUFFIXES:
             raise
         return "camera" if is_camera else "dump", None
-    return "dng" if is_dng else "camera" if is_camera else "tiff", camera
+    if is_dng:
+        return "dng", camera
+    return "camera" if is_camera else "tiff", camera

@@ -80,9 +80,8 @@ def seen_fit(head: np.ndarray, given: Fit, file_bytes: int) -> Fit | None:
 def smoothest(head: np.ndarray, stated: Fit, others: list[Fit]) -> Fit:
     """The stated fit, unless the rows of another match clearly better."""
     best = min(others, key=lambda fit: roughness(head, fit))
-    return (
-        best if roughness(head, best) < _CLEARLY_LESS * roughness(head, stated) < np.inf else stated
-    )
+    limit = _CLEARLY_LESS * roughness(head, stated)
+    return best if roughness(head, best) < limit < np.inf else stated
 
 
 def lines_up(head: np.ndarray, fit: Fit) -> bool:

@@ -34,9 +34,10 @@ def read_order(page: Any, tags: Tags) -> str:
     repeat = tags.numbers("CFARepeatPatternDim").astype(int)
     if len(repeat) == 2 and repeat.min() > 0 and repeat.prod() == len(sites):
         twice = np.tile(sites.reshape(repeat), (2, 2))
-        is_2x2 = np.array_equal(twice, np.tile(twice[:2, :2], repeat))
-        # Four sites in one line must not pass for a Bayer order.
-        sites = twice[:2, :2] if is_2x2 else twice if len(sites) == 4 else sites
+        if np.array_equal(twice, np.tile(twice[:2, :2], repeat)):
+            sites = twice[:2, :2]
+        elif len(sites) == 4:  # four sites in one line must not pass for a Bayer order
+            sites = twice
     order = "".join(_FILTER_COLOURS[site] for site in sites.ravel())
     check_pattern(order)
     return order

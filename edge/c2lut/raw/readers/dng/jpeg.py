@@ -59,11 +59,15 @@ Decoder = Callable[[bytes, Header], np.ndarray]
 def decode(data: bytes, count: int, visible: int, lossless: Decoder) -> np.ndarray:
     """A lossy or lossless tile of `count` samples, of which `visible` lie within the picture."""
     header = read_header(data)
-    held = math.prod(header.shape)
-    has_data = held <= 8 * len(data) or header.subsampled  # lossless takes a bit each, at least
-    if held != count:
+    stored_count = math.prod(header.shape)
+    has_data = (
+        stored_count <= 8 * len(data) or header.subsampled
+    )  # lossless takes a bit each, at least
+    if stored_count != count:
         # LibRaw takes a tile that is not padded as its tags state.
-        fault = NotForImagecodecs if header.lossless and has_data and held >= visible else Error
+        fault = (
+            NotForImagecodecs if header.lossless and has_data and stored_count >= visible else Error
+        )
         raise fault("a JPEG inside it is not the size that its tags state; copy it again")
     if header.lossless:
         image = lossless(data, header) if has_data else None

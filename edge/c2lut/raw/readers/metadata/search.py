@@ -73,7 +73,9 @@ def in_pairs(
         if type(value) in _CONTAINERS and (found := _in_list(value)) is not NOTHING and found.rank:
             inner.append((key[:_MAX_NAME_CHARACTERS], found))
     record, fault = used_fields(fields, layout)
-    rank = Rank.REPORTED if layout.has_reported else Rank.POSSIBLE if record else Rank.NOTHING
+    rank = Rank.POSSIBLE if record else Rank.NOTHING
+    if layout.has_reported:
+        rank = Rank.REPORTED
     found = Found([record], rank, "", fault)
     if inner:
         candidates = _by_frame(inner) or [_under(*pair) for pair in inner]

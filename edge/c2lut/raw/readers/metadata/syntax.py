@@ -153,7 +153,8 @@ class Parser:
             return unquoted(match[0][1:-1].rpartition(": ")[2])  # an enumeration's number
         if match := cursor.take(_WRAPPER):
             found = in_pairs([(match[1], self._dictionary(depth + 1))])
-            cursor.at += self._next() == ">"
+            if self._next() == ">":
+                cursor.at += 1
             return found
         raise self._fault("expected a value")
 

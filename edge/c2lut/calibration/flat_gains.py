@@ -7,7 +7,6 @@ import numpy as np
 
 from c2lut.errors import Error, notify
 from c2lut.gain_grid import MAX_SHADING_GAIN, checked_shading
-from c2lut.model.model import Model
 from c2lut.raw.flat import FlatField
 from c2lut.raw.frame import RawFrame
 
@@ -49,18 +48,6 @@ def flat_gains(rgb: np.ndarray, clipped: np.ndarray) -> np.ndarray:
     elif roughness.max() > _MAX_SPOT:
         notify("the flat field has a spot, which will mark every frame; clean it and shoot again")
     return checked_shading((smooth.max(axis=(0, 1)) / smooth).clip(1, MAX_SHADING_GAIN))
-
-
-def with_flat(model: Model, gains_rgb: np.ndarray, size: tuple[int, int]) -> Model:
-    return replace(model, extras=FlatField(gains_rgb, size).store_in(model.extras))
-
-
-def flat_of(model: Model | None) -> tuple[np.ndarray, tuple[int, int]] | None:
-    """The gains that a model carries, and the size of the frame that they were measured on."""
-    flat = None if model is None else FlatField.stored_in(model.extras, model.camera)
-    if flat is None:
-        return None
-    return flat.gains_rgb, flat.size or (flat.gains_rgb.shape[1], len(flat.gains_rgb))
 
 
 def shaded(

@@ -12,20 +12,13 @@ from c2lut.errors import Error, notify
 from c2lut.raw.formats import parse_format
 from c2lut.raw.frame import MAX_DIGITAL_GAIN, RawFrame, SensorView
 from c2lut.raw.readers.metadata.records import frame_facts
-from c2lut.sensors.catalog import load_tuning
+from c2lut.sensors.catalog import known_black_level
 from c2lut.sensors.lens import shading_kelvin
-from c2lut.sensors.modules import find_sensor
 from c2lut.sensors.tuning import Tuning
 from c2lut.sources.base import STOP_POLL_S
 from c2lut.sources.buffers import mapped
-from c2lut.sources.camera_tuning import installed_tuning
 from c2lut.sources.stack import CameraStack
 from c2lut.sources.window import as_fractions, mode_window
-
-
-def shading_tuning(sensor: str, given: str | None) -> Tuning | None:
-    """The tuning that the user named, or else the sensor's installed one."""
-    return installed_tuning(sensor, True) if given is None else load_tuning(given)
 
 
 def next_request(camera: Any, give_up: Callable[[], bool]) -> Any:
@@ -84,9 +77,8 @@ class RequestReader:
             )
         self.sensor = sensor or camera.camera_properties["Model"]
         self.window = mode_window(camera, self.size, metadata or {})
-        module = find_sensor(self.sensor)
         # Only for frames whose metadata lacks the levels.
-        self._black = tuning.black_levels if tuning else module.black_level if module else 0
+        self._black = known_black_level(tuning, self.sensor) or 0
         crop = as_fractions(self.window, camera.camera_properties)
         flips = bool(config["transform"].hflip), bool(config["transform"].vflip)
         self._grid = lru_cache(maxsize=16)(

@@ -1,7 +1,6 @@
 """The demo's measurements: colour error against the truth, and frame rate."""
 
 import time
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,19 +13,8 @@ from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
 from c2lut.white_point import White
 
-_SIZE = (640, 360)
+PICTURE_SIZE = (640, 360)
 SPEED_SIZE = (1920, 1080)
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """One lamp through both pipelines. Errors are mean CIEDE2000 over the patches and balls."""
-
-    light: str
-    usual_rgb: np.ndarray
-    usual_error: float
-    c2lut_rgb: np.ndarray
-    c2lut_error: float
 
 
 class Developed(NamedTuple):
@@ -36,30 +24,20 @@ class Developed(NamedTuple):
     error: float
 
 
-def compare(model: Model) -> list[Comparison]:
-    """Develop the clip with the usual matrices and with the table, both given the true white."""
-    return [
-        Comparison(
-            light, *_develop(frame, model.usual(), "as-shot"), *_develop(frame, model, "as-shot")
-        )
-        for light, frame in zip(clip.lights(), clip.frames(_SIZE), strict=True)
-    ]
-
-
 def as_users_get_it(model: Model) -> dict[str, dict[str, Developed]]:
     """For each lamp, the pipelines by name. Only the middle one is told the lamp's white."""
     return {
         light: {
-            "Pi as it comes": _develop(frame, model.usual(), "as-shot"),
-            "matrices, true white": _develop(frame, model.usual(), clip.true_white(light)),
-            "c2lut, automatic": _develop(frame, model, "auto"),
+            "Pi as it comes": develop(frame, model.usual(), "as-shot"),
+            "matrices, true white": develop(frame, model.usual(), clip.true_white(light)),
+            "c2lut, automatic": develop(frame, model, "auto"),
         }
-        for light, frame in zip(clip.lights(), clip.pi_frames(_SIZE), strict=True)
+        for light, frame in zip(clip.lights(), clip.pi_frames(PICTURE_SIZE), strict=True)
     }
 
 
-def _develop(frame: RawFrame, model: Model, white: str | White) -> Developed:
-    truth, masks = clip.truth_xyz(_SIZE), clip.samples(_SIZE)
+def develop(frame: RawFrame, model: Model, white: str | White) -> Developed:
+    truth, masks = clip.truth_xyz(PICTURE_SIZE), clip.samples(PICTURE_SIZE)
 
     def means(xyz: np.ndarray) -> np.ndarray:
         return np.array([xyz[mask].mean(axis=0, dtype=np.float64) for mask in masks])
@@ -71,7 +49,7 @@ def _develop(frame: RawFrame, model: Model, white: str | White) -> Developed:
 
 def truth_rgb() -> np.ndarray:
     """The truth as 8-bit sRGB."""
-    encoded = srgb.encode(clip.truth_xyz(_SIZE) @ srgb.XYZ_TO_SRGB.T)
+    encoded = srgb.encode(clip.truth_xyz(PICTURE_SIZE) @ srgb.XYZ_TO_SRGB.T)
     return np.rint(255 * encoded.clip(0, 1)).astype(np.uint8)
 
 
