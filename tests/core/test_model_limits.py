@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -39,3 +40,15 @@ def test_an_arrays_own_header_is_short():
     assert read_arrays(padded(118), 2**20)["a"].tolist() == [7]
     with pytest.raises(c2lut.Error, match="damaged"):
         read_arrays(padded(9000), 2**20)
+
+
+def test_a_model_of_our_own_may_pass_both_limits(tmp_path):
+    extras = {f"mine/{number}": np.array([number]) for number in range(MAX_ARRAYS + 4)}
+    notes = {"log": "a" * 2**21}
+    model = replace(c2lut.Model.from_matrix(np.eye(3)), extras=extras, notes=notes)
+    c2lut.save_model(model, tmp_path / "a.npz")
+    opened = c2lut.load_model(tmp_path / "a.npz")
+    assert opened.notes == notes
+    assert {name: array.item() for name, array in opened.extras.items()} == {
+        name: array.item() for name, array in extras.items()
+    }

@@ -12,15 +12,16 @@ import numpy as np
 
 from c2lut.errors import Error
 
-MAX_ARRAYS = 4096
+MAX_ARRAYS = 4096  # in a file that c2lut did not write
 _MAX_HEADER_BYTES = 512  # NumPy writes 128, and parses them slowly
 _ENTRY_MARK = b"PK\x01\x02"  # starts each entry of a zip file's index
+_OUR_FIRST_NAME, _NAME_OFFSET = b"header.npy", 30  # of the first entry in a zip file
 
 
 def read_arrays(data: bytes, limit_bytes: int) -> dict[str, np.ndarray]:
     """Every array in an archive, read-only."""
     # zipfile would first make an object of every entry.
-    if data.count(_ENTRY_MARK) > MAX_ARRAYS:
+    if data.count(_ENTRY_MARK) > MAX_ARRAYS and not data.startswith(_OUR_FIRST_NAME, _NAME_OFFSET):
         raise Error(f"not a c2lut model: it holds more than {MAX_ARRAYS} files")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

@@ -16,7 +16,9 @@ from c2lut.model.model import Model
 
 FORMAT_VERSION = 1
 MAX_MODEL_BYTES = 64 * 2**20
-MAX_HEADER_BYTES = 2**20  # JSON can take 25 times its size in memory
+# JSON can take 25 times its size in memory, so a longer header must start as c2lut writes it.
+MAX_HEADER_BYTES = 2**20
+_OUR_HEADER_START = b'{"format": "c2lut-model", "version": '
 
 _HEADER_TYPES: dict[str, type | tuple[type, ...]] = {
     "camera": str,
@@ -51,8 +53,6 @@ def to_bytes(model: Model, with_generator: bool = True) -> bytes:
     header = {"format": "c2lut-model", "version": FORMAT_VERSION}
     header |= {key: getattr(model, key) for key in _HEADER_TYPES} | {"notes": dict(model.notes)}
     arrays = {"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **model.extras}
-    if arrays["header"].nbytes > MAX_HEADER_BYTES:
-        raise Error("the model's notes are over the 1 MiB limit; keep arrays in its extras")
     if model.light_rg is not None:
         arrays["light_rg"] = model.light_rg
     if model.locus is not None:
@@ -93,11 +93,12 @@ def tucker_of(model: Model) -> TuckerGenerator:
 
 
 def _read_header(arrays: Mapping[str, np.ndarray]) -> dict[str, Any]:
-    if "header" in arrays and arrays["header"].nbytes > MAX_HEADER_BYTES:
+    text = arrays["header"].tobytes() if "header" in arrays else b""
+    if len(text) > MAX_HEADER_BYTES and not text.startswith(_OUR_HEADER_START):
         raise Error("the model's header is over the 1 MiB limit; copy or train it again")
     try:
-        header = json.loads(arrays["header"].tobytes())
-    except (KeyError, ValueError, RecursionError):
+        header = json.loads(text)
+    except (ValueError, RecursionError):
         header = None
     if not isinstance(header, dict) or header.get("format") != "c2lut-model":
         raise Error("not a c2lut model; `c2lut train` and `c2lut calibrate` make one")
