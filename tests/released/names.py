@@ -49,11 +49,11 @@ def parameters(function):
             by_name.append(spelt(parameter))
         elif parameter.name != "self":
             by_place.append(spelt(parameter))
-    return by_place + ["*"] * bool(by_name) + by_name
+    return [*by_place, "*", *by_name] if by_name else by_place
 
 
 def spelt(parameter):
-    name = parameter.name + "/" * (parameter.kind is parameter.POSITIONAL_ONLY)
+    name = f"{parameter.name}/" if parameter.kind is parameter.POSITIONAL_ONLY else parameter.name
     return name if parameter.default is parameter.empty else f"{name}={parameter.default!r}"
 
 

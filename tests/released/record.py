@@ -15,7 +15,7 @@ from contextlib import chdir
 from pathlib import Path
 
 import c2lut
-from tests.released import commands, configs, files, names, outputs, server
+from tests.released import commands, configs, files, modules, names, outputs, server
 from tests.released.records import HERE, RELEASE_SOURCE
 
 
@@ -40,6 +40,7 @@ def main():
         files.record(folder)
         records = {
             "names": names.record(),
+            "modules": modules.record(RELEASE_SOURCE),
             "commands": commands.record(),
             "configs": configs.record(folder, RELEASE_SOURCE / "configs"),
             "outputs": outputs.record(folder),
