@@ -4,7 +4,6 @@ import re
 import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import click
 import pytest
@@ -12,19 +11,19 @@ import pytest
 from c2lut.commands.main import main
 from c2lut_trainer.plan import Plan
 from c2lut_trainer.training.recipe import build_recipe
+from tests.docs.pages import PAGES, PROJECT, README, TASKS, blocks
 from tests.files.samples import mosaic, write_dng
 
-PROJECT = Path(__file__).parents[2]
-PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+# tests/docs/test_tasks.py runs those of the tasks, which need a camera.
+REFERENCE = [page for page in PAGES if page != TASKS]
 
 
-def blocks(language, pages=PAGES):
-    pattern = re.compile(rf"^```{language}\n(.*?)^```", re.MULTILINE | re.DOTALL)
-    return [block for page in pages for block in pattern.findall(page.read_text())]
+def code_in(language, pages=REFERENCE):
+    return [code for page in pages for kind, code in blocks(page.read_text()) if kind == language]
 
 
-def commands(pages=PAGES):
-    lines = "".join(blocks("sh", pages)).splitlines()
+def commands(pages=REFERENCE):
+    lines = "".join(code_in("sh", pages)).splitlines()
     return [line.partition(" | ")[0] for line in lines if line.startswith("c2lut ")]
 
 
@@ -35,7 +34,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
-@pytest.mark.parametrize("code", blocks("python"), ids=range(len(blocks("python"))))
+@pytest.mark.parametrize("code", code_in("python"), ids=range(len(code_in("python"))))
 def test_each_snippet_runs(folder, code):
     assert subprocess.run([sys.executable, "-W", "error", "-c", code]).returncode == 0
 
@@ -48,10 +47,8 @@ def test_each_command_parses(line):
 
 
 def test_the_readmes_commands_for_a_pc_run(cli, folder):
-    lines = [
-        line for line in commands(PAGES[:1]) if not re.search("doctor|--host|--interval", line)
-    ]
-    assert len(lines) >= 2
+    lines = [line for line in commands([README]) if not re.search("doctor|--host", line)]
+    assert len(lines) >= 3
     for line in lines:
         words = shlex.split(line, comments=True)[1:]
         ending = ["--frames", 3, "--port", 0] if words[0] == "stream" else []
@@ -59,7 +56,7 @@ def test_the_readmes_commands_for_a_pc_run(cli, folder):
 
 
 def test_the_training_config_is_valid(folder):
-    (text,) = blocks("toml", [PROJECT / "docs/training.md"])
+    (text,) = code_in("toml", [PROJECT / "docs/training.md"])
     (folder / "a.toml").write_text(text)
     assert build_recipe(Plan.read(folder / "a.toml").recipe, "a.toml").steps == 12000
 
@@ -71,4 +68,11 @@ def test_links_lead_to_files_and_headings(page):
         assert target.exists(), name
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            plain = [re.sub(r"[^\w -]", "", heading.lower()) for heading in headings]
+            assert anchor in [heading.replace(" ", "-") for heading in plain]
+
+
+def test_the_readme_lists_every_page_and_every_picture_is_shown():
+    text = "".join(page.read_text() for page in PAGES)
+    for path in (PROJECT / "docs").iterdir():
+        assert f"{path.name})" in (README.read_text() if path.suffix == ".md" else text), path
