@@ -17,7 +17,7 @@ def shared_data():
     beside = Path(__file__).resolve().parents[2] / "shared" / "data"
     folder = Path(os.environ.get("C2LUT_DATA") or beside)
     if not folder.is_dir():
-        pytest.skip("needs the reference data set (docs/data.md); set C2LUT_DATA")
+        pytest.skip("needs the reference data set (docs/training.md); set C2LUT_DATA")
     return folder
 
 

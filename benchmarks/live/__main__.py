@@ -1,4 +1,4 @@
-"""python -m benchmarks.live: the figures of docs/streaming.md. Viewers share the server's cores."""
+"""python -m benchmarks.live: figures of docs/performance.md. Viewers share the server's cores."""
 
 import subprocess
 import sys

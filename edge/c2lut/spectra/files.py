@@ -1,4 +1,4 @@
-"""Reading lamps, reflectances and camera curves (see docs/spectra-files.md)."""
+"""Reading lamps, reflectances and camera curves (see docs/file-formats.md)."""
 
 import re
 from collections.abc import Iterator

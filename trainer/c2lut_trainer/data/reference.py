@@ -1,4 +1,4 @@
-"""The reference data set (docs/data.md): which of its files are used for what."""
+"""The reference data set (docs/training.md): which of its files are used for what."""
 
 import os
 from dataclasses import dataclass
