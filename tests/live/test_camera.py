@@ -147,7 +147,7 @@ def test_a_camera_that_stays_silent_ends_with_a_message(rig):
         ({"busy": True}, {}, "other program"),
         ({}, {"mode": "10x10"}, "choose from .*252x190:12"),
         ({}, {"controls": {"ExposureTim": 5}}, "no control 'ExposureTim'.*ExposureTime"),
-        ({"memory_mb": 0.5}, {}, "too little memory.*--buffers"),
+        ({"memory_mb": 0.5}, {}, "too little memory.*buffers=2"),
         ({"sensor": "usb"}, {}, "no raw frames"),
         ({"sensor": "imx296_mono"}, {}, "monochrome"),
         ({"sensor": "imx708", "sensor_hdr": True, "shrink": 1}, {}, "HDR is on.*--hdr off"),

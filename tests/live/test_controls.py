@@ -107,7 +107,7 @@ def test_a_wrong_value_is_named(check, word, message):
 def test_a_control_after_the_raw_stream_counts_only_with_the_isp(check, recwarn, word):
     check(word, isp=True)
     assert not recwarn
-    with pytest.warns(c2lut.Notice, match="only with --backend isp"):
+    with pytest.warns(c2lut.Notice, match="only with `c2lut stream --backend isp`"):
         check(word)
 
 
