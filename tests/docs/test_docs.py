@@ -10,7 +10,7 @@ import pytest
 
 from c2lut.commands.main import main
 from c2lut_trainer.plan import Plan
-from c2lut_trainer.training.recipe import build_recipe
+from c2lut_trainer.recipe import build_recipe
 from tests.docs.pages import PAGES, PROJECT, README, TASKS, blocks
 from tests.files.samples import mosaic, write_dng
 

@@ -9,7 +9,7 @@ from c2lut_trainer.camera import camera_from_tunings
 from c2lut_trainer.data.reference import ReferenceData
 from c2lut_trainer.evaluation.simulated import Simulated
 from c2lut_trainer.plan import Plan
-from c2lut_trainer.training.recipe import RECIPES, build_recipe
+from c2lut_trainer.recipe import RECIPES, build_recipe
 from tests.files.samples import tuning_blocks, tuning_text
 
 

@@ -16,11 +16,11 @@ from c2lut_trainer.builtin.reflectances import shifted
 from c2lut_trainer.data.lamps import width_nm
 from c2lut_trainer.evaluation.scoring import method_of, score
 from c2lut_trainer.networks.base import tensor
+from c2lut_trainer.recipe import RECIPES, Recipe
 from c2lut_trainer.training import flaws
 from c2lut_trainer.training.batches import Batches
 from c2lut_trainer.training.loop import fit
 from c2lut_trainer.training.objective import TameMatrices
-from c2lut_trainer.training.recipe import RECIPES, Recipe
 from tests.calibration.scenes import CHART, CURVES, bell
 
 TRUSTING = replace(

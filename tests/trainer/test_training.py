@@ -11,11 +11,11 @@ from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS, planck
 from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.camera import camera_from_curves
 from c2lut_trainer.evaluation.scoring import method_of, score
-from c2lut_trainer.networks.build import build_network
 from c2lut_trainer.networks.ccm_cct import CcmCct
+from c2lut_trainer.recipe import RECIPES
+from c2lut_trainer.training.build import build_network
 from c2lut_trainer.training.loop import fit
 from c2lut_trainer.training.loss import LOSSES
-from c2lut_trainer.training.recipe import RECIPES
 from tests.calibration.scenes import CHART, CURVES, LAMPS, error, general
 from tests.files.samples import tuning_text
 

@@ -14,9 +14,9 @@ from c2lut_trainer.camera import Camera
 from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.estimator import attach, lamp_whites
 from c2lut_trainer.networks.base import TableNetwork
+from c2lut_trainer.recipe import RECIPES, Recipe
 from c2lut_trainer.training.batches import Batches, limit_whites
 from c2lut_trainer.training.loop import Progress, fit
-from c2lut_trainer.training.recipe import RECIPES, Recipe
 
 
 def train_model(

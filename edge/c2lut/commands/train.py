@@ -59,7 +59,7 @@ def command(
     from c2lut_trainer.evaluation.summary import summarise
     from c2lut_trainer.make_model import train_model
     from c2lut_trainer.plan import Plan
-    from c2lut_trainer.training.recipe import build_recipe
+    from c2lut_trainer.recipe import build_recipe
 
     path = Path(output)
     if path.suffix.lower() != ".npz" or path.is_dir():

@@ -16,8 +16,8 @@ from c2lut_trainer.camera.learn import learn_prior, sensor_tunings
 from c2lut_trainer.evaluation.conditions import Surfaces, choose_surfaces
 from c2lut_trainer.evaluation.outcome import Bench, Check, Outcome, Table
 from c2lut_trainer.evaluation.scoring import Method, method_of, score
+from c2lut_trainer.recipe import Recipe, build_recipe
 from c2lut_trainer.training.loop import fit
-from c2lut_trainer.training.recipe import Recipe, build_recipe
 
 _FACTORY, _ESTIMATED, _MEASURED = "Factory matrices", "From the tuning file", "From the true curves"
 

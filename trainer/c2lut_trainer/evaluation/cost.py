@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from c2lut import config
 from c2lut_trainer.evaluation.methods import USUAL, Comparison
 from c2lut_trainer.evaluation.outcome import Bench, Outcome, Table
-from c2lut_trainer.training.recipe import Recipe
+from c2lut_trainer.recipe import Recipe
 
 _MEGAPIXELS = (40, 24, 10)
 _BALANCE = 3

@@ -13,8 +13,8 @@ from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.evaluation.outcome import Bench, Check
 from c2lut_trainer.evaluation.scoring import Method, method_of
 from c2lut_trainer.networks.ccm_cct import CcmCct
+from c2lut_trainer.recipe import Recipe, build_recipe
 from c2lut_trainer.training.loop import fit
-from c2lut_trainer.training.recipe import Recipe, build_recipe
 
 USUAL = "CCM-CCT"  # in every comparison, without being listed
 

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from c2lut.srgb import SRGB_TO_XYZ
 from c2lut_trainer.networks.base import Mlp, Network, rg_of, tensor
-from c2lut_trainer.training.recipe import Recipe
+from c2lut_trainer.recipe import Recipe
 
 _STEP = 0.1  # of an output, as a change to the starting matrix
 _WHITENING = 0.35  # a power of the variance; 0.5 would be full whitening

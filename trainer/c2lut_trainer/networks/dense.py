@@ -5,7 +5,7 @@ from torch import Tensor, nn
 
 from c2lut_trainer.networks.base import excess_of
 from c2lut_trainer.networks.tucker import Tucker, smoothness
-from c2lut_trainer.training.recipe import Recipe
+from c2lut_trainer.recipe import Recipe
 
 _DETAIL_STEP = 0.003
 

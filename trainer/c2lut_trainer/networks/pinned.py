@@ -12,7 +12,7 @@ from c2lut.model.generator import TuckerGenerator, matrix_table
 from c2lut.srgb import SRGB_TO_XYZ, XYZ_TO_SRGB
 from c2lut_trainer.networks.base import Mlp, TableNetwork, array, cells_of, excess_of, rg_of, tensor
 from c2lut_trainer.networks.shapes import GAMMA, make_shapes
-from c2lut_trainer.training.recipe import Recipe
+from c2lut_trainer.recipe import Recipe
 
 # Red and blue less green. Any multiple of them can join a matrix without moving its white.
 _OPPONENTS = np.array([[1.0, -1, 0], [0, -1, 1]])

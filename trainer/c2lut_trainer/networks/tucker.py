@@ -8,7 +8,7 @@ from torch import Tensor, nn
 
 from c2lut.model.generator import TuckerGenerator, node_levels
 from c2lut_trainer.networks.base import Mlp, TableNetwork, array, excess_of, rg_of, tensor
-from c2lut_trainer.training.recipe import Recipe
+from c2lut_trainer.recipe import Recipe
 
 _FACTOR_RATE = 0.1
 

@@ -1,1 +1,1 @@
-"""Recipes, batches, losses and the loop that joins them."""
+"""Batches, losses and the loop that joins them."""

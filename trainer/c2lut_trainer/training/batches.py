@@ -9,8 +9,8 @@ from c2lut.errors import Error
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut_trainer.camera import Camera
 from c2lut_trainer.data.corpus import Corpus
+from c2lut_trainer.recipe import Recipe
 from c2lut_trainer.training import flaws
-from c2lut_trainer.training.recipe import Recipe
 
 _UNITS = 256
 _WRONG_UNITS = 4096

@@ -20,10 +20,10 @@ from c2lut.memory import raise_if_out_of_memory
 from c2lut_trainer.camera import Camera
 from c2lut_trainer.data.corpus import Corpus
 from c2lut_trainer.networks.base import Network
-from c2lut_trainer.networks.build import build_network
+from c2lut_trainer.recipe import Recipe
 from c2lut_trainer.training.batches import Batches
+from c2lut_trainer.training.build import build_network
 from c2lut_trainer.training.objective import Objective
-from c2lut_trainer.training.recipe import Recipe
 
 # Called with the steps done, the steps in all, and the recent mean colour error.
 Progress = Callable[[int, int, float], None]

@@ -8,9 +8,9 @@ from c2lut.white_point import chromaticity_rg
 from c2lut_trainer.camera import Camera
 from c2lut_trainer.camera.locus import locus_of
 from c2lut_trainer.networks.base import Network, rg_of, tensor
+from c2lut_trainer.recipe import Recipe
 from c2lut_trainer.training.batches import Batch
 from c2lut_trainer.training.loss import LOSSES, degrees
-from c2lut_trainer.training.recipe import Recipe
 
 _CURVE_POINTS = 64
 _STRAYS_PER_LAMP = 2

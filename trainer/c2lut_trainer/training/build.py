@@ -13,8 +13,8 @@ from c2lut_trainer.networks.ccm_cct import CcmCct
 from c2lut_trainer.networks.dense import Dense
 from c2lut_trainer.networks.pinned import Pinned
 from c2lut_trainer.networks.tucker import Tucker
+from c2lut_trainer.recipe import Recipe
 from c2lut_trainer.training.batches import Batches
-from c2lut_trainer.training.recipe import Recipe
 
 _SAMPLE_LAMPS = 1000
 _SAMPLE_PIXELS = 6
