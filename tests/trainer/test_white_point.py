@@ -8,8 +8,8 @@ import pytest
 from c2lut.difference import angle_degrees
 from c2lut.white.camera import Trust
 from c2lut.white.chroma import to_chroma, to_rgb
+from c2lut_trainer.estimator.datasets import Captures, read_captures
 from c2lut_trainer.estimator.pi_balance import pi_white
-from c2lut_trainer.estimator.reference import Captures, read_captures
 from c2lut_trainer.estimator.trust import fit_trust, shipped_loci
 from tests.white.lights import COOL, MODEL, PINK, SCENE, WARM
 

@@ -16,7 +16,7 @@ from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.spectra.files import WAVELENGTHS_NM
 from c2lut.spectra.grid import resample
 from c2lut_trainer.camera import camera_from_curves
-from c2lut_trainer.estimator.pi_zones import as_a_pi_sees
+from c2lut_trainer.estimator.pi_balance import as_a_pi_sees
 
 _WIDTH, _HEIGHT = 1280, 720
 _WALL, _TABLE, _CARD, _FIRST_PATCH, _FIRST_BALL = 0, 1, 2, 3, 27

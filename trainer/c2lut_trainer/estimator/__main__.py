@@ -6,8 +6,8 @@ import click
 
 from c2lut.errors import Error
 from c2lut_trainer.estimator.adapt import SHIPPED_WEIGHTS
-from c2lut_trainer.estimator.reference import read_captures, read_palette
-from c2lut_trainer.estimator.training import Recipe, train
+from c2lut_trainer.estimator.datasets import read_captures, read_palette
+from c2lut_trainer.estimator.fitting import Recipe, train
 
 
 @click.command(help="Train the white estimator. Models take it up when they are next trained.")

@@ -4,6 +4,7 @@ It follows the outline of libcamera's Bayesian search, without the prior by lux:
 curve that leaves the zones greyest, then a short search across the curve.
 """
 
+import cv2
 import numpy as np
 
 from c2lut.model.locus import Locus
@@ -13,6 +14,14 @@ _KELVIN = 1e6 / np.linspace(1e6 / 2500, 1e6 / 8000, 56)  # the span of the tunin
 _SIDEWAYS = np.linspace(-0.03, 0.03, 13)  # in R/G and B/G: a typical `transverse_pos` and `_neg`
 _MISS_LIMIT = 0.2  # a zone that is further from grey than this counts as a coloured object
 _TIE_BREAK = 1e-4
+_ZONES = (16, 12)  # a Pi 4's
+_DARKEST_GREEN = 0.01
+
+
+def as_a_pi_sees(rgb: np.ndarray, locus: Locus) -> White:
+    """The white for (H, W, 3) linear camera RGB, from the zones that a Pi's statistics hold."""
+    zones = cv2.resize(rgb, _ZONES, interpolation=cv2.INTER_AREA)
+    return pi_white(zones, zones[..., 1] > min(_DARKEST_GREEN, zones[..., 1].mean()), locus)
 
 
 def pi_white(rgb: np.ndarray, valid: np.ndarray, locus: Locus) -> White:

@@ -4,7 +4,7 @@ import numpy as np
 
 from c2lut.spectra.colorimetry import planck
 from c2lut.spectra.files import WAVELENGTHS_NM
-from c2lut_trainer.estimator.reference import Captures, Palette
+from c2lut_trainer.estimator.datasets import Captures, Palette
 
 _BAND_EDGES_NM = (485, 580)
 

@@ -5,9 +5,9 @@ import numpy as np
 
 from c2lut.raw.frame import CLIP_SHARE
 from c2lut.white.zones import SIDE, Zones, gather
-from c2lut_trainer.estimator.reference import Captures, Palette
+from c2lut_trainer.estimator.datasets import Captures, Palette
+from c2lut_trainer.estimator.painter import Painter
 from c2lut_trainer.estimator.relight import balanced_response, coloured_lamp, lifts
-from c2lut_trainer.estimator.simulated import Painter
 
 KINDS = {
     "capture": 0.72,

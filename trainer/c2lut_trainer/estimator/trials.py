@@ -21,7 +21,7 @@ from c2lut.white_point import White, normalise
 from c2lut_trainer.camera import camera_from_curves
 from c2lut_trainer.camera.factory import unit_loci
 from c2lut_trainer.data.library import builtin_corpus
-from c2lut_trainer.estimator import adapt, pi_balance, reference, relight, training
+from c2lut_trainer.estimator import adapt, datasets, fitting, pi_balance, relight
 from c2lut_trainer.estimator.scenes import expose
 from c2lut_trainer.estimator.trust import fit_trust, shipped_loci
 
@@ -53,11 +53,11 @@ class Trial(NamedTuple):
 
 
 def pi_trials(
-    root: Path, folds: Sequence[Sequence[int]], recipe: training.Recipe, checkpoints: Path | None
+    root: Path, folds: Sequence[Sequence[int]], recipe: fitting.Recipe, checkpoints: Path | None
 ) -> Iterator[tuple[str, Trial]]:
     """Each scene as shot and relit, with a network and a trust that never saw its contributor."""
-    captures, palette = reference.read_captures(root), reference.read_palette(root)
-    leds = np.vstack([reference.read_lamps(root, name) for name in _TEST_LEDS])
+    captures, palette = datasets.read_captures(root), datasets.read_palette(root)
+    leds = np.vstack([datasets.read_lamps(root, name) for name in _TEST_LEDS])
     coloured_rng, tinted_rng = np.random.default_rng(0), np.random.default_rng(1)
     for number, fold in enumerate(folds):
         rest, left_out = captures.split(fold)
@@ -86,7 +86,7 @@ def other_camera_trials(scenes_path: Path, curves_path: Path) -> list[Trial]:
     camera = camera_from_curves(curves_path)
     bare = replace(Model.from_matrix(np.eye(3)), locus=camera.locus, extras=camera.extras)
     model = _with(adapt.Weights.read(), bare)
-    arrays = reference.read_arrays(scenes_path.parent, scenes_path.name)
+    arrays = datasets.read_arrays(scenes_path.parent, scenes_path.name)
     pairs = zip(arrays["images"], arrays["white"], strict=True)
     return [Trial(rgb, None, white, model) for rgb, white in pairs]
 
@@ -143,15 +143,15 @@ def _with(weights: adapt.Weights, model: Model, loci: Sequence[Locus] = ()) -> M
 
 
 def _trained(
-    captures: reference.Captures,
-    palette: reference.Palette,
-    recipe: training.Recipe,
+    captures: datasets.Captures,
+    palette: datasets.Palette,
+    recipe: fitting.Recipe,
     folder: Path | None,
 ) -> adapt.Weights:
     if folder is None:
-        return training.train(captures, palette, recipe)
+        return fitting.train(captures, palette, recipe)
     digest = hashlib.sha256(f"{__version__}{recipe}".encode() + captures.images.tobytes())
     path = folder / f"estimator-{digest.hexdigest()[:16]}.npz"
     if not path.exists():
-        training.train(captures, palette, recipe).write(path)
+        fitting.train(captures, palette, recipe).write(path)
     return adapt.Weights.read(path)

@@ -13,7 +13,7 @@ from c2lut.model.catalog import load_model
 from c2lut.model.locus import Locus
 from c2lut.white.camera import STEPS, Trust, curve_at
 from c2lut.white.chroma import to_chroma
-from c2lut_trainer.estimator.reference import Captures, read_captures
+from c2lut_trainer.estimator.datasets import Captures, read_captures
 
 _START = Trust(
     spread=0.1, daylight_lux=1000, daylight_mired=180, daylight_spread_mired=50, usual_lux=1000

@@ -18,7 +18,7 @@ from c2lut.model.model import Model
 from c2lut.raw.frame import RawFrame
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
 from c2lut.white_point import White
-from c2lut_trainer.estimator.pi_zones import as_a_pi_sees
+from c2lut_trainer.estimator.pi_balance import as_a_pi_sees
 from c2lut_trainer.evaluation import plots
 from c2lut_trainer.evaluation.outcome import Bench, Check, Outcome, Table
 from c2lut_trainer.evaluation.scoring import render

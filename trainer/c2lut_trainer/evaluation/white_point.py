@@ -18,7 +18,7 @@ from c2lut.white.automatic import Decision, automatic_white
 from c2lut.white.camera import CameraWhite
 from c2lut.white.estimate import estimate
 from c2lut.white.learned import Learned
-from c2lut_trainer.estimator import training, trials
+from c2lut_trainer.estimator import fitting, trials
 from c2lut_trainer.estimator.trials import AS_SHOT, COLOURED, RECORDED, Trial
 from c2lut_trainer.evaluation.outcome import Bench, Check, Outcome, Table
 from c2lut_trainer.evaluation.scoring import STATISTICS, statistics
@@ -37,7 +37,7 @@ class WhitePoint:
     at_most_other_cameras: float
     about: str = ""
     other_cameras: dict[str, tuple[str, str]] = field(default_factory=dict)  # scenes and curves
-    recipe: training.Recipe = training.Recipe()
+    recipe: fitting.Recipe = fitting.Recipe()
     default_as_shot_degrees: float | None = None  # limits on the mean error, where given
     learned_coloured_degrees: float | None = None
     default_over_learned_coloured_degrees: float | None = None

@@ -11,7 +11,7 @@ from c2lut.white import network
 from c2lut.white.chroma import to_chroma
 from c2lut.white.zones import SIDE, Zones
 from c2lut_trainer.estimator.adapt import Weights, kelvin_shares
-from c2lut_trainer.estimator.reference import Captures, Palette
+from c2lut_trainer.estimator.datasets import Captures, Palette
 from c2lut_trainer.estimator.scenes import Studio
 
 _CHUNK = 50
