@@ -1,40 +1,36 @@
 """White points from the colour matrices of a DNG file (DNG 1.6, chapter 6)."""
 
-from typing import Any
+from pathlib import Path
 
 import numpy as np
-import tifffile
 
 from c2lut.errors import Error
 from c2lut.files import PathLike
+from c2lut.raw.readers.dng import colour, geometry
+from c2lut.raw.readers.dng.container import Tags, open_tiff
+from c2lut.raw.readers.dng.directories import read_directories
 from c2lut_trainer.builtin.science import observer
 from c2lut_trainer.camera.locus import reference_lamps
 
-# EXIF's codes for the lamps whose spectrum follows from a temperature. Fluorescent ones do not.
-_KELVIN_OF_LIGHT = {
-    **dict.fromkeys((1, 4, 9, 20), 5503),  # daylight, flash, fine weather, D55
-    **dict.fromkeys((3, 17), 2856),  # tungsten, A
-    **dict.fromkeys((10, 21), 6504),  # cloud, D65
-    **dict.fromkeys((11, 22), 7504),  # shade, D75
-    18: 4874,  # B
-    19: 6774,  # C
-    23: 5003,  # D50
-    24: 3200,  # studio tungsten
+# Exif's lights whose spectrum follows from a temperature, each with the standard light that it is
+# taken for. A fluorescent lamp's does not.
+_STANDARD_LIGHT = {
+    **dict.fromkeys((1, 4, 9), 20),  # daylight, flash and fine weather: D55
+    3: 17,  # tungsten: A
+    10: 21,  # cloud: D65
+    11: 22,  # shade: D75
+    **{light: light for light in range(17, 25)},
 }
-_RATIONAL_TYPES = (tifffile.DATATYPE.RATIONAL, tifffile.DATATYPE.SRATIONAL)
 _SAME_WHITE = 0.01
 
 
 def dng_white_points(path: PathLike) -> np.ndarray:
     """Rows of kelvin, R/G and B/G: what the file's matrices make of their own lamps."""
     try:
-        with tifffile.TiffFile(path) as file:
-            tags = file.pages.first.tags
-            kelvin, whites = _whites(tags)
-            as_shot = _numbers(tags, "AsShotNeutral", np.full(3, np.nan)).reshape(3)
-    except OSError as error:
-        raise Error(f"{path}: cannot read this DNG: {error.strerror or error}") from error
-    except Exception as error:  # tifffile raises many kinds on a damaged file
+        kelvin, whites, as_shot = _read(Path(path))
+    except Error as error:
+        if isinstance(cause := error.__cause__, OSError):
+            raise Error(f"{path}: cannot read this DNG: {cause.strerror or cause}") from error
         raise Error(f"{path}: not a sound DNG of an RGB camera; copy it again") from error
     if not kelvin:
         raise Error(f"{path}: has no colour matrix for daylight or tungsten; use another anchor")
@@ -50,24 +46,22 @@ def dng_white_points(path: PathLike) -> np.ndarray:
     return np.column_stack([kelvin, ratios])
 
 
-def _whites(tags: Any) -> tuple[list[int], np.ndarray]:
-    kelvin, whites = [], []
-    balance = _numbers(tags, "AnalogBalance", np.ones(3))
-    for index in "12":
-        light = _KELVIN_OF_LIGHT.get(tags.valueof(f"CalibrationIlluminant{index}"))
-        if light and f"ColorMatrix{index}" in tags:
-            xyz_to_rgb = _numbers(tags, f"ColorMatrix{index}", np.eye(3)).reshape(3, 3)
-            unit = _numbers(tags, f"CameraCalibration{index}", np.eye(3)).reshape(3, 3)
-            xyz = reference_lamps(np.array([light]))[0] @ observer()
-            kelvin.append(light)
-            whites.append(balance * (unit @ xyz_to_rgb @ xyz))
-    return kelvin, np.array(whites)
-
-
-def _numbers(tags: Any, name: str, default: np.ndarray) -> np.ndarray:
-    if name not in tags:
-        return default
-    values = np.array(tags[name].value, np.float64)
-    if tags[name].dtype not in _RATIONAL_TYPES:
-        return values
-    return values[::2] / np.where(values[1::2], values[1::2], np.nan)
+def _read(path: Path) -> tuple[list[int], np.ndarray, np.ndarray]:
+    """The lamps' temperatures, their (K, 3) whites, and the as-shot white, or else NaNs."""
+    kelvin, xyz_to_camera = [], []
+    with open_tiff(path) as tiff:
+        pages, _ = read_directories(tiff)
+        mosaic = next((page for page in pages if page.photometric == geometry.CFA), pages[0])
+        tags = Tags(mosaic, pages[0])
+        plane_colours = geometry.read_plane_colours(mosaic, tags)
+        for number in (1, 2):
+            light = _STANDARD_LIGHT.get(colour.read_light(tags, number))
+            if light and f"ColorMatrix{number}" in tags:
+                kelvin.append(colour.KELVIN_OF_LIGHT[light])
+                xyz_to_camera.append(colour.read_calibration(tags, number, plane_colours)[1])
+        as_shot = np.full(3, np.nan)
+        if "AsShotNeutral" in tags:
+            as_shot = colour.read_neutral(tags, plane_colours).reshape(3)
+    lamps = reference_lamps(np.array(kelvin))
+    whites = [m @ (lamp @ observer()) for m, lamp in zip(xyz_to_camera, lamps, strict=True)]
+    return kelvin, np.array(whites), as_shot
