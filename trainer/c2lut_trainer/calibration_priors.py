@@ -15,12 +15,18 @@ from c2lut.calibration.priors import (
     principal_axes,
     smooth_covariance,
 )
-from c2lut.files import replacing
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
-from c2lut.spectra.files import read_camera, read_spectra
+from c2lut.spectra.files import read_camera
 from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.builtin import lamps
 from c2lut_trainer.builtin.science import colour, observer, on_grid
+from c2lut_trainer.data.layout import (
+    rawtoaces_curves,
+    read_surfaces,
+    sensor_curves,
+)
+from c2lut_trainer.npz import write_npz
+from c2lut_trainer.script import Script, data_option, output_option
 
 HELD_OUT_STEP = 10  # every tenth capbone spectrum is left for the benchmark
 
@@ -68,7 +74,7 @@ def fit_mixture(points: np.ndarray, count: int, rank: int, floor: np.ndarray) ->
 def surface_prior(data: Path) -> Mixture:
     rng, parts = np.random.default_rng(0), []
     for name, count in (("capbone_114120", 18000), ("skin_hyspex", 600), ("nature_vrhel", 1400)):
-        values = read_spectra(data / f"spectra/reflectances/{name}.csv", "reflectance").values
+        values = read_surfaces(data, name)
         if name.startswith("capbone"):
             values = np.delete(values, np.s_[::HELD_OUT_STEP], axis=0)
         parts.append(values[rng.integers(len(values), size=count)])
@@ -115,9 +121,8 @@ def lamp_prior() -> Mixture:
 
 
 def camera_prior(data: Path) -> Mixture:
-    folder = data / "spectra/cameras"
-    large = [p for p in sorted(folder.glob("rawtoaces/*.csv")) if p.stem not in _TEST_CAMERAS]
-    small = [folder / "imx219.csv", folder / "imx477.csv"]
+    large = rawtoaces_curves(data, without=_TEST_CAMERAS)
+    small = [sensor_curves(data, name) for name in ("imx219", "imx477")]
     curves = np.array([read_camera(path) for path in large + small])
     roots = np.sqrt(curves / curves[..., 1].mean(axis=1)[:, None, None]).reshape(len(curves), -1)
     # Small modules leak more between channels than large cameras do, and are what users bring.
@@ -146,15 +151,9 @@ def chart(edition: str) -> np.ndarray:
     return np.array(bent)
 
 
-@click.command()
-@click.option(
-    "--data",
-    envvar="C2LUT_DATA",
-    required=True,
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="The reference data set.",
-)
-@click.option("--output", "-o", type=click.Path(path_type=Path), default=PRIORS_PATH)
+@click.command(cls=Script)
+@data_option
+@output_option(PRIORS_PATH)
 def main(data: Path, output: Path) -> None:
     """Fit the priors that `c2lut calibrate` uses."""
     mixtures = {
@@ -164,8 +163,7 @@ def main(data: Path, output: Path) -> None:
     }
     arrays = {f"{name}/{k}": v for name, mix in mixtures.items() for k, v in asdict(mix).items()}
     arrays["charts"] = np.array([chart(edition) for edition in CHARTS])
-    with replacing(output) as temporary:
-        np.savez_compressed(temporary, **{k: v.astype(np.float16) for k, v in arrays.items()})  # type: ignore[arg-type]
+    write_npz(output, {name: values.astype(np.float16) for name, values in arrays.items()})
 
 
 if __name__ == "__main__":

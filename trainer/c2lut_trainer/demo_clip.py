@@ -6,17 +6,18 @@ python -m c2lut_trainer.demo_clip DIR/spectra/cameras/imx477.csv DIR/tuning/vc4/
 from pathlib import Path
 
 import click
-import colour
 import cv2
 import numpy as np
 
 from c2lut.demo.clip import CLIP_PATH, SENSOR
-from c2lut.files import replacing
 from c2lut.spectra.colorimetry import XYZ_D65_WEIGHTS
-from c2lut.spectra.files import WAVELENGTHS_NM
-from c2lut.spectra.grid import resample
+from c2lut.spectra.grid import WAVELENGTHS_NM
+from c2lut_trainer.builtin.reflectances import colorchecker
+from c2lut_trainer.builtin.science import colour, on_grid
 from c2lut_trainer.camera import camera_from_curves
 from c2lut_trainer.estimator.pi_balance import as_a_pi_sees
+from c2lut_trainer.npz import write_npz
+from c2lut_trainer.script import Script, output_option
 
 _WIDTH, _HEIGHT = 1280, 720
 _WALL, _TABLE, _CARD, _FIRST_PATCH, _FIRST_BALL = 0, 1, 2, 3, 27
@@ -33,10 +34,6 @@ _BALLS = (
 )
 
 
-def _on_grid(spectrum: colour.SpectralDistribution) -> np.ndarray:
-    return resample(spectrum.wavelengths, spectrum.values[None])[0]
-
-
 def _bulb(red: float, green: float, blue: float) -> np.ndarray:
     """A modelled RGB bulb: three LEDs of typical peak and width, at these shares of power."""
     peaks_nm, widths_nm = np.array([[628], [522], [458]]), np.array([[20], [36], [24]])
@@ -45,21 +42,19 @@ def _bulb(red: float, green: float, blue: float) -> np.ndarray:
 
 
 def _lamps() -> dict[str, np.ndarray]:
+    daylight, tungsten = on_grid(colour().SDS_ILLUMINANTS[name] for name in ("D55", "A"))
     return {
-        "daylight": _on_grid(colour.SDS_ILLUMINANTS["D55"]),
-        "tungsten": _on_grid(colour.SDS_ILLUMINANTS["A"]),
+        "daylight": daylight,
+        "tungsten": tungsten,
         "pink LEDs": _bulb(1.0, 0.25, 0.5),
         "green LEDs": _bulb(0.45, 1.0, 0.3),
     }
 
 
 def _reflectances() -> np.ndarray:
-    from colour.quality import SDS_VS
-
     greys = np.outer([0.42, 0.24, 0.035], np.ones(len(WAVELENGTHS_NM)))
-    patches = colour.SDS_COLOURCHECKERS["BabelColor Average"].values()
-    balls = [SDS_VS["NIST CQS 9.0"][name] for *_, name in _BALLS]
-    return np.vstack([greys, *map(_on_grid, [*patches, *balls])])
+    samples = colour().quality.SDS_VS["NIST CQS 9.0"]
+    return np.vstack([greys, colorchecker(), on_grid(samples[name] for *_, name in _BALLS)])
 
 
 def _draw() -> dict[str, np.ndarray]:
@@ -91,10 +86,11 @@ def _draw() -> dict[str, np.ndarray]:
     return {"material": material} | {k: np.rint(255 * v).astype("u1") for k, v in layers.items()}
 
 
-@click.command()
+@click.command(cls=Script)
 @click.argument("curves", type=Path)
 @click.argument("tuning", type=Path)
-def main(curves: Path, tuning: Path) -> None:
+@output_option(CLIP_PATH)
+def main(curves: Path, tuning: Path, output: Path = CLIP_PATH) -> None:
     """Write the clip as the demo's sensor sees it, given its CURVES and TUNING file."""
     camera = camera_from_curves(curves, tuning, SENSOR)
     sensitivities = camera.curves
@@ -112,8 +108,7 @@ def main(curves: Path, tuning: Path) -> None:
     shade = arrays["shade"][..., None] / 255
     pictures = (colours[arrays["material"]] * shade for colours in arrays["camera_rgb"])
     arrays["pi_whites"] = np.array([as_a_pi_sees(rgb, camera.locus) for rgb in pictures])
-    with replacing(CLIP_PATH) as temporary:
-        np.savez_compressed(temporary, **arrays)  # type: ignore[arg-type]
+    write_npz(output, arrays)
 
 
 if __name__ == "__main__":

@@ -20,6 +20,13 @@ from c2lut_trainer.camera.factory import read_colour_tuning
 from c2lut_trainer.camera.inverse import Problem
 from c2lut_trainer.camera.locus import reference_lamps
 from c2lut_trainer.camera.prior import SHIPPED_PRIOR, Prior
+from c2lut_trainer.data.layout import (
+    camera_folder,
+    rawtoaces_curves,
+    sensor_curves,
+    sensor_tunings,
+)
+from c2lut_trainer.script import Script, data_option, output_option
 
 MEASURED_SENSORS = {
     "imx219": "Pagnutti et al. 2017",
@@ -36,8 +43,8 @@ _METER_ERROR_MIRED = 6.0
 
 def learn_prior(data_dir: Path, without: Collection[str] = ()) -> Prior:
     """Fit the prior, using nothing of the cameras that `without` names."""
-    folder = data_dir / "spectra" / "cameras"
-    paths = [path for path in sorted(folder.glob("rawtoaces/*.csv")) if path.stem not in without]
+    folder = camera_folder(data_dir)
+    paths = rawtoaces_curves(data_dir, without)
     if not paths:
         raise Error(f"{folder}: has no rawtoaces/*.csv; give the reference data set with --data")
     sensors = {
@@ -74,14 +81,9 @@ def learn_prior(data_dir: Path, without: Collection[str] = ()) -> Prior:
     return _with_studio(prior, list(sensors.values())) if sensors else prior
 
 
-def sensor_tunings(data_dir: Path, name: str) -> list[Path]:
-    """A sensor's tuning files in the reference data set: for earlier boards, then for the Pi 5."""
-    return [data_dir / "tuning" / board / f"{name}.json" for board in ("vc4", "pisp")]
-
-
 def measured_sensor(data_dir: Path, name: str) -> tuple[np.ndarray, list[Tuning]]:
     """A sensor's measured curves, anchored to its tuning files, and those files."""
-    curves = read_camera(data_dir / "spectra" / "cameras" / f"{name}.csv")
+    curves = read_camera(sensor_curves(data_dir, name))
     tunings = [read_colour_tuning(path) for path in sensor_tunings(data_dir, name)]
     gains = [fit_gains(curves, tuning.ct_curve)[0] for tuning in tunings]
     return curves * np.exp(np.log(gains).mean(axis=0)), tunings
@@ -165,18 +167,13 @@ def _with_studio(prior: Prior, sensors: list[tuple[np.ndarray, list[Tuning]]]) -
     )
 
 
-@click.command(help="Fit the prior over cameras and tuning studios to the reference data set.")
-@click.option(
-    "--data", envvar="C2LUT_DATA", required=True, type=Path, help="The reference data set."
+@click.command(
+    cls=Script, help="Fit the prior over cameras and tuning studios to the reference data set."
 )
-@click.option(
-    "-o", "--output", default=SHIPPED_PRIOR, type=Path, help="Default: the shipped prior."
-)
+@data_option
+@output_option(SHIPPED_PRIOR)
 def main(data: Path, output: Path) -> None:
-    try:
-        learn_prior(data).save(output)
-    except Error as error:
-        raise click.ClickException(str(error)) from error
+    learn_prior(data).save(output)
     click.echo(f"wrote {output}")
 
 

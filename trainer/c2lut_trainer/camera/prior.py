@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from c2lut.files import PathLike, replacing
+from c2lut.files import PathLike
+from c2lut_trainer.npz import write_npz
 
 SHIPPED_PRIOR = Path(__file__).with_name("prior.npz")
 
@@ -28,8 +29,7 @@ class Prior:
         return (self.root_mean + np.tensordot(shape, self.root_basis, 1)) ** 2
 
     def save(self, path: PathLike) -> None:
-        with replacing(path) as temporary:
-            np.savez_compressed(temporary, **{f.name: getattr(self, f.name) for f in fields(self)})
+        write_npz(path, {field.name: getattr(self, field.name) for field in fields(self)})
 
 
 @cache

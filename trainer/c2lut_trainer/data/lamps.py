@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from c2lut.spectra.files import WAVELENGTHS_NM
+from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.data.chromaticity import lamp_xyz, planck_distance, xy_of
 
 SPACING_XY = 0.01

@@ -11,7 +11,7 @@ from c2lut.config_paths import located, require_found
 from c2lut.errors import Error
 from c2lut.files import read_bytes
 from c2lut.model.archive import read_arrays
-from c2lut.spectra.files import WAVELENGTHS_NM, read_spectra
+from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.builtin import lamps as builtin_lamps
 from c2lut_trainer.data.corpus import (
     Corpus,
@@ -21,6 +21,10 @@ from c2lut_trainer.data.corpus import (
     unseen_lamps,
     whole_corpus,
     without_chart,
+)
+from c2lut_trainer.data.layout import (
+    read_illuminants,
+    read_surfaces,
 )
 
 PREFIX = "data:"
@@ -110,7 +114,7 @@ class ReferenceData:
     @cached_property
     def colorchecker(self) -> np.ndarray:
         """(24, 31), as made before November 2014."""
-        return self._surfaces(_CHARTS[0])
+        return read_surfaces(self.root, _CHARTS[0])
 
     @cached_property
     def scenes(self) -> np.ndarray:
@@ -118,16 +122,12 @@ class ReferenceData:
         return np.stack([self._scene(name) for name in _SCENES])
 
     def lamps(self, name: str) -> np.ndarray:
-        return read_spectra(self.locate(f"{PREFIX}spectra/illuminants/{name}.csv")).values
+        return read_illuminants(self.root, name)
 
     @cached_property
     def _reflectances(self) -> list[np.ndarray]:
-        charts = np.concatenate([self._surfaces(name) for name in _CHARTS])
-        return [without_chart(self._surfaces(name), charts) for name in _REFLECTANCES]
-
-    def _surfaces(self, name: str) -> np.ndarray:
-        path = self.locate(f"{PREFIX}spectra/reflectances/{name}.csv")
-        return read_spectra(path, "reflectance").values
+        charts = np.concatenate([read_surfaces(self.root, name) for name in _CHARTS])
+        return [without_chart(read_surfaces(self.root, name), charts) for name in _REFLECTANCES]
 
     def _scene(self, name: str) -> np.ndarray:
         path = self.locate(f"{PREFIX}spectra/scenes/{name}.npz")

@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c2lut.errors import Error
-from c2lut.files import PathLike, replacing
+from c2lut.files import PathLike
 from c2lut.model.locus import Locus
 from c2lut.model.model import Model
 from c2lut.white.chroma import to_chroma
 from c2lut.white.learned import PREFIX, Learned
 from c2lut_trainer.data.corpus import Corpus
+from c2lut_trainer.npz import write_npz
 
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
 CREDIT = (
@@ -50,8 +51,7 @@ class Weights:
 
     def write(self, path: PathLike) -> None:
         arrays = {name: layer.astype(np.float16) for name, layer in self.layers.items()}
-        with replacing(path) as temporary:
-            np.savez_compressed(temporary, kelvin_shares=self.kelvin_shares, **arrays)  # type: ignore[arg-type]
+        write_npz(path, {"kelvin_shares": self.kelvin_shares, **arrays})
 
 
 def attach(

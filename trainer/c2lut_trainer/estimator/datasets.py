@@ -7,8 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.spectra.files import WAVELENGTHS_NM, read_camera, read_spectra
+from c2lut.spectra.files import read_camera
+from c2lut.spectra.grid import WAVELENGTHS_NM
+from c2lut_trainer.data.layout import (
+    rawtoaces_curves,
+    read_illuminants,
+    read_surfaces,
+    sensor_curves,
+)
 
+_PI_SENSORS = ("imx219", "imx477")
+_SURFACES = ("munsell_1269", "nature_vrhel", "skin_hyspex")
 # These bodies, or their sensors, took the test photographs.
 _TEST_CAMERAS = ("canon_eos_600d", "canon_eos_5d", "nikon_d70")
 
@@ -73,25 +82,17 @@ def read_captures(data_dir: Path) -> Captures:
 
 
 def read_palette(data_dir: Path) -> Palette:
-    spectra = data_dir / "spectra"
-    others = sorted((spectra / "cameras/rawtoaces").glob("*.csv"))
-    surfaces = ("munsell_1269", "nature_vrhel", "skin_hyspex")
     return Palette(
-        {name: read_camera(spectra / f"cameras/{name}.csv") for name in ("imx219", "imx477")},
-        [read_camera(path) for path in others if path.stem not in _TEST_CAMERAS],
-        read_lamps(data_dir, "tm30_318"),
-        read_lamps(data_dir, "brendel_led"),
-        np.vstack(
-            [
-                read_spectra(spectra / f"reflectances/{n}.csv", "reflectance").values
-                for n in surfaces
-            ]
-        ),
+        pi_cameras={name: read_camera(sensor_curves(data_dir, name)) for name in _PI_SENSORS},
+        other_cameras=[read_camera(path) for path in rawtoaces_curves(data_dir, _TEST_CAMERAS)],
+        ordinary_lamps=read_lamps(data_dir, "tm30_318"),
+        single_leds=read_lamps(data_dir, "brendel_led"),
+        reflectances=np.vstack([read_surfaces(data_dir, name) for name in _SURFACES]),
     )
 
 
 def read_lamps(data_dir: Path, name: str) -> np.ndarray:
     """(n, 31) lamps of equal power, without those that peak at the edge of the visible."""
-    lamps = read_spectra(data_dir / f"spectra/illuminants/{name}.csv", "lamp").values
+    lamps = read_illuminants(data_dir, name)
     lamps = lamps[np.abs(WAVELENGTHS_NM[lamps.argmax(axis=1)] - 550) <= 130]
     return lamps / lamps.sum(axis=1, keepdims=True)

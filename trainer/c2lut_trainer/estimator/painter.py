@@ -6,7 +6,7 @@ Each is (SIDE, SIDE, 3) balanced RGB, in which a neutral surface has equal chann
 import cv2
 import numpy as np
 
-from c2lut.spectra.files import WAVELENGTHS_NM
+from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut.white.zones import SIDE
 
 _Y, _X = (np.mgrid[:SIDE, :SIDE].astype(np.float32) + 0.5) / SIDE - 0.5

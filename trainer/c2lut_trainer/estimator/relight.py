@@ -3,7 +3,7 @@
 import numpy as np
 
 from c2lut.spectra.colorimetry import planck
-from c2lut.spectra.files import WAVELENGTHS_NM
+from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.estimator.datasets import Captures, Palette
 
 _BAND_EDGES_NM = (485, 580)

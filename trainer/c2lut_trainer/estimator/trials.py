@@ -20,6 +20,9 @@ from c2lut.white.camera import Trust
 from c2lut.white_point import White, normalise
 from c2lut_trainer.camera import camera_from_curves
 from c2lut_trainer.camera.factory import unit_loci
+from c2lut_trainer.data.layout import (
+    sensor_tunings,
+)
 from c2lut_trainer.data.library import builtin_corpus
 from c2lut_trainer.estimator import adapt, datasets, fitting, pi_balance, relight
 from c2lut_trainer.estimator.scenes import expose
@@ -132,7 +135,7 @@ def _locus(model: Model) -> Locus:
 
 def _pi_model(sensor: str, weights: adapt.Weights, root: Path) -> Model:
     model = load_model(sensor)
-    tunings = [read_tuning(root / f"tuning/{isp}/{sensor}.json") for isp in ("vc4", "pisp")]
+    tunings = [read_tuning(path) for path in sensor_tunings(root, sensor)]
     return _with(weights, model, unit_loci(tunings, model.extras["camera/curves"]))
 
 

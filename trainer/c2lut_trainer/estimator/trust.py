@@ -8,12 +8,12 @@ import click
 import numpy as np
 from scipy.optimize import minimize
 
-from c2lut.errors import Error
 from c2lut.model.catalog import load_model
 from c2lut.model.locus import Locus
 from c2lut.white.camera import STEPS, Trust, curve_at
 from c2lut.white.chroma import to_chroma
 from c2lut_trainer.estimator.datasets import Captures, read_captures
+from c2lut_trainer.script import Script, data_option
 
 _START = Trust(
     spread=0.1, daylight_lux=1000, daylight_mired=180, daylight_spread_mired=50, usual_lux=1000
@@ -51,13 +51,12 @@ def shipped_loci(captures: Captures) -> dict[str, Locus]:
     return {name: model.locus for name, model in models.items() if model.locus is not None}
 
 
-@click.command(help="Print the defaults for c2lut.white.camera.Trust, fitted to all Pi scenes.")
-@click.option("--data", envvar="C2LUT_DATA", required=True, type=Path, help="The reference set.")
+@click.command(
+    cls=Script, help="Print the defaults for c2lut.white.camera.Trust, fitted to all Pi scenes."
+)
+@data_option
 def main(data: Path) -> None:
-    try:
-        captures = read_captures(data)
-    except Error as error:
-        raise click.ClickException(str(error)) from error
+    captures = read_captures(data)
     click.echo(fit_trust(captures, shipped_loci(captures)))
 
 

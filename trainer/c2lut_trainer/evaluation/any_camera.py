@@ -12,7 +12,11 @@ from c2lut import config
 from c2lut.errors import Error
 from c2lut.model.model import Model
 from c2lut_trainer.camera import camera_from_curves, camera_from_tunings
-from c2lut_trainer.camera.learn import learn_prior, sensor_tunings
+from c2lut_trainer.camera.learn import learn_prior
+from c2lut_trainer.data.layout import (
+    sensor_curves,
+    sensor_tunings,
+)
 from c2lut_trainer.evaluation.conditions import Surfaces, choose_surfaces
 from c2lut_trainer.evaluation.outcome import Bench, Check, Outcome, Table
 from c2lut_trainer.evaluation.scoring import Method, method_of, score
@@ -67,7 +71,7 @@ def _trained(
     """For each of a sensor's tuning files: its name, the true curves, and the methods."""
     data = bench.data
     prior, tunings = learn_prior(data.root, without=[sensor]), sensor_tunings(data.root, sensor)
-    curves_path = data.root / "spectra" / "cameras" / f"{sensor}.csv"
+    curves_path = sensor_curves(data.root, sensor)
     measured = camera_from_curves(curves_path, tunings)
     for path in tunings:
         name = f"{path.parent.name}/{sensor}"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from c2lut.spectra.files import WAVELENGTHS_NM
+from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.builtin.reflectances import shifted
 
 # Standard deviations between units of one module, at unit_variation = 1. They are assumptions.
