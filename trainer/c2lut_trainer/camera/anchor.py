@@ -9,7 +9,7 @@ from c2lut_trainer.camera.locus import reference_lamps
 
 WhitePoints = Sequence[Sequence[float]] | np.ndarray  # rows of kelvin, R/G and B/G
 
-_KELVIN_RANGE = (1000, 40000)
+KELVIN_RANGE = (1000, 40000)
 _RATIO_RANGE = (0.01, 100)
 _POOR_FIT = 0.15  # real tuning curves miss their own sensors' curves by up to half of this
 
@@ -26,7 +26,7 @@ def check_white_points(points: WhitePoints, source: str) -> np.ndarray:
         rows = np.atleast_2d(np.asarray(points, np.float64))
     except (TypeError, ValueError):
         rows = np.empty(0)
-    low, high = np.array([_KELVIN_RANGE, _RATIO_RANGE, _RATIO_RANGE]).T
+    low, high = np.array([KELVIN_RANGE, _RATIO_RANGE, _RATIO_RANGE]).T
     if rows.shape[1:] != (3,) or not len(rows) or not np.all((rows >= low) & (rows <= high)):
         raise Error(
             f"{source} must be white points of three numbers each: kelvin ({low[0]:g} to "

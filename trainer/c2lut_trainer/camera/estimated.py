@@ -10,6 +10,7 @@ from scipy.linalg import solve_triangular
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike
 from c2lut.sensors.tuning import Tuning
+from c2lut_trainer.camera.anchor import KELVIN_RANGE
 from c2lut_trainer.camera.camera import Camera
 from c2lut_trainer.camera.factory import FactoryPull, factory_locus, read_colour_tuning, unit_loci
 from c2lut_trainer.camera.inverse import Problem
@@ -92,11 +93,12 @@ def _with_matrices(tuning: Tuning, path: PathLike) -> Tuning:
         raise Error(
             f"{path}: has more than {_MAX_TEMPERATURES} temperatures; keep the measured ones"
         )
+    lowest, highest = KELVIN_RANGE
     sound = (np.abs(ccms.sum(axis=2) - 1).max(axis=1) < 0.25) & (np.abs(ccms).max(axis=(1, 2)) < 16)
-    sound &= (np.linalg.det(ccms.clip(-16, 16)) > 0.1) & (kelvin == kelvin.clip(1000, 40000))
+    sound &= (np.linalg.det(ccms.clip(-16, 16)) > 0.1) & (kelvin >= lowest) & (kelvin <= highest)
     if not sound.all():
         raise Error(
             f"{path}: the matrix at {kelvin[sound.argmin()]:g} K is not a colour correction, whose "
-            "rows each sum to 1, made at 1000 to 40000 K; use the unedited tuning file"
+            f"rows each sum to 1, made at {lowest} to {highest} K; use the unedited tuning file"
         )
     return tuning

@@ -83,24 +83,34 @@ def thin(points: np.ndarray, spacing: float) -> np.ndarray:
 
 def rgb_bulbs(sources: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """Mixes of one red, one green and one blue LED; a third of them add a white lamp."""
-    kinds = kinds_of(sources)
-    channels = [sources[kinds == kind] for kind in (*_LED_PEAKS_NM, "ordinary")]
-    if not all(map(len, channels)):
+    leds = _one_of_each(sources, (*_LED_PEAKS_NM, "ordinary"), count, rng)
+    if leds is None:
         return sources[:0]
-    leds = np.stack([rng.choice(channel, count) for channel in channels], axis=1)
     power = rng.dirichlet(np.ones(4), count)
     power[:, 3] *= rng.random(count) < 1 / 3
-    return unit_peak(np.einsum("nc,ncw->nw", power / leds.sum(axis=2), leds))
+    return _at_power(leds, power)
 
 
 def grow_lights(sources: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """A red and a blue LED, with most of the power in red. Half of them add a little white."""
-    kinds = kinds_of(sources)
-    channels = [sources[kinds == kind] for kind in ("red", "blue", "ordinary")]
-    if not all(map(len, channels)):
+    leds = _one_of_each(sources, ("red", "blue", "ordinary"), count, rng)
+    if leds is None:
         return sources[:0]
-    leds = np.stack([rng.choice(channel, count) for channel in channels], axis=1)
     blue = rng.uniform(0.08, 0.5, count)
     white = rng.uniform(-0.4, 0.4, count).clip(0)
-    power = np.column_stack([1 - blue, blue, white])
+    return _at_power(leds, np.column_stack([1 - blue, blue, white]))
+
+
+def _one_of_each(
+    sources: np.ndarray, wanted: tuple[str, ...], count: int, rng: np.random.Generator
+) -> np.ndarray | None:
+    """(count, kinds, 31) random lamps, or None if the sources lack one of the wanted kinds."""
+    kinds = kinds_of(sources)
+    channels = [sources[kinds == kind] for kind in wanted]
+    if not all(map(len, channels)):
+        return None
+    return np.stack([rng.choice(channel, count) for channel in channels], axis=1)
+
+
+def _at_power(leds: np.ndarray, power: np.ndarray) -> np.ndarray:
     return unit_peak(np.einsum("nc,ncw->nw", power / leds.sum(axis=2), leds))

@@ -25,16 +25,16 @@ _BRIGHT_SHARE = 0.25
 # An inverse Gaussian with this shape per unit of mean has its median at 0.67 of its mean.
 _ERROR_SHAPE = 1.0
 
+_RAMP = np.linspace(-1, 1, len(WAVELENGTHS_NM))[:, None]  # from blue to red, for tilts
+
 
 def vary_curves(curves: np.ndarray, amount: float, rng: np.random.Generator) -> np.ndarray:
     """(n, 31, 3) curves as n units of the module: dyes shifted, gains and lens tint changed."""
     shape = (len(curves), 1, 3)
-    shifted = curves + np.gradient(curves, WAVELENGTHS_NM, axis=1) * rng.normal(
-        0, amount * _SHIFT_NM, shape
-    )
-    ramp = np.linspace(-1, 1, len(WAVELENGTHS_NM))[:, None]
-    tilt = ramp * rng.normal(0, amount * _TILT, (len(curves), 1, 1))
-    return np.maximum(shifted, 0) * np.exp(tilt + rng.normal(0, amount * _GAIN, shape))
+    shifts_nm = rng.normal(0, amount * _SHIFT_NM, shape)
+    dyes = curves + np.gradient(curves, WAVELENGTHS_NM, axis=1) * shifts_nm
+    tilt = _RAMP * rng.normal(0, amount * _TILT, (len(curves), 1, 1))
+    return np.maximum(dyes, 0) * np.exp(tilt + rng.normal(0, amount * _GAIN, shape))
 
 
 def wrong_curves(
@@ -49,8 +49,7 @@ def wrong_curves(
     shifts_nm = size * rng.normal(0, _DYE_ERROR_NM, (count, 1, 3))
     dyes = shifted(curves.swapaxes(1, 2), shifts_nm.swapaxes(1, 2)).swapaxes(1, 2)
     leaks = size * rng.normal(0, _CROSSTALK_ERROR, (count, 3, 3)) * (1 - np.eye(3))
-    ramp = np.linspace(-1, 1, len(WAVELENGTHS_NM))[:, None]
-    tilt = ramp * size * rng.normal(0, _TILT_ERROR, (count, 1, 1))
+    tilt = _RAMP * size * rng.normal(0, _TILT_ERROR, (count, 1, 1))
     return np.maximum(dyes + dyes @ leaks, 0) * np.exp(tilt)
 
 
@@ -78,7 +77,8 @@ def exposures(
     choice, place = rng.random((2, *peaks.shape), np.float32)
     darker = np.exp2(-stops * place)
     brighter = np.maximum(peaks, 1 / 16) ** -np.minimum(1.25 * place, 1)
-    return np.where(choice >= share, 1, np.where(choice < share * _BRIGHT_SHARE, brighter, darker))
+    changed = np.where(choice < share * _BRIGHT_SHARE, brighter, darker)
+    return np.where(choice < share, changed, 1)
 
 
 def add_noise(rgb: np.ndarray, noise: float, rng: np.random.Generator) -> np.ndarray:
