@@ -67,8 +67,8 @@ def test_colours_that_no_surface_has_fall_back_to_the_tame_matrix(camera, corpus
     tamed = fit(camera, corpus, replace(TRUSTING, fallback_weight=100))
     pure, whites = torch.eye(3).expand(len(WHITES), 3, 3), tensor(WHITES)
     tame = TameMatrices(camera).to_xyz(pure, whites)
-    free, held = ((net(pure, whites) - tame).abs().mean().item() for net in (trusting, tamed))
-    assert held < 0.3 * free
+    free, bounded = ((net(pure, whites) - tame).abs().mean().item() for net in (trusting, tamed))
+    assert bounded < 0.3 * free
 
 
 def test_training_for_wrong_curves_helps_on_a_camera_that_has_them(camera, corpus, trusting):

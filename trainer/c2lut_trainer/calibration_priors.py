@@ -72,7 +72,8 @@ def fit_mixture(points: np.ndarray, count: int, rank: int, floor: np.ndarray) ->
 
 
 def surface_prior(data: Path) -> Mixture:
-    rng, parts = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    parts = []
     for name, count in (("capbone_114120", 18000), ("skin_hyspex", 600), ("nature_vrhel", 1400)):
         values = read_surfaces(data, name)
         if name.startswith("capbone"):
@@ -84,7 +85,8 @@ def surface_prior(data: Path) -> Mixture:
 
 def lamp_prior() -> Mixture:
     """Ordinary lamps, and mixes of up to four parts. No measured coloured lamp goes in."""
-    rng, count = np.random.default_rng(0), 8000
+    rng = np.random.default_rng(0)
+    count = 8000
     ordinary, single, phosphor = (
         kind().values / kind().values.mean(axis=1, keepdims=True)
         for kind in (lamps.ordinary, lamps.single_leds, lamps.phosphor_leds)
@@ -136,7 +138,8 @@ def chart(edition: str) -> np.ndarray:
     science = colour()
     shapes = on_grid(science.SDS_COLOURCHECKERS["ISO 17321-1"].values())
     if edition == SPYDER:
-        shapes, weights = shapes[SPYDER_ORDER], XYZ_D65_WEIGHTS
+        shapes = shapes[SPYDER_ORDER]
+        weights = XYZ_D65_WEIGHTS
         targets_xyz = np.array(_SPYDER_XYZ_PERCENT) / 100
     else:
         published = science.CCS_COLOURCHECKERS[_PUBLISHED_CHARTS[edition]]

@@ -80,7 +80,8 @@ def _draw() -> dict[str, np.ndarray]:
         inside = nx**2 + ny**2 < 1
         nz = np.sqrt(np.maximum(1 - nx**2 - ny**2, 0))
         facing = np.maximum(-0.36 * nx - 0.48 * ny + 0.8 * nz, 0)
-        material[inside], shade[inside] = _FIRST_BALL + index, (0.16 + 0.84 * facing)[inside]
+        material[inside] = _FIRST_BALL + index
+        shade[inside] = (0.16 + 0.84 * facing)[inside]
         gloss[inside] = 0.3 * facing[inside] ** 90
     layers = {"shade": shade, "gloss": gloss}
     return {"material": material} | {k: np.rint(255 * v).astype("u1") for k, v in layers.items()}

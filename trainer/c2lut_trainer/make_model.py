@@ -46,8 +46,11 @@ def train_model(
         sources=tuple(dict.fromkeys((*camera.sources, *corpus.sources))),
         light_rg=_outline(chromaticity_rg(limit_whites(whites, recipe.max_gain))),
         locus=camera.locus,
-        notes={"trained_by": f"c2lut {__version__}", "recipe": asdict(recipe)}
-        | {"camera": dict(camera.notes)},
+        notes={
+            "trained_by": f"c2lut {__version__}",
+            "recipe": asdict(recipe),
+            "camera": dict(camera.notes),
+        },
         extras=camera.extras,
     )
     if not estimator:

@@ -35,13 +35,13 @@ class Plan:
             raise Error(f"{path}: describes an experiment; run it with `c2lut evaluate`")
         plan = config.build(cls, table, path)
 
-        def beside(name: Any) -> Any:
+        def resolved(name: Any) -> Any:
             is_path = isinstance(name, str) and not is_in_data(name)
             return located(name, path.parent, beside_first=True) if is_path else name
 
         keys = ("tuning", "anchor", "lamps", "reflectances")
-        lists: dict[str, Any] = {k: tuple(map(beside, _listed(getattr(plan, k)))) for k in keys}
-        return replace(plan, camera=beside(plan.camera), **lists)
+        lists: dict[str, Any] = {k: tuple(map(resolved, _listed(getattr(plan, k)))) for k in keys}
+        return replace(plan, camera=resolved(plan.camera), **lists)
 
     def load_camera(self, data: ReferenceData) -> Camera:
         tunings = _paths(self.tuning, data)

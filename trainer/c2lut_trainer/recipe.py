@@ -86,7 +86,8 @@ class Recipe:
     def lamp_shares(self) -> dict[str, float]:
         kinds = ("thinned", "even", "ordinary", "natural", "bulb")
         stock = {kind: getattr(self, f"{kind}_share") for kind in kinds}
-        total, rest = sum(stock.values()), max(1 - self.filtered_share - self.grow_share, 0)
+        total = sum(stock.values())
+        rest = max(1 - self.filtered_share - self.grow_share, 0)
         return {kind: share * rest for kind, share in stock.items()} | {
             "filtered": total * self.filtered_share,
             "grow": total * self.grow_share,

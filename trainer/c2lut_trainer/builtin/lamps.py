@@ -84,7 +84,8 @@ def _published() -> dict[str, np.ndarray]:
     ]
     values = on_grid(named.values())
     kelvin, duv = temperature(values)
-    white = (kelvin == kelvin.clip(*_ORDINARY_KELVIN)) & (np.abs(duv) < _ORDINARY_DUV)
+    lowest, highest = _ORDINARY_KELVIN
+    white = (kelvin >= lowest) & (kelvin <= highest) & (np.abs(duv) < _ORDINARY_DUV)
     return {name: lamp for name, lamp, keep in zip(names, values, white, strict=True) if keep}
 
 

@@ -103,7 +103,8 @@ def _ir_cut(count: int, rng: np.random.Generator) -> np.ndarray:
 
 def _vary(cameras: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """The same cameras with other dyes, pixels, lenses and filters, at one area under green."""
-    count, nm = len(cameras), WAVELENGTHS_NM
+    count = len(cameras)
+    nm = WAVELENGTHS_NM
     shift_nm = rng.normal(0, 3, (count, 1)) + rng.normal(0, 3, (count, 3))
     varied = np.array(
         [

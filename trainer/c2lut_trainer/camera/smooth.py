@@ -23,7 +23,8 @@ def _fit_channel(curve: np.ndarray) -> np.ndarray:
     for count in range(1, LOBES + 1):
         # Each new lobe starts where most is missing; whether narrow or broad, trial decides.
         missing = curve - _sum_of(lobes)
-        height, peak_nm = missing.max().clip(0.01), WAVELENGTHS_NM[missing.argmax()]
+        height = missing.max().clip(0.01)
+        peak_nm = WAVELENGTHS_NM[missing.argmax()]
         trials = [
             least_squares(
                 lambda values: _sum_of(values) - curve,

@@ -53,7 +53,8 @@ def fitted_ccms(
     # Older versions of the tool minimise error in linear sRGB, and newer ones in CIELAB.
     lab_share = (0.5 + 0.5 * np.tanh(setup[..., 1]))[..., None, None, None, None]
     metric = (1 - lab_share) * np.eye(3) + lab_share * lab_metric
-    differences, missing = rgb[..., ::2] - rgb[..., 1:2], wanted - rgb[..., 1:2]
+    differences = rgb[..., ::2] - rgb[..., 1:2]
+    missing = wanted - rgb[..., 1:2]
     outer = differences[..., :, None] * differences[..., None, :]
     normal = _flat(metric).swapaxes(-1, -2) @ _flat(outer)
     batch = normal.shape[:-2]

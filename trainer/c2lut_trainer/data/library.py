@@ -29,7 +29,8 @@ def builtin_corpus() -> Corpus:
 def with_own(corpus: Corpus, lamp_files: Sequence[Path], surface_files: Sequence[Path]) -> Corpus:
     """Add the user's spectra. However few they are, they get a fixed share of the training."""
     rng = np.random.default_rng(0)
-    kinds, surfaces = dict(corpus.lamps), corpus.reflectances
+    kinds = dict(corpus.lamps)
+    surfaces = corpus.reflectances
     if lamp_files:
         own = np.concatenate([_read(path, "lamp") for path in lamp_files])
         # A little room light widens each lamp's point to a patch that an estimate can hit.

@@ -68,7 +68,8 @@ def attach(
     curve. Without lamps or a curve, the estimator takes any white as equally likely.
     """
     weights = weights or Weights.read()
-    whites, ordinary = np.asarray(lamp_whites, np.float64), np.asarray(ordinary_mask, bool)
+    whites = np.asarray(lamp_whites, np.float64)
+    ordinary = np.asarray(ordinary_mask, bool)
     if ordinary.ndim != 1 or whites.shape != (len(ordinary), 3):
         raise Error(
             f"lamp whites of shape {whites.shape} do not match a mask of shape {ordinary.shape}; "
@@ -79,7 +80,10 @@ def attach(
     chroma = to_chroma(np.maximum(whites / whites.max(axis=1, keepdims=True), _FAINTEST_CHANNEL))
 
     groups = [_gaussians(np.zeros((1, 2)), np.ones(1), *_ANYTHING)]
-    if curves := [_curve(locus) for locus in loci or filter(None, [model.locus])]:
+    if not loci and model.locus is not None:
+        loci = [model.locus]
+    if loci:
+        curves = [_curve(locus) for locus in loci]
         shares = np.tile(weights.kelvin_shares, len(curves))
         groups.append(_gaussians(np.vstack(curves), shares, *_ON_CURVE))
     for points, kind in ((chroma[ordinary], _ORDINARY), (chroma[~ordinary], _COLOURED)):

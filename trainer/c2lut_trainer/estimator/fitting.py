@@ -53,7 +53,8 @@ class Network(torch.nn.Module):
 
     def forward(self, features: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor]:
         """Log weights, centres, and Cholesky factors as (first, second, cross) for each guess."""
-        layers, chroma = self.layers, features[..., network.CHROMA_FEATURES]
+        layers = self.layers
+        chroma = features[..., network.CHROMA_FEATURES]
         first = layers["first"](torch.cat([_soften(chroma), features[..., 2:]], -1)).relu_()
         anchor_weights = layers["anchor"](first).mT.softmax(-1)
         anchor = anchor_weights @ chroma

@@ -17,7 +17,8 @@ class Painter:
     """Draws random scenes. `response` is the (31, 3) map from reflectance to balanced RGB."""
 
     def __init__(self, reflectances: np.ndarray, rng: np.random.Generator) -> None:
-        self._rng, self._reflectances = rng, reflectances.clip(1e-3, 1)
+        self._rng = rng
+        self._reflectances = reflectances.clip(1e-3, 1)
         blue, green, red = (
             self._reflectances[:, np.abs(WAVELENGTHS_NM - centre_nm) <= 20].mean(axis=1)
             for centre_nm in (460, 550, 650)
@@ -30,7 +31,8 @@ class Painter:
         rng = self._rng
         across = np.exp(rng.uniform(np.log(4), np.log(SIDE + 8)) + rng.normal(0, 0.15, 2))
         rows, columns = across.astype(int)
-        count, kind = rows * columns, rng.random()
+        count = rows * columns
+        kind = rng.random()
         if kind < 0.45:
             spread = np.exp(rng.uniform(np.log(0.03), np.log(0.9)))
             colours = rng.uniform(rng.uniform(0.1, 0.9), 1, (count, 1))
@@ -52,7 +54,8 @@ class Painter:
         self._add_greys(colours[1:], rng.uniform(0.05, 0.4))
         self._add_greys(colours[:1], 0.8)
 
-        size, fill = min(rng.uniform(0.35, 1.3), 1), min(rng.uniform(0.65, 1.1), 1)
+        size = min(rng.uniform(0.35, 1.3), 1)
+        fill = min(rng.uniform(0.65, 1.1), 1)
         places = []
         for count in (rows, columns):
             place = ((np.arange(_FINE) + 0.5) / _FINE - rng.random() * (1 - size)) / size * count
@@ -128,7 +131,8 @@ class Painter:
     def blob(self, area: float) -> np.ndarray:
         """A mask of an ellipse or a rectangle, of about this share of the frame."""
         rng = self._rng
-        stretch, (x, y) = np.exp(rng.normal(0, 0.3)), rng.uniform(-0.4, 0.4, 2)
+        stretch = np.exp(rng.normal(0, 0.3))
+        x, y = rng.uniform(-0.4, 0.4, 2)
         across, down = np.abs(_X - x) * stretch, np.abs(_Y - y) / stretch
         if rng.random() < 0.5:
             return np.pi * (across**2 + down**2) < area

@@ -30,7 +30,8 @@ class Studio:
     """An endless, seeded supply of scenes with known whites."""
 
     def __init__(self, captures: Captures, palette: Palette, seed: int) -> None:
-        self._rng, self._palette = np.random.default_rng(seed), palette
+        self._rng = np.random.default_rng(seed)
+        self._palette = palette
         self._painter = Painter(palette.reflectances, self._rng)
         self._lifts = lifts(captures, palette)
         valid = captures.valid[..., None]

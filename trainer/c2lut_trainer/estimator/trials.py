@@ -60,7 +60,8 @@ def pi_trials(
     root: Path, folds: Sequence[Sequence[int]], recipe: fitting.Recipe, checkpoints: Path | None
 ) -> Iterator[tuple[str, Trial]]:
     """Each scene as shot and relit, with a network and a trust that never saw its contributor."""
-    captures, palette = datasets.read_captures(root), datasets.read_palette(root)
+    captures = datasets.read_captures(root)
+    palette = datasets.read_palette(root)
     leds = np.vstack([datasets.read_lamps(root, name) for name in _TEST_LEDS])
     coloured_rng, tinted_rng = np.random.default_rng(0), np.random.default_rng(1)
     for number, fold in enumerate(folds):

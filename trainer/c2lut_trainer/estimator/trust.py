@@ -23,7 +23,8 @@ _FITTED_WITH_LUX = ("spread", "daylight_lux", "daylight_mired", "daylight_spread
 
 def fit_trust(captures: Captures, loci: Mapping[str, Locus]) -> Trust:
     """The values under which these scenes' labels are likeliest, given the Pi's white and lux."""
-    starts, labels = to_chroma(captures.camera_awb_white)[:, 0], to_chroma(captures.white)[:, 0]
+    starts = to_chroma(captures.camera_awb_white)[:, 0]
+    labels = to_chroma(captures.white)[:, 0]
     scenes = []
     for sensor, start, label, lux in zip(
         captures.sensor, starts, labels, captures.lux, strict=True
@@ -31,7 +32,7 @@ def fit_trust(captures: Captures, loci: Mapping[str, Locus]) -> Trust:
         steps = np.append(STEPS, label - start)
         scenes.append((steps, curve_at(loci[sensor], start + steps)[1], lux))
 
-    def surprise(trust: Trust, with_lux: bool) -> float:
+    def mean_log_loss(trust: Trust, with_lux: bool) -> float:
         odds = np.array([trust.odds(s, m, lux if with_lux else None) for s, m, lux in scenes])
         return float(np.mean(np.log(odds[:, :-1].sum(axis=1)) - np.log(odds[:, -1])))
 
@@ -40,9 +41,12 @@ def fit_trust(captures: Captures, loci: Mapping[str, Locus]) -> Trust:
             return replace(trust, **dict(zip(names, np.exp(logs).tolist(), strict=True)))
 
         start = np.log([getattr(trust, name) for name in names])
-        return at(minimize(lambda logs: surprise(at(logs), with_lux), start, method="L-BFGS-B").x)
+        return at(
+            minimize(lambda logs: mean_log_loss(at(logs), with_lux), start, method="L-BFGS-B").x
+        )
 
-    return fitted(fitted(_START, _FITTED_WITH_LUX, True), ["usual_lux"], False)
+    trust = fitted(_START, _FITTED_WITH_LUX, with_lux=True)
+    return fitted(trust, ["usual_lux"], with_lux=False)
 
 
 def shipped_loci(captures: Captures) -> dict[str, Locus]:

@@ -23,7 +23,9 @@ from c2lut_trainer.evaluation.scoring import Method, method_of, score
 from c2lut_trainer.recipe import Recipe, build_recipe
 from c2lut_trainer.training.loop import fit
 
-_FACTORY, _ESTIMATED, _MEASURED = "Factory matrices", "From the tuning file", "From the true curves"
+_FACTORY = "Factory matrices"
+_ESTIMATED = "From the tuning file"
+_MEASURED = "From the true curves"
 
 
 @dataclass(frozen=True)
@@ -43,11 +45,12 @@ class AnyCamera:
 
 def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
     spec = config.build(AnyCamera, table, source)
-    recipe, held_out = build_recipe(spec.recipe, source), getattr(bench.data.by_source, spec.part)
-    for kind in spec.at_most.keys() - held_out.lamps.keys():
-        raise Error(
-            f"{source}: no lamps are called {kind!r}; {config.suggest(kind, held_out.lamps)}"
-        )
+    recipe = build_recipe(spec.recipe, source)
+    held_out = getattr(bench.data.by_source, spec.part)
+    for kind in spec.at_most:
+        if kind not in held_out.lamps:
+            remedy = config.suggest(kind, held_out.lamps)
+            raise Error(f"{source}: no lamps are called {kind!r}; {remedy}")
     rows: list[list[Any]] = []
     checks = []
     for sensor in spec.sensors:
@@ -70,7 +73,8 @@ def _trained(
 ) -> Iterator[tuple[str, np.ndarray, dict[str, Method]]]:
     """For each of a sensor's tuning files: its name, the true curves, and the methods."""
     data = bench.data
-    prior, tunings = learn_prior(data.root, without=[sensor]), sensor_tunings(data.root, sensor)
+    prior = learn_prior(data.root, without=[sensor])
+    tunings = sensor_tunings(data.root, sensor)
     curves_path = sensor_curves(data.root, sensor)
     measured = camera_from_curves(curves_path, tunings)
     for path in tunings:

@@ -40,7 +40,8 @@ def choose_lamps(corpus: Corpus, name: Lamps) -> tuple[str, np.ndarray]:
         third = _BY_DISTANCE.index(name)
         measure = np.linalg.norm(xy_of(lamp_xyz(lamps)) - xy_of(D65_XYZ), axis=1)
     else:
-        third, measure = _BY_WIDTH.index(name), width_nm(lamps)
+        third = _BY_WIDTH.index(name)
+        measure = width_nm(lamps)
     # The paper's class means average to its overall mean, so its thirds are of equal count.
     return "thinned", np.array_split(np.argsort(measure), 3)[third]
 

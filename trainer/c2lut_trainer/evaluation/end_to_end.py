@@ -40,8 +40,9 @@ class EndToEnd(ShippedTest):
         if not 0 <= self.curve_error <= 5:
             raise Error("curve_error is from 0 to 5")
         object.__setattr__(self, "at_most", {k.lower(): v for k, v in self.at_most.items()})
-        for kind in self.at_most.keys() - set(self.lamps):
-            raise Error(f"at_most names the lamps {kind!r}, which are not run; add them")
+        for kind in self.at_most:
+            if kind not in self.lamps:
+                raise Error(f"at_most names the lamps {kind!r}, which are not run; add them")
 
 
 class Shot(NamedTuple):
@@ -60,7 +61,8 @@ class Result(NamedTuple):
 
 def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
     spec = config.build(EndToEnd, table, source)
-    rng, scenes = np.random.default_rng(0), bench.data.scenes.astype(np.float32)
+    rng = np.random.default_rng(0)
+    scenes = bench.data.scenes.astype(np.float32)
     rows: list[list[Any]] = []
     checks, shown = [], {}
     for camera in cameras_of(spec, source, bench.data):
@@ -104,7 +106,8 @@ def _develop(shot: Shot, model: Model) -> Result:
         Corrector(model.usual(), shot.true_white),
         Corrector(model, shot.true_white),
     )
-    truth_xyz, result = shot.truth_rgb @ srgb.SRGB_TO_XYZ.T, Result([], [], [])
+    truth_xyz = shot.truth_rgb @ srgb.SRGB_TO_XYZ.T
+    result = Result([], [], [])
     for corrector in correctors:
         with corrector:
             encoded = corrector.process(shot.frame)[::_STRIDE, ::_STRIDE]

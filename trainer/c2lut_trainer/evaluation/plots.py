@@ -32,7 +32,8 @@ class Row(NamedTuple):
 
 def rows_of(trained: Sequence[tuple[Camera, Mapping[str, Method]]], lamps: np.ndarray) -> list[Row]:
     """Three coloured lamps, with the cameras in turn."""
-    xy, rows = xy_of(lamp_xyz(lamps)), []
+    xy = xy_of(lamp_xyz(lamps))
+    rows = []
     for index, (colour, wanted) in enumerate(_SHOWN_XY.items()):
         camera, methods = trained[index % len(trained)]
         lamp = lamps[np.linalg.norm(xy - wanted, axis=1).argmin()]

@@ -54,7 +54,7 @@ def score(
     exposure: float = 1.0,
     whites: np.ndarray | None = None,
 ) -> Errors:
-    """`whites` are the white points that the method is told, if not the true ones."""
+    """`whites` are the white points that the method is given, if not the true ones."""
     exposed = exposure * surfaces
     truth = exposed @ XYZ_D65_WEIGHTS
     errors = []

@@ -113,10 +113,11 @@ def _test(
 ) -> dict[Case, Errors]:
     @cache
     def errors(method: str, kind: str, surfaces: Surfaces, exposure: float) -> np.ndarray:
-        lamps, spectra = corpus.lamps[kind], choose_surfaces(bench.data, corpus, surfaces)
+        lamps = corpus.lamps[kind]
+        spectra = choose_surfaces(bench.data, corpus, surfaces)
         draws: list[np.ndarray | None] = [None]
         if spec.white_error_degrees:
-            rng = np.random.default_rng(0)  # every method is told the same wrong whites
+            rng = np.random.default_rng(0)  # every method is given the same wrong whites
             whites = lamps @ camera.curves
             draws = [
                 misjudge_whites(whites, spec.white_error_degrees, rng) for _ in range(_NOISY_DRAWS)

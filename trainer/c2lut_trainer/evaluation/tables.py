@@ -30,9 +30,9 @@ def tables_of(results: Mapping[Case, Errors]) -> list[Table]:
     """A table for each metric, as the paper lays them out. Columns that never vary are left out."""
     cameras = list(dict.fromkeys(case.camera for case in results))
     cases = [case for case in results if case.camera == cameras[0]]
-    varied = [
-        name for name in Case._fields[:3] if len({getattr(case, name) for case in cases}) > 1
-    ] + ["method"]
+    conditions = ("lamps", "surfaces", "exposure")
+    varied = [name for name in conditions if len({getattr(case, name) for case in cases}) > 1]
+    varied.append("method")
     columns = [name.capitalize() for name in varied]
     for camera in cameras:
         columns += [f"{camera} {STATISTICS[0]}", *STATISTICS[1:]]

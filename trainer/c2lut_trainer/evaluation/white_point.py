@@ -18,6 +18,7 @@ from c2lut.white.automatic import Decision, automatic_white
 from c2lut.white.camera import CameraWhite
 from c2lut.white.estimate import estimate
 from c2lut.white.learned import Learned
+from c2lut.white_point import White
 from c2lut_trainer.estimator import fitting, trials
 from c2lut_trainer.estimator.trials import AS_SHOT, COLOURED, RECORDED, Trial
 from c2lut_trainer.evaluation.outcome import Bench, Check, Outcome, Table
@@ -109,19 +110,23 @@ def _whites(trial: Trial) -> tuple[Decision, dict[str, Any]]:
         _DEFAULT + name: decide(model, CameraWhite(w, lux)) for name, w in trial.as_shot.items()
     }
     if trial.as_shot:
-        camera = CameraWhite(next(iter(trial.as_shot.values())))
+        camera = CameraWhite(_usual_as_shot(trial))
         found["default, without lux"] = decide(model, camera)
-        found["default, knowing nothing of the camera"] = decide(_stranger(model), camera)
+        found["default, knowing nothing of the camera"] = decide(_without_camera(model), camera)
     found[_LEARNED] = decide(model, None)
-    found["learned, knowing nothing of the camera"] = decide(_stranger(model), None)
+    found["learned, knowing nothing of the camera"] = decide(_without_camera(model), None)
     whites: dict[str, Any] = {name: decision.white for name, decision in found.items()}
     whites |= {name: estimate(rgb, None, name, valid).white for name in classic.ESTIMATORS}
     whites[_PLAIN_MEAN] = (rgb.reshape(-1, 3) if valid is None else rgb[valid]).mean(axis=0)
     return next(iter(found.values())), whites | dict(trial.as_shot)
 
 
+def _usual_as_shot(trial: Trial) -> White:
+    return next(iter(trial.as_shot.values()))
+
+
 @cache
-def _stranger(model: Model) -> Model:
+def _without_camera(model: Model) -> Model:
     """What a file from an unknown camera gets: one matrix, and the network without a prior."""
     return replace(Model.from_matrix(np.eye(3)), extras=Learned.of(model).for_any_camera().extras())
 
@@ -155,9 +160,8 @@ def _checks(spec: WhitePoint, results: Mapping[str, _Results]) -> list[Check]:
     name = "All scenes: a quarter of confidence's error over that of the one below, at worst"
     figures.append((name, step, spec.quarter_over_the_one_below))
     shares = {AS_SHOT: spec.at_most_as_shot, COLOURED: spec.at_most_coloured}
-    for name, limit in (
-        shares | dict.fromkeys(spec.other_cameras, spec.at_most_other_cameras)
-    ).items():
+    shares |= dict.fromkeys(spec.other_cameras, spec.at_most_other_cameras)
+    for name, limit in shares.items():
         ratio = means[name][_LEARNED] / min(means[name][_PLAIN_MEAN], means[name]["grey-world"])
         figures.append((f"{name}: the estimator's error over grey world's", ratio, limit))
     return [Check(name, value, limit) for name, value, limit in figures if limit is not None]
@@ -217,5 +221,5 @@ def _is_taken(trial: Trial, degrees: float, rng: np.random.Generator) -> bool:
         aside = np.cross(white, rng.normal(size=3))
         lamp = white + np.tan(np.radians(degrees)) * aside / np.linalg.norm(aside)
     calibrated = replace(trial.model, extras={**trial.model.extras, LAMP_WHITES: lamp[None]})
-    camera = next((CameraWhite(white, trial.lux) for white in trial.as_shot.values()), None)
+    camera = CameraWhite(_usual_as_shot(trial), trial.lux) if trial.as_shot else None
     return automatic_white(trial.rgb, calibrated, None, trial.valid, camera, trial.trust).is_lamp

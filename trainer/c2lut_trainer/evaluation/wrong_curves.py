@@ -40,7 +40,8 @@ def run(table: Mapping[str, Any], source: Path, bench: Bench) -> Outcome:
     by_kind = lamps_of(spec, bench.data)
     lamps = np.concatenate(list(by_kind.values()))
     kinds = np.repeat(list(by_kind), [len(group) for group in by_kind.values()])
-    rng, by_model = np.random.default_rng(0), {}
+    rng = np.random.default_rng(0)
+    by_model = {}
     for camera in cameras_of(spec, source, bench.data):
         methods = CcmCct(camera.curves, bench.data.corpus.reflectances), load_model(camera.name)
         published = np.stack([camera.curves] * spec.cameras_per_model)

@@ -53,7 +53,7 @@ def fit(
 ) -> Network:
     """Train a network. A checkpoint in the folder is resumed, or returned if it is finished."""
     network = build_network(camera, corpus, recipe)
-    path = checkpoints and checkpoint_path(checkpoints, camera, corpus, recipe)
+    path = checkpoint_path(checkpoints, camera, corpus, recipe) if checkpoints else None
     with _one_thread():
         _run(network, camera, corpus, recipe, path, progress)
     return network
@@ -67,11 +67,13 @@ def _run(
     path: Path | None,
     progress: Progress | None,
 ) -> None:
-    batches, objective = Batches(camera, corpus, recipe), Objective(network, camera, recipe)
+    batches = Batches(camera, corpus, recipe)
+    objective = Objective(network, camera, recipe)
     groups = [{"params": params, "share": share} for params, share in network.parameter_groups()]
     optimiser = torch.optim.Adam(groups, betas=(0.9, 0.99), fused=True)
     first = _resume(path, network, optimiser) if path and path.exists() else 0
-    errors, saved_at = [], time.monotonic()
+    errors = []
+    saved_at = time.monotonic()
     for step in range(first, recipe.steps):
         for group in optimiser.param_groups:
             group["lr"] = recipe.learning_rate * group["share"] * _rate(step, recipe.steps)

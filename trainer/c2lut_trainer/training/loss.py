@@ -55,7 +55,8 @@ def _metric(lab: Tensor) -> Tensor:
     """(L, 3, 3, P) matrices that take a small CIELAB step to one whose length is its CIEDE2000."""
     lightness, a, b = lab.unbind(dim=1)
     stretch = 1.5 - 0.5 * _chroma_weight(torch.hypot(a, b))
-    chroma, hue = torch.hypot(stretch * a, b), torch.atan2(b, stretch * a) % math.tau
+    chroma = torch.hypot(stretch * a, b)
+    hue = torch.atan2(b, stretch * a) % math.tau
     weight, order, phase = _RIPPLE.T[:, :, None, None]
     ripple = 1 + (weight * torch.cos(order * hue + phase.deg2rad())).sum(dim=0)
     cos, sin = hue.cos(), hue.sin()
