@@ -7,6 +7,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+from c2lut.errors import Error
 from c2lut.white import network
 from c2lut.white.chroma import to_chroma
 from c2lut.white.zones import SIDE, Zones
@@ -15,10 +16,13 @@ from c2lut_trainer.estimator.datasets import Captures, Palette
 from c2lut_trainer.estimator.scenes import Studio
 
 _CHUNK = 50
+_WARM_UP = 0.1  # of the steps
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """Its repr names a cached training, so the class and its fields keep their names."""
+
     widths: tuple[int, int, int] = (24, 32, 96)
     guesses: int = 4
     scenes: int = 28_000
@@ -29,6 +33,12 @@ class Recipe:
     learning_rate: float = 1e-2
     weight_decay: float = 0.03
     distance_weight: float = 10.0  # of the mean guess's error, against the log-likelihood
+
+    def __post_init__(self) -> None:
+        if min(*self.widths, self.guesses, self.scenes, self.steps, self.batch) < 1:
+            raise Error("widths, guesses, scenes, steps and batch are each 1 or more")
+        if not 1 <= self.zones_a_scene <= SIDE * SIDE:
+            raise Error(f"zones_a_scene is from 1 to {SIDE * SIDE}, not {self.zones_a_scene}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,8 +122,10 @@ def fit(examples: Examples, recipe: Recipe, seed: int) -> dict[str, np.ndarray]:
     optimiser = torch.optim.AdamW(
         model.parameters(), betas=(0.9, 0.98), weight_decay=recipe.weight_decay, fused=True
     )
+    # torch divides by zero if the warm-up is exactly one step long.
+    warm_up = 0.0 if _WARM_UP * recipe.steps == 1 else _WARM_UP
     schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, recipe.learning_rate, recipe.steps, pct_start=0.1, cycle_momentum=False
+        optimiser, recipe.learning_rate, recipe.steps, pct_start=warm_up, cycle_momentum=False
     )
     for _ in range(recipe.steps):
         rows = torch.randint(len(examples.targets), (recipe.batch,))
