@@ -74,15 +74,15 @@ def test_a_scenes_label_is_the_colour_of_its_grey_surfaces(monkeypatch):
 
 
 @pytest.mark.parametrize("as_shot", [True, False])
-def test_a_capture_loses_its_own_light_and_keeps_its_invalid_zones_out(as_shot):
+def test_a_capture_loses_its_own_light_and_keeps_its_invalid_zones_out(monkeypatch, as_shot):
+    monkeypatch.setattr("c2lut_trainer.estimator.scenes._OBJECT_SHARE", 0)
     grey = reference_set.captures()
     grey.images[:] = 10000 * grey.white[:, None, None]
     grey.images[~grey.valid] = (65535, 0, 0)
     studio = Studio(grey, PALETTE, 0)
     pictures = [studio.draw("capture", RESPONSE, as_shot) for _ in range(40)]
     tints = [angle_degrees(rgb[valid], np.ones(3)).max() for rgb, valid in pictures]
-    # The others have coloured objects in front.
-    assert np.median(tints) < 0.1
+    assert max(tints) < 0.1
 
 
 def test_exposure_leaves_out_the_zones_that_clip():
