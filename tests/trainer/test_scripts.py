@@ -13,6 +13,8 @@ from c2lut.calibration import priors
 from c2lut.demo import clip
 from c2lut.difference import angle_degrees
 from c2lut.white.camera import Trust
+from c2lut_trainer.builtin import lamps
+from c2lut_trainer.calibration_priors import lamp_prior
 from c2lut_trainer.camera import camera_from_tunings
 from c2lut_trainer.camera.prior import SHIPPED_PRIOR, Prior
 from c2lut_trainer.estimator import attach, fitting
@@ -72,8 +74,16 @@ def test_calibration_priors_rebuilds_the_shipped_file(script, shared_data, tmp_p
     assert script("calibration_priors", "--data", shared_data, "-o", tmp_path / "a.npz")[0] == 0
     assert_same_arrays(tmp_path / "a.npz", priors.PRIORS_PATH, 2e-3)
     monkeypatch.setattr(priors, "PRIORS_PATH", tmp_path / "a.npz")
-    lamps = priors.load_priors.__wrapped__().lamps.draw(500, np.random.default_rng(0)) ** 2
-    assert lamps.mean() == pytest.approx(1, abs=0.05)
+    power = priors.load_priors.__wrapped__().lamps.draw(500, np.random.default_rng(0)) ** 2
+    assert power.mean() == pytest.approx(1, abs=0.05)
+
+
+def test_the_prior_over_lamps_is_the_shipped_one_however_peaks_are_rounded(monkeypatch):
+    """Modelled LEDs that lie midway between two wavelengths have two equal peaks."""
+    leds = lamps.single_leds()
+    redder = leds._replace(values=leds.values * np.linspace(1, 1 + 1e-12, 31))
+    monkeypatch.setattr(lamps, "single_leds", lambda: redder)
+    assert lamp_prior().means == pytest.approx(priors.load_priors().lamps.means, abs=2e-3)
 
 
 def test_demo_clip_rebuilds_the_shipped_clip(script, shared_data, tmp_path):

@@ -91,7 +91,9 @@ def lamp_prior() -> Mixture:
         kind().values / kind().values.mean(axis=1, keepdims=True)
         for kind in (lamps.ordinary, lamps.single_leds, lamps.phosphor_leds)
     )
-    peaks_nm = WAVELENGTHS_NM[single.argmax(axis=1)]
+    # An LED midway between two wavelengths takes the shorter, however the processor rounds.
+    at_peak = np.isclose(single, single.max(axis=1, keepdims=True), rtol=1e-9)
+    peaks_nm = WAVELENGTHS_NM[at_peak.argmax(axis=1)]
     bulb = [
         single[(peaks_nm >= a) & (peaks_nm <= b)] for a, b in ((440, 480), (505, 545), (610, 660))
     ]
