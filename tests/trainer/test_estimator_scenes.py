@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from c2lut.difference import angle_degrees
+from c2lut.raw.frame import CLIP_SHARE
 from c2lut.spectra.colorimetry import planck
 from c2lut.spectra.grid import WAVELENGTHS_NM
-from c2lut.white.zones import CLIPPED, SIDE
+from c2lut.white.zones import SIDE
 from c2lut_trainer.estimator import relight
 from c2lut_trainer.estimator.datasets import read_palette
 from c2lut_trainer.estimator.painter import Painter
@@ -91,7 +92,7 @@ def test_exposure_leaves_out_the_zones_that_clip():
     exposed, valid = expose(rgb, ALL_ZONES, np.random.default_rng(0))
     assert not valid[0].any()
     assert valid[1:].all()
-    assert 0.05 < exposed[valid].min() < exposed[valid].max() < CLIPPED
+    assert 0.05 < exposed[valid].min() < exposed[valid].max() < CLIP_SHARE
 
 
 def test_a_seed_decides_the_scenes():

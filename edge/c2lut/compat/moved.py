@@ -51,7 +51,12 @@ _MODULES = {
     "c2lut.sinks.yuv": ["c2lut.i420"],
     "c2lut.sources.reader": ["c2lut.sources.request_reader", _RETIRED],
     "c2lut.white.point": ["c2lut.white_point"],
+    "c2lut_trainer.estimator.reference": ["c2lut_trainer.estimator.datasets"],
+    "c2lut_trainer.estimator.simulated": ["c2lut_trainer.estimator.painter"],
+    "c2lut_trainer.estimator.training": ["c2lut_trainer.estimator.fitting"],
+    "c2lut_trainer.networks.build": ["c2lut_trainer.training.build"],
     "c2lut_trainer.train": ["c2lut_trainer.make_model"],
+    "c2lut_trainer.training.recipe": ["c2lut_trainer.recipe"],
 }
 _RENAMED = {
     "c2lut.batch.job.Job": "Batch",

@@ -19,6 +19,7 @@ from c2lut.white.learned import Learned, has_estimator
 from c2lut.white.zones import SIDE, Zones, gather, sample
 from c2lut.white_point import White, as_measured, normalise
 
+METHODS = ESTIMATORS  # its name in 0.1.0
 # Lens shading and digital gain lift floats past 1, but not this far.
 _MAX_FLOAT = 64.0
 

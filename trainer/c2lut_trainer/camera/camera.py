@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from c2lut.extras import CAMERA_CURVES
 from c2lut.model.locus import Locus
 from c2lut_trainer.camera.factory import FactoryPull
 from c2lut_trainer.camera.smooth import smooth_fit
 
-CURVES_KEY = "camera/curves"  # in a model's extras
+CURVES_KEY = CAMERA_CURVES  # in a model's extras
 
 
 @dataclass(frozen=True, eq=False)
