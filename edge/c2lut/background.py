@@ -1,4 +1,4 @@
-"""Work beside the frame path: one job at a time, on a thread that is made when it is needed."""
+"""Work in the background: one job at a time, on a thread that is made when it is needed."""
 
 import atexit
 import os

@@ -47,7 +47,7 @@ class FrameOptions(NamedTuple):
     to_yuv420: bool = False  # in place of "srgb"
 
 
-VIDEO_OPTIONS = FrameOptions("quad", 1.0)  # unless it asks for others
+VIDEO_OPTIONS = FrameOptions("quad", 1.0)  # what video gets unless it asks for others
 
 
 class Corrector:

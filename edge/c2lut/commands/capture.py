@@ -74,7 +74,7 @@ def command(
     """
     pattern, depth = as_pattern(output), int(bits) if bits else None
     count = count or (1 if interval is None else None)
-    # Mistakes are told before the camera is opened.
+    # Mistakes are reported before the camera is opened.
     checked_suffix(pattern, depth)
     Names(pattern, several=False)
     Clock(interval or 0)

@@ -96,7 +96,7 @@ def command(names: tuple[str, ...], output: str, geometry: dict[str, Any], **ask
 
 
 def _batch(geometry: dict[str, Any], asked: dict[str, Any]) -> Batch:
-    """Read and check all that the inputs share, so that a mistake in it is told only once."""
+    """Read and check all that the inputs share, so that a mistake in it is reported only once."""
     reading = {key: value for key, value in geometry.items() if key != "metadata"}
     if "format" in reading:
         parse_format(reading["format"])

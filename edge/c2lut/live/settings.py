@@ -18,6 +18,7 @@ from c2lut.choices import (
 )
 from c2lut.config import build, read_toml
 from c2lut.config_paths import located, require_found
+from c2lut.corrector import VIDEO_OPTIONS
 from c2lut.errors import Error
 from c2lut.model.catalog import shipped_names
 from c2lut.pipeline.pipeline import MAX_DENOISE
@@ -90,8 +91,8 @@ class Settings:
     pipe_format: PipeFormat = "y4m"
     bitrate: float | None = None
 
-    demosaic: Demosaic = "quad"
-    denoise: float = 1.0
+    demosaic: Demosaic = VIDEO_OPTIONS.demosaic
+    denoise: float = VIDEO_OPTIONS.denoise
     tone: Tone = "linear"
     adaptive_shading: bool | None = None  # on where a stock table is all that is known of the lens
     exposure: float = 0.0  # in stops

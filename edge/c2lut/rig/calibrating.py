@@ -70,7 +70,7 @@ class Calibration:
             model = self._rig.loop.corrector.model
             parse_white(white, model)
             reference = self._shot(capture.scene_is_clipped)
-            given_white(white, model, reference)  # an area that cannot be measured is told now
+            given_white(white, model, reference)  # an area that cannot be measured is reported now
             self._reference, self._reference_white = reference, white
             return
         with collecting_notices() as warnings:

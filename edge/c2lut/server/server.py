@@ -1,4 +1,4 @@
-"""The HTTP server, on a thread of its own beside the frame path."""
+"""The HTTP server, on a thread of its own."""
 
 import asyncio
 import ipaddress
@@ -35,7 +35,7 @@ _log.addFilter(
 
 
 class Server:
-    """Takes its port at once, so that a clash is told before the camera is opened."""
+    """Takes its port at once, so that a clash is reported before the camera is opened."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._origins = settings, checked_origins(settings.allow_origin)

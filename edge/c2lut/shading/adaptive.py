@@ -1,4 +1,4 @@
-"""Keeping a camera's shading grid true to its lens, beside the frame path."""
+"""Keeping a camera's shading grid true to its lens, in the background."""
 
 from copy import deepcopy
 from typing import Any

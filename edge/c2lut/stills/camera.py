@@ -62,7 +62,7 @@ class StillCamera:
         settings, stream = still_settings(config, {**options, **named})
         if not isinstance(model, Model):
             model = None if settings.model is None else load_model(settings.model)
-        check_white(settings.white, model)  # a mistake is told before the camera is opened
+        check_white(settings.white, model)  # a mistake is reported before the camera is opened
         self._settings, self._is_closed = settings, False
         self._look = None if settings.look is None else read_look(settings.look)
         with ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""Keeping a table ready for the present white point, beside the frame path."""
+"""Keeping a table ready for the present white point, in the background."""
 
 import time
 from collections.abc import Callable

@@ -29,7 +29,7 @@ def run(batch: Batch, inputs: list[Input], writer: Pictures | Video) -> tuple[in
                 with _warnings_named(item.path):
                     clip = batch.open(item)
                     for done, status in enumerate(writer.write(batch, clip), 1):
-                        # A video's white runs on through its inputs, so only changes are told.
+                        # A video's white runs on through its inputs, so only changes are shown.
                         if status.reason != reason or (done == 1 and isinstance(writer, Pictures)):
                             reason = status.reason
                             say(_white_line(clip, done - 1, status))
