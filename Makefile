@@ -30,11 +30,18 @@ wheels:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+# Without this, a program that lies beside a checkout named c2lut imports that folder as an empty
+# package: Python looks at an editable install only after the folders on its path.
+PUT_ON_PATH = $(BIN)/python -c 'import pathlib, site; \
+	pathlib.Path(site.getsitepackages()[0], "c2lut-checkout.pth").write_text(str(pathlib.Path("edge").resolve()))'
+
 $(VENV)/.core: $(BUILD_INPUTS) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(PUT_ON_PATH)
 	touch $@
 
 $(VENV)/.dev: $(BUILD_INPUTS) constraints.txt | $(BIN)/python
 	scripts/install-test-tools $(VENV)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(PUT_ON_PATH)
 	touch $@ $(VENV)/.core

@@ -6,6 +6,7 @@ import sys
 import cv2
 import pytest
 
+import c2lut
 from c2lut.commands.main import SUBCOMMANDS
 
 
@@ -43,3 +44,10 @@ def test_a_command_starts_no_blas_threads():
     plain = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
     output = subprocess.check_output([sys.executable, "-c", code], env=plain, text=True)
     assert output.split()[-1] == "1"
+
+
+def test_a_program_may_lie_beside_the_checkout(tmp_path):
+    (tmp_path / "c2lut").mkdir()
+    (tmp_path / "robot.py").write_text("import c2lut; print(c2lut.__version__)")
+    result = subprocess.run([sys.executable, tmp_path / "robot.py"], capture_output=True, text=True)
+    assert result.stdout.strip() == c2lut.__version__, result.stderr
