@@ -3,6 +3,7 @@
 import numpy as np
 
 from c2lut import srgb
+from c2lut.lut.kinds import EXPORT_MARK
 from c2lut.model.generator import node_levels
 from c2lut.model.lookup import lookup
 from c2lut.model.model import Model
@@ -30,7 +31,7 @@ def cube_bytes(table: np.ndarray, camera: str, white: White) -> bytes:
     """The plainest form, which every dialect reads: a title, a size, and the nodes."""
     title = "".join(c if c.isascii() and (c.isalnum() or c in "-_.") else " " for c in camera[:60])
     lines = [
-        f"# c2lut, for the white point {','.join(f'{channel:.6g}' for channel in white)}",
+        f"{EXPORT_MARK} {','.join(f'{channel:.6g}' for channel in white)}",
         "# In: the square root of linear camera RGB, 0 at black and 1 at saturation, not balanced.",
         "# Out: sRGB. Interpolate tetrahedrally.",
         f'TITLE "{title}"',

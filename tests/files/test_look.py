@@ -1,6 +1,7 @@
 import gzip
 import os
 import tracemalloc
+import warnings
 
 import numpy as np
 import PyOpenColorIO as ocio
@@ -10,6 +11,7 @@ import c2lut
 from c2lut.lut.look import read_look
 from c2lut.model.catalog import SHIPPED_DIR
 from c2lut.sinks.icc import SRGB, icc_profile
+from c2lut_export import export_model
 from tests.files.looks import by_pillow, codes, grid_line, hald, png, rows_3dl, table_of
 from tests.files.samples import cube_text
 
@@ -118,3 +120,11 @@ def test_a_refusal_does_not_hold_the_file(tmp_path, name, head, start, end):
     _, peak_bytes = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak_bytes < (tmp_path / name).stat().st_size / 2
+
+
+def test_our_own_export_is_no_look(tmp_path):
+    export_model("imx477", tmp_path / "lamp.cube", white="3200K", points=5)
+    with pytest.warns(c2lut.Notice, match="is from `c2lut export`"):
+        c2lut.read_look(tmp_path / "lamp.cube")
+    with warnings.catch_warnings(action="error"):
+        assert c2lut.read_cube(tmp_path / "lamp.cube").size == 5

@@ -85,3 +85,8 @@ def test_gains_typed_as_three_numbers_stay_a_white_but_the_reason_asks():
     assert request.white == pytest.approx((1, 1 / 2.4, 1.6 / 2.4))
     assert request.reason.endswith("if these are gains, write 2.4,1.6")
     assert parse_white("0.42,1,0.61", MODEL).reason == "as given"
+
+
+def test_a_pair_of_gains_is_shown_its_form():
+    with pytest.raises(c2lut.Error, match='"gains:RED,BLUE"'):
+        c2lut.Corrector("imx477", white=(2.4, 1.6))

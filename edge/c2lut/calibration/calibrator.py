@@ -150,7 +150,7 @@ class Calibrator:
                 what = "its earlier colours" if lamp.seen else "simulated colours"
                 more[lamp].append(report.errors_line(what, lamp_errors[index]))
         yield from report.lines(result, self.taken, errors, more)
-        yield "The model recognises its lamps and takes their white by itself."
+        yield "The model takes a lamp's white where it recognises it; if it does not, give --white."
 
     def _rows(self, checked: Checked, before: Model) -> Iterator[tuple[Side, Side]]:
         result, errors, *_ = checked

@@ -13,6 +13,7 @@ CUBE, THREE_DL = "a .cube table", "a .3dl table"
 PNG, TIFF, JPEG, BMP = "a PNG picture", "a TIFF picture", "a JPEG picture", "a BMP picture"
 PICTURES = (PNG, TIFF, JPEG, BMP)
 UNKNOWN = "a file of no known kind"
+EXPORT_MARK = "# c2lut, for the white point"
 FORMATS_READ = "a look is a .cube, a .3dl, or a HaldCLUT in PNG or TIFF"
 
 _HEAD_BYTES = 2**16
@@ -112,6 +113,11 @@ def kind_of(path: PathLike) -> str:
         if re.search(mark, text, re.IGNORECASE | re.MULTILINE):
             return kind
     return named
+
+
+def is_our_export(path: PathLike) -> bool:
+    """Whether a .cube is one that `c2lut export` wrote."""
+    return (_head(path) or b"").startswith(EXPORT_MARK.encode())
 
 
 def _head(path: PathLike) -> bytes | None:

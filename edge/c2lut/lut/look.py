@@ -33,4 +33,9 @@ def read_look(path: PathLike) -> Lut:
     look = read_table(path, "look file", parse_cube_blocks)
     if (largest := look.table.max()) > _BRIGHTEST:
         notify(f"{path}: its values reach {largest:g}, where white is 1; export it for sRGB")
+    if kinds.is_our_export(path):
+        notify(
+            f"{path}: is from `c2lut export`, so it takes camera RGB and gives wrong colours as a "
+            "look; use the model and the white that it was made from"
+        )
     return look

@@ -15,8 +15,8 @@ def installed_tuning(sensor: str, for_shading: bool) -> Tuning | None:
         return load_tuning(path)
     if for_shading:
         notify(
-            f"no tuning file is installed for {sensor}, so lens shading is left in; "
-            f"give {option('tuning')}"
+            f"no tuning file is installed for {sensor}, so lens shading is corrected only if "
+            f"the model has a flat field; give {option('tuning')}"
         )
     return None
 

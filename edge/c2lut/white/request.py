@@ -47,6 +47,8 @@ def parse_white(value: str | ArrayLike, model: Model | None = None) -> Request:
     """Read a white point or one of `FORMS`. A temperature or a preset needs the model."""
     if isinstance(value, Real) and not isinstance(value, bool):
         value = str(value)
+    if isinstance(value, tuple | list) and len(value) == 2:  # as picamera2's ColourGains
+        raise Error('a white point is three numbers (R, G, B); give gains as "gains:RED,BLUE"')
     if not isinstance(value, str):
         return Request("fixed", normalise(value))
     text = value.strip().lower()
