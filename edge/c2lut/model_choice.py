@@ -6,9 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from c2lut.errors import Error, notify
-from c2lut.extras import (
-    FLAT_FIELD_PREFIX,
-)
+from c2lut.extras import all_but_flat_field
 from c2lut.model.catalog import load_model, shipped_for_sensor, unsupported_reason
 from c2lut.model.identity import model_label
 from c2lut.model.model import Model
@@ -64,10 +62,7 @@ def is_shipped_for(model: Model, sensor: str | None) -> bool:
 
 def without_flat_field(model: Model) -> Model:
     """For frames whose own shading is to be used."""
-    extras = {
-        key: array for key, array in model.extras.items() if not key.startswith(FLAT_FIELD_PREFIX)
-    }
-    return replace(model, extras=extras)
+    return replace(model, extras=all_but_flat_field(model.extras))
 
 
 def misfit(model: Model, sensor: str | None) -> str | None:

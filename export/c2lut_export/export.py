@@ -8,9 +8,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from c2lut.errors import Error, notify
-from c2lut.extras import (
-    has_flat_field,
-)
+from c2lut.extras import has_flat_field
 from c2lut.files import PathLike, replacing
 from c2lut.model.catalog import load_model
 from c2lut.model.generator import MAX_POINTS

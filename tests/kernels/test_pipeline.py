@@ -7,13 +7,7 @@ import c2lut
 from c2lut.pipeline import OUTPUTS, Pipeline, reference
 from c2lut.pipeline.scene import Scene
 from c2lut.raw.formats import BAYER_ORDERS
-from tests.kernels.arrays import (
-    LAYOUTS,
-    SEEDS,
-    assert_only_written_inside,
-    camera_table,
-    laid_out,
-)
+from tests.kernels.arrays import LAYOUTS, SEEDS, assert_only_written_inside, camera_table, laid_out
 from tests.kernels.frames import FORMATS, TABLE, WHITE, flat, pipeline_for, random_frame, shot
 
 

@@ -20,11 +20,7 @@ from c2lut.spectra.files import read_camera
 from c2lut.spectra.grid import WAVELENGTHS_NM
 from c2lut_trainer.builtin import lamps
 from c2lut_trainer.builtin.science import colour, observer, on_grid
-from c2lut_trainer.data.layout import (
-    rawtoaces_curves,
-    read_surfaces,
-    sensor_curves,
-)
+from c2lut_trainer.data.layout import rawtoaces_curves, read_surfaces, sensor_curves
 from c2lut_trainer.npz import write_npz
 from c2lut_trainer.script import Script, data_option, output_option
 

@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from c2lut.batch.inputs import Input
-from c2lut.choices import (
-    Output,
-)
+from c2lut.choices import Output
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model

@@ -11,9 +11,7 @@ import numpy as np
 
 from c2lut.batch.batch import Batch, Clip
 from c2lut.batch.inputs import Input
-from c2lut.choices import (
-    Output,
-)
+from c2lut.choices import Output
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, notify
 from c2lut.files import DiskFull, replacing

@@ -6,9 +6,7 @@ import numpy as np
 
 from c2lut.calibration.priors import load_priors, principal_axes, smooth_covariance
 from c2lut.errors import Error
-from c2lut.extras import (
-    CAMERA_CURVES,
-)
+from c2lut.extras import CAMERA_CURVES
 from c2lut.model.model import Model
 from c2lut.spectra.grid import WAVELENGTHS_NM
 

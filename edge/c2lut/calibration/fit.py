@@ -17,9 +17,7 @@ from c2lut.calibration.priors import SPYDER, chart_reflectances
 from c2lut.calibration.record import Record, attach
 from c2lut.calibration.shot import Shot
 from c2lut.errors import Error
-from c2lut.extras import (
-    LAMP_WHITES,
-)
+from c2lut.extras import LAMP_WHITES
 from c2lut.model.generator import node_levels
 from c2lut.model.model import Model
 from c2lut.model.store import tucker_of

@@ -6,9 +6,7 @@ import numpy as np
 
 from c2lut.calibration.mapping import fit_matrix, render
 from c2lut.calibration.priors import daylight_or_glow
-from c2lut.extras import (
-    CAMERA_CURVES,
-)
+from c2lut.extras import CAMERA_CURVES
 from c2lut.model.generator import TuckerGenerator
 from c2lut.model.locus import Locus
 from c2lut.model.model import Model

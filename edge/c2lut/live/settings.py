@@ -7,15 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from c2lut.arguments import MAX_THREADS
-from c2lut.choices import (
-    Backend,
-    Demosaic,
-    Estimator,
-    Flip,
-    Interpolation,
-    PipeFormat,
-    Tone,
-)
+from c2lut.choices import Backend, Demosaic, Estimator, Flip, Interpolation, PipeFormat, Tone
 from c2lut.config import build, read_toml
 from c2lut.config_paths import located, require_found
 from c2lut.corrector import VIDEO_OPTIONS

@@ -11,9 +11,7 @@ import numpy as np
 
 from c2lut.corrector import Corrector
 from c2lut.errors import notify
-from c2lut.extras import (
-    has_flat_field,
-)
+from c2lut.extras import has_flat_field
 from c2lut.isp.plan import Colour, ColourPlanner
 from c2lut.raw.frame import RawFrame
 from c2lut.sources.exposure import ExposureTrim

@@ -4,9 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from c2lut.choices import (
-    Interpolation,
-)
+from c2lut.choices import Interpolation
 from c2lut.lut import strips
 from c2lut.lut.gather import sort_falling
 from c2lut.lut.table import Lut

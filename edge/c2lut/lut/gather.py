@@ -7,9 +7,7 @@ more than five bits of a fraction.
 import cv2
 import numpy as np
 
-from c2lut.choices import (
-    Interpolation,
-)
+from c2lut.choices import Interpolation
 
 
 def padded_nodes(table: np.ndarray) -> np.ndarray:

@@ -6,11 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from c2lut import arguments, forks, native
-from c2lut.choices import (
-    INTERPOLATIONS,
-    Backend,
-    Interpolation,
-)
+from c2lut.choices import INTERPOLATIONS, Backend, Interpolation
 from c2lut.errors import Error
 from c2lut.lut import nodes, packed, strips
 from c2lut.lut.gather import GatherTable

@@ -4,9 +4,7 @@ import hashlib
 
 import numpy as np
 
-from c2lut.extras import (
-    FLAT_FIELD_PREFIX,
-)
+from c2lut.extras import all_but_flat_field
 from c2lut.model.generator import TuckerGenerator
 from c2lut.model.model import Model
 
@@ -17,9 +15,8 @@ def model_label(model: Model) -> str:
     A flat field is left out, since it changes no table. An export's graph cannot be read here,
     so only its lamps and its estimator count.
     """
-    arrays = [
-        model.extras[key] for key in sorted(model.extras) if not key.startswith(FLAT_FIELD_PREFIX)
-    ]
+    extras = all_but_flat_field(model.extras)
+    arrays = [extras[key] for key in sorted(extras)]
     if isinstance(model.generator, TuckerGenerator):
         arrays += [model.generator.cores, model.generator.matrices]
     digest = hashlib.sha256()

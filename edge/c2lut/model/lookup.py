@@ -5,9 +5,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut.choices import (
-    Interpolation,
-)
+from c2lut.choices import Interpolation
 from c2lut.model.generator import node_levels
 
 

@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from c2lut.errors import Error
-from c2lut.extras import (
-    CAMERA_CURVES,
-)
+from c2lut.extras import CAMERA_CURVES
 from c2lut.model.bands import lacking_bands
 from c2lut.model.generator import Generator, TuckerGenerator
 from c2lut.model.locus import Locus

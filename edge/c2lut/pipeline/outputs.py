@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from c2lut.choices import (
-    Output,
-)
+from c2lut.choices import Output
 from c2lut.errors import Error
 from c2lut.i420 import i420_shape
 

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from c2lut import srgb
-from c2lut.choices import (
-    Interpolation,
-    Output,
-    Tone,
-)
+from c2lut.choices import Interpolation, Output, Tone
+from c2lut.gain_grid import tent_weights
 from c2lut.lut.gather import GatherTable
 from c2lut.lut.table import Lut
 from c2lut.model.generator import node_levels
@@ -85,7 +82,7 @@ class Scene:
         points, count = len(self.table_xyz), len(levels)
         own_levels = node_levels(points, self.gamma)
         position = np.interp(levels, own_levels, np.arange(points))
-        weights = np.maximum(1 - np.abs(position[:, None] - np.arange(points)), 0).astype("f4")
+        weights = tent_weights(position, points).astype("f4")
         # Batches of small products stay on one thread, whatever the BLAS.
         table = weights @ self.table_xyz.transpose(1, 0, 2, 3).reshape(points, points, -1)
         table = weights @ table.transpose(1, 0, 2)

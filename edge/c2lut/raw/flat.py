@@ -7,10 +7,7 @@ from math import isclose
 import numpy as np
 
 from c2lut.errors import Error
-from c2lut.extras import (
-    FLAT_FIELD_GAINS,
-    has_flat_field,
-)
+from c2lut.extras import FLAT_FIELD_GAINS, has_flat_field
 from c2lut.gain_grid import Crop, checked_shading, part_of_grid
 from c2lut.raw.frame import RawFrame, SensorView
 from c2lut.sensors.modules import find_sensor

@@ -9,9 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from c2lut import forks
-from c2lut.choices import (
-    Flip,
-)
+from c2lut.choices import Flip
 from c2lut.errors import Error, notify
 from c2lut.files import PathLike, naming
 from c2lut.gain_grid import Crop

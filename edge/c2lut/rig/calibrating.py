@@ -131,9 +131,8 @@ class Calibration:
                 raise Error(f"the lamp's shot: {error}") from error
         else:
             try:
-                calibrator.add_chart(
-                    _SHOT, self._shot(partial(capture.chart_is_clipped, None)), None
-                )
+                frame = self._shot(partial(capture.chart_is_clipped, None))
+                calibrator.add_chart(_SHOT, frame, None)
             except NoChart:
                 raise Error(_NO_CHART) from None
 

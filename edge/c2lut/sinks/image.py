@@ -6,9 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from c2lut.choices import (
-    Output,
-)
+from c2lut.choices import Output
 from c2lut.errors import Error
 from c2lut.files import PathLike, replacing
 from c2lut.sinks.icc import SRGB, icc_profile

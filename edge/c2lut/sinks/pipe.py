@@ -5,9 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from c2lut.choices import (
-    PipeFormat,
-)
+from c2lut.choices import PipeFormat
 from c2lut.i420 import i420_size, to_rgb
 
 

@@ -9,9 +9,7 @@ from typing import BinaryIO
 import numpy as np
 
 from c2lut import srgb
-from c2lut.choices import (
-    Output,
-)
+from c2lut.choices import Output
 from c2lut.corrector import Corrector
 from c2lut.errors import Error, without_notices
 from c2lut.files import PathLike, write_new

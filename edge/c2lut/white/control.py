@@ -10,9 +10,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from c2lut.background import Background
-from c2lut.choices import (
-    WhiteMode,
-)
+from c2lut.choices import WhiteMode
 from c2lut.difference import angle_degrees
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model

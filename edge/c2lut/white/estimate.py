@@ -5,10 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from c2lut.choices import (
-    ESTIMATORS,
-    Estimator,
-)
+from c2lut.choices import ESTIMATORS, Estimator
 from c2lut.errors import Error, notify
 from c2lut.model.model import Model
 from c2lut.raw.frame import CLIP_SHARE

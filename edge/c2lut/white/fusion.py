@@ -43,9 +43,8 @@ def fuse(zones: Zones, learned: Learned, lamps: LikelyLamps) -> Fused:
     wider = guesses._replace(covariances=guesses.covariances * _WIDER**2)
     doubted = _mix(wider, wider._replace(covariances=wider.covariances + _DOUBT), _DOUBT_SHARE)
     # Under a coloured lamp nothing tells a wall's colour from the light's, so it is taken for grey.
-    posterior = _mix(
-        prior.weigh(doubted, lamps.ordinary), prior.weigh(read, lamps.coloured), coloured
-    )
+    if_coloured = prior.weigh(read, lamps.coloured)
+    posterior = _mix(prior.weigh(doubted, lamps.ordinary), if_coloured, coloured)
     return Fused(*prior.decide(posterior), coloured)
 
 

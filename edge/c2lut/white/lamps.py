@@ -6,9 +6,7 @@ import numpy as np
 
 from c2lut.difference import angle_degrees
 from c2lut.errors import Error
-from c2lut.extras import (
-    LAMP_WHITES,
-)
+from c2lut.extras import LAMP_WHITES
 from c2lut.model.model import Model
 from c2lut.white import prior
 from c2lut.white.chroma import to_chroma

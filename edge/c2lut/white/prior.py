@@ -38,9 +38,8 @@ def decide(posterior: Mixture) -> tuple[np.ndarray, float]:
     best = posterior.weights @ posterior.centres
     # Weiszfeld's iteration for the median: between two rival whites, the mean would be neither.
     for _ in range(_MEDIAN_STEPS):
-        pull = posterior.weights / np.sqrt(
-            ((posterior.centres - best) ** 2).sum(axis=1) + variances
-        )
+        distances = np.sqrt(((posterior.centres - best) ** 2).sum(axis=1) + variances)
+        pull = posterior.weights / distances
         best = pull @ posterior.centres / pull.sum()
 
     white = to_rgb(best)

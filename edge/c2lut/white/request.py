@@ -7,9 +7,7 @@ from numbers import Real
 
 from numpy.typing import ArrayLike
 
-from c2lut.choices import (
-    WhiteMode,
-)
+from c2lut.choices import WhiteMode
 from c2lut.errors import Error
 from c2lut.model.model import Model
 from c2lut.raw.orientation import Rect

@@ -12,8 +12,6 @@ from c2lut.model.locus import Locus
 from c2lut_trainer.camera.factory import FactoryPull
 from c2lut_trainer.camera.smooth import smooth_fit
 
-CURVES_KEY = CAMERA_CURVES  # in a model's extras
-
 
 @dataclass(frozen=True, eq=False)
 class Camera:
@@ -32,7 +30,7 @@ class Camera:
     @cached_property
     def extras(self) -> dict[str, np.ndarray]:
         """Arrays for the model file."""
-        return {CURVES_KEY: smooth_fit(self.curves).astype(np.float32)}
+        return {CAMERA_CURVES: smooth_fit(self.curves).astype(np.float32)}
 
     def targets(self, balanced_rgb: np.ndarray, whites: np.ndarray, xyz: np.ndarray) -> np.ndarray:
         """The XYZ to train towards, for (L, n, 3) colours seen under (L, 3) white points."""

@@ -20,12 +20,7 @@ from c2lut_trainer.camera.factory import read_colour_tuning
 from c2lut_trainer.camera.inverse import Problem
 from c2lut_trainer.camera.locus import reference_lamps
 from c2lut_trainer.camera.prior import SHIPPED_PRIOR, Prior
-from c2lut_trainer.data.layout import (
-    camera_folder,
-    rawtoaces_curves,
-    sensor_curves,
-    sensor_tunings,
-)
+from c2lut_trainer.data.layout import camera_folder, rawtoaces_curves, sensor_curves, sensor_tunings
 from c2lut_trainer.script import Script, data_option, output_option
 
 MEASURED_SENSORS = {

@@ -22,10 +22,7 @@ from c2lut_trainer.data.corpus import (
     whole_corpus,
     without_chart,
 )
-from c2lut_trainer.data.layout import (
-    read_illuminants,
-    read_surfaces,
-)
+from c2lut_trainer.data.layout import read_illuminants, read_surfaces
 
 PREFIX = "data:"
 

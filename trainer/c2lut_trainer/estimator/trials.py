@@ -12,6 +12,7 @@ import numpy as np
 from c2lut import __version__
 from c2lut.difference import angle_degrees
 from c2lut.errors import Error
+from c2lut.extras import CAMERA_CURVES
 from c2lut.model.catalog import load_model
 from c2lut.model.locus import Locus
 from c2lut.model.model import Model
@@ -19,11 +20,8 @@ from c2lut.sensors.tuning import read_tuning
 from c2lut.white.camera import Trust
 from c2lut.white_point import White, normalise
 from c2lut_trainer.camera import camera_from_curves
-from c2lut_trainer.camera.camera import CURVES_KEY
 from c2lut_trainer.camera.factory import unit_loci
-from c2lut_trainer.data.layout import (
-    sensor_tunings,
-)
+from c2lut_trainer.data.layout import sensor_tunings
 from c2lut_trainer.data.library import builtin_corpus
 from c2lut_trainer.estimator import adapt, datasets, fitting, pi_balance, relight
 from c2lut_trainer.estimator.scenes import expose
@@ -99,7 +97,7 @@ def other_camera_trials(scenes_path: Path, curves_path: Path) -> list[Trial]:
 def _relit(shot: Trial, lift: np.ndarray, lamp: np.ndarray, rng: np.random.Generator) -> Trial:
     """Neither the camera's white nor the lux comes from the new lamp's true white."""
     assert shot.valid is not None
-    response = lamp[:, None] * shot.model.extras[CURVES_KEY]
+    response = lamp[:, None] * shot.model.extras[CAMERA_CURVES]
     rgb, valid = expose(shot.rgb / shot.white @ lift @ response, shot.valid, rng)
     simulated = pi_balance.pi_white(rgb, valid, _locus(shot.model))
     as_shot = {SIMULATED: simulated, UNRELATED: shot.as_shot[RECORDED]}
@@ -110,7 +108,7 @@ def _coloured_lamp(leds: np.ndarray, model: Model, rng: np.random.Generator) -> 
     """An RGB bulb that is far from every temperature, but that the model can still balance."""
     while True:
         lamp = relight.rgb_bulb(leds, rng)
-        white = lamp @ model.extras[CURVES_KEY]
+        white = lamp @ model.extras[CAMERA_CURVES]
         far = angle_degrees(_locus(model).whites, white).min() > _STRONGLY_COLOURED_DEGREES
         if far and white.min() * model.max_gain > white.max():
             return lamp
@@ -124,7 +122,7 @@ def _tinted_lamp(
     while True:
         share = rng.uniform(0, 0.5)
         lamp = share * relight.rgb_bulb(leds, rng) + (1 - share) * rng.choice(ordinary)
-        white = normalise(lamp @ model.extras[CURVES_KEY])
+        white = normalise(lamp @ model.extras[CAMERA_CURVES])
         off_curve = angle_degrees(locus.white_at(locus.kelvin_of(white)), white)
         if _TINTED_DEGREES[0] < off_curve < _TINTED_DEGREES[1]:
             return lamp
@@ -138,12 +136,12 @@ def _locus(model: Model) -> Locus:
 def _pi_model(sensor: str, weights: adapt.Weights, root: Path) -> Model:
     model = load_model(sensor)
     tunings = [read_tuning(path) for path in sensor_tunings(root, sensor)]
-    return _with_estimator(weights, model, unit_loci(tunings, model.extras[CURVES_KEY]))
+    return _with_estimator(weights, model, unit_loci(tunings, model.extras[CAMERA_CURVES]))
 
 
 def _with_estimator(weights: adapt.Weights, model: Model, loci: Sequence[Locus] = ()) -> Model:
     """The prior comes from the built-in lamps, which hold none of the test LEDs."""
-    whites, ordinary = adapt.lamp_whites(model.extras[CURVES_KEY], _builtin_corpus())
+    whites, ordinary = adapt.lamp_whites(model.extras[CAMERA_CURVES], _builtin_corpus())
     return adapt.attach(model, whites, ordinary, weights, loci)
 
 

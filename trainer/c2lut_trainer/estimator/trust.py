@@ -41,9 +41,8 @@ def fit_trust(captures: Captures, loci: Mapping[str, Locus]) -> Trust:
             return replace(trust, **dict(zip(names, np.exp(logs).tolist(), strict=True)))
 
         start = np.log([getattr(trust, name) for name in names])
-        return at(
-            minimize(lambda logs: mean_log_loss(at(logs), with_lux), start, method="L-BFGS-B").x
-        )
+        best = minimize(lambda logs: mean_log_loss(at(logs), with_lux), start, method="L-BFGS-B")
+        return at(best.x)
 
     trust = fitted(_START, _FITTED_WITH_LUX, with_lux=True)
     return fitted(trust, ["usual_lux"], with_lux=False)

@@ -13,10 +13,7 @@ from c2lut.errors import Error
 from c2lut.model.model import Model
 from c2lut_trainer.camera import camera_from_curves, camera_from_tunings
 from c2lut_trainer.camera.learn import learn_prior
-from c2lut_trainer.data.layout import (
-    sensor_curves,
-    sensor_tunings,
-)
+from c2lut_trainer.data.layout import sensor_curves, sensor_tunings
 from c2lut_trainer.evaluation.conditions import Surfaces, choose_surfaces
 from c2lut_trainer.evaluation.outcome import Bench, Check, Outcome, Table
 from c2lut_trainer.evaluation.scoring import Method, method_of, score

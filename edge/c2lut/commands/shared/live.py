@@ -8,10 +8,7 @@ from typing import Any
 import click
 
 from c2lut import signals
-from c2lut.choices import (
-    BACKENDS,
-    PIPE_FORMATS,
-)
+from c2lut.choices import BACKENDS, PIPE_FORMATS
 from c2lut.commands.shared import options
 from c2lut.commands.shared.geometry import geometry
 from c2lut.commands.shared.options import Function

@@ -6,13 +6,7 @@ from typing import Any, TypeVar
 import click
 from click.core import ParameterSource
 
-from c2lut.choices import (
-    BACKENDS,
-    DEMOSAICS,
-    ESTIMATORS,
-    INTERPOLATIONS,
-    TONES,
-)
+from c2lut.choices import BACKENDS, DEMOSAICS, ESTIMATORS, INTERPOLATIONS, TONES
 from c2lut.errors import Error
 from c2lut.live.settings import parse_size
 from c2lut.pipeline.pipeline import MAX_DENOISE

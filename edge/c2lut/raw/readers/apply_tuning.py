@@ -5,10 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from c2lut.choices import (
-    FLIPS,
-    Flip,
-)
+from c2lut.choices import FLIPS, Flip
 from c2lut.errors import Error, notify
 from c2lut.gain_grid import Crop
 from c2lut.raw.frame import RawFrame

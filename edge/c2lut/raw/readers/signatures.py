@@ -98,9 +98,8 @@ def foreign(head: bytes) -> Foreign | None:
     if _is_gzip(head):
         return Foreign("compressed with gzip", _UNPACK)
     if _is_text(head):
-        return Foreign(
-            "text", f"{_NAME}, and give a capture's JSON or text to {option('metadata')}"
-        )
+        remedy = f"{_NAME}, and give a capture's JSON or text to {option('metadata')}"
+        return Foreign("text", remedy)
     return None
 
 

@@ -60,14 +60,12 @@ def decode(data: bytes, count: int, visible: int, lossless: Decoder) -> np.ndarr
     """A lossy or lossless tile of `count` samples, of which `visible` lie within the picture."""
     header = read_header(data)
     stored_count = math.prod(header.shape)
-    has_data = (
-        stored_count <= 8 * len(data) or header.subsampled
-    )  # lossless takes a bit each, at least
+    # A lossless sample takes a bit at least.
+    has_data = stored_count <= 8 * len(data) or header.subsampled
     if stored_count != count:
         # LibRaw takes a tile that is not padded as its tags state.
-        fault = (
-            NotForImagecodecs if header.lossless and has_data and stored_count >= visible else Error
-        )
+        libraw_can_read = header.lossless and has_data and stored_count >= visible
+        fault = NotForImagecodecs if libraw_can_read else Error
         raise fault("a JPEG inside it is not the size that its tags state; copy it again")
     if header.lossless:
         image = lossless(data, header) if has_data else None
