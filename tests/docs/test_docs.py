@@ -5,12 +5,11 @@ import shlex
 import subprocess
 import sys
 
-import click
 import pytest
 
-from c2lut.commands.main import main
 from c2lut_trainer.plan import Plan
 from c2lut_trainer.recipe import build_recipe
+from tests.command_line import parsed
 from tests.docs.pages import PAGES, PROJECT, README, TASKS, blocks
 from tests.files.samples import mosaic, write_dng
 
@@ -42,8 +41,7 @@ def test_each_snippet_runs(folder, code):
 @pytest.mark.parametrize("line", commands())
 def test_each_command_parses(line):
     _, name, *words = shlex.split(line, comments=True)
-    command = main.get_command(click.Context(main), name)
-    assert command.make_context(name, words).params
+    assert parsed(name, words)
 
 
 def test_the_readmes_commands_for_a_pc_run(cli, folder):

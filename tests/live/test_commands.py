@@ -12,7 +12,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from c2lut.board import computer
-from c2lut.commands.stream import command as stream_command
+from tests.command_line import parsed
 
 PROJECT = Path(__file__).resolve().parents[2]
 PROFILE = ("profile", "--source", "demo", "--size", "320x180", "--fps", 100, "--frames", 20)
@@ -80,7 +80,7 @@ def test_the_systemd_unit_starts_a_valid_command():
     unit = ConfigParser()
     unit.read(PROJECT / "configs/c2lut.service")
     _, name, *words = shlex.split(unit["Service"]["ExecStart"])
-    config = stream_command.make_context(name, words).params["config"]
+    config = parsed(name, words)["config"]
     assert (PROJECT / config.partition("/c2lut/")[2]).is_file()
 
 
